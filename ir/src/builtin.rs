@@ -1,0 +1,121 @@
+//! The routines of the runtime library, which every language below `surface` calls by name.
+//!
+//! This table says what each takes, gives and does. The bodies are in the runtime library of
+//! `terrace-passes`; an evaluator or a target may supply its own where the bytes are the same.
+
+use std::fmt;
+
+use crate::Type::{self, Addr, F64, I32, Void};
+
+/// A routine of the runtime library.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Builtin(u16);
+
+struct Definition {
+    name: &'static str,
+    parameters: &'static [Type],
+    result: Type,
+    behaviour: Behaviour,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Behaviour {
+    Returns,
+    /// Returns, or ends in a runtime error on its caller's line.
+    MayFail,
+    Fails,
+    Exits,
+}
+
+use Behaviour::*;
+
+const STRING: Type = Type::STRING;
+
+const fn row(
+    name: &'static str,
+    parameters: &'static [Type],
+    result: Type,
+    behaviour: Behaviour,
+) -> Definition {
+    Definition { name, parameters, result, behaviour }
+}
+
+static TABLE: &[Definition] = &[
+    // Each `print` ends its line. `print-f64` gives one decimal, as C's `%.1f` does.
+    row("print-i32", &[I32], Void, Returns),
+    row("print-f64", &[F64], Void, Returns),
+    row("print-string", &[STRING], Void, Returns),
+    // Each `write` adds nothing.
+    row("write-byte", &[I32], Void, Returns),
+    row("write-i32", &[I32], Void, Returns),
+    row("write-string", &[STRING], Void, Returns),
+    // A byte from 0 to 255, or -1 at the end of the input. `peek-byte` does not consume it.
+    row("read-byte", &[], I32, Returns),
+    row("peek-byte", &[], I32, Returns),
+    // Skip white space, then read one number that ends at white space or the end of the input.
+    row("read-i32", &[], I32, MayFail),
+    row("read-f64", &[], F64, MayFail),
+    // Both flush the output. `fail` is the runtime error with the given cause.
+    row("exit", &[I32], Void, Exits),
+    row("fail", &[STRING], Void, Fails),
+    // The primitives, which have no body in the library: every target supplies them.
+    // Writes the first `count` bytes to stream 1 or 2, unbuffered: (stream, bytes, count).
+    row("system-write", &[I32, STRING, I32], Void, Returns),
+    // Fills the start of the array from standard input, and gives the count: 0 at the end.
+    row("system-read", &[STRING], I32, Returns),
+    row("system-exit", &[I32], Void, Exits),
+    // So many zeroed bytes, aligned to 8, or 0 if there is no room. Only for register targets.
+    row("system-allocate", &[Addr], Addr, Returns),
+];
+
+impl Builtin {
+    /// Every built-in.
+    pub fn all() -> impl Iterator<Item = Self> {
+        (0..TABLE.len() as u16).map(Self)
+    }
+
+    /// The built-in called `name`, such as `print-i32`.
+    pub fn named(name: &str) -> Option<Self> {
+        Self::all().find(|builtin| builtin.name() == name)
+    }
+
+    /// The name in dumps, without its `$`.
+    pub fn name(self) -> &'static str {
+        self.definition().name
+    }
+
+    /// The name of the function that holds its body, in the library and once linked.
+    pub fn routine(self) -> crate::Name {
+        format!("{}{}", crate::RUNTIME_PREFIX, self.name()).into()
+    }
+
+    /// The types of the parameters.
+    pub fn parameters(self) -> &'static [Type] {
+        self.definition().parameters
+    }
+
+    /// The type of the result.
+    pub fn result(self) -> Type {
+        self.definition().result
+    }
+
+    /// Whether a call may end in a runtime error that reports the call's line.
+    pub fn can_fail(self) -> bool {
+        matches!(self.definition().behaviour, MayFail | Fails)
+    }
+
+    /// Whether a call always ends the program.
+    pub fn never_returns(self) -> bool {
+        matches!(self.definition().behaviour, Fails | Exits)
+    }
+
+    fn definition(self) -> &'static Definition {
+        &TABLE[usize::from(self.0)]
+    }
+}
+
+impl fmt::Debug for Builtin {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        write!(f, "${}", self.name())
+    }
+}

@@ -1,0 +1,23 @@
+//! The causes of the runtime errors that every language shares, in the words of the message.
+
+/// The exit status after any runtime error.
+pub const STATUS: u8 = 70;
+
+/// An integer was divided by zero.
+pub const DIVISION_BY_ZERO: &str = "division by zero";
+/// A field or method was reached through `null`.
+pub const NULL_REFERENCE: &str = "null reference";
+/// An index was negative, or not below the array's length.
+pub const BAD_INDEX: &str = "index out of bounds";
+/// A new array's length was negative.
+pub const BAD_LENGTH: &str = "negative array length";
+/// A record was cast to a type that it does not have.
+pub const BAD_CAST: &str = "invalid cast";
+/// `read-i32` met something else, or the end of the input.
+pub const BAD_INTEGER_INPUT: &str = "expected an integer in the input";
+/// `read-f64` met something else, or the end of the input.
+pub const BAD_NUMBER_INPUT: &str = "expected a number in the input";
+/// The stack is full. This is reported without a line.
+pub const STACK_OVERFLOW: &str = "stack overflow";
+/// The heap is full. This is reported without a line.
+pub const OUT_OF_MEMORY: &str = "out of memory";

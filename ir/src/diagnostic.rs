@@ -1,0 +1,121 @@
+//! Located messages about a user's input.
+
+use annotate_snippets::{AnnotationKind, Level, Renderer, Snippet};
+
+use crate::{Source, Span};
+
+/// One mistake in an input, with its place and, where one is known, its fix.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub struct Diagnostic {
+    /// What is wrong, as a phrase without a full stop.
+    pub message: String,
+    /// Where it is wrong.
+    pub span: Span,
+    /// Words to show under the span.
+    pub label: Option<Box<str>>,
+    /// Another place that explains this one.
+    pub related: Option<Box<(Span, String)>>,
+    /// How to fix it.
+    pub help: Option<Box<str>>,
+}
+
+impl Diagnostic {
+    /// An error at `span`.
+    pub fn new(span: Span, message: impl Into<String>) -> Self {
+        Self { message: message.into(), span, label: None, related: None, help: None }
+    }
+
+    /// Adds words under the span.
+    pub fn label(self, label: impl Into<Box<str>>) -> Self {
+        Self { label: Some(label.into()), ..self }
+    }
+
+    /// Points at a second place, unless the user did not write it.
+    pub fn related(self, span: Span, label: impl Into<String>) -> Self {
+        let related = (!span.range().is_empty()).then(|| Box::new((span, label.into())));
+        Self { related, ..self }
+    }
+
+    /// Says how to fix the mistake.
+    pub fn help(self, help: impl Into<Box<str>>) -> Self {
+        Self { help: Some(help.into()), ..self }
+    }
+
+    /// Offers the candidate nearest to `misspelt`, if any is near.
+    pub fn suggest<'a>(self, misspelt: &str, names: impl IntoIterator<Item = &'a str>) -> Self {
+        match nearest(misspelt, names) {
+            Some(name) => self.help(format!("did you mean `{name}`?")),
+            None => self,
+        }
+    }
+
+    /// The message with `FILE:LINE:COLUMN` and the source line, ending in a newline.
+    pub fn render(&self, source: &Source, colour: bool) -> String {
+        let text = source.text();
+        let marked = first_line_of(self.span, text);
+        let related = self.related.as_deref().map(|(at, why)| (first_line_of(*at, text), why));
+
+        // The renderer scans all that it is given, so it gets only the lines concerned.
+        let other = related.as_ref().map_or(&marked, |(range, _)| range);
+        let start = text[..marked.start.min(other.start)].rfind('\n').map_or(0, |at| at + 1);
+        let last = marked.end.max(other.end);
+        let end = text[last..].find('\n').map_or(text.len(), |at| last + at);
+        let excerpt = if start == end { " " } else { &text[start..end] };
+
+        let primary = AnnotationKind::Primary.span(marked.start - start..marked.end - start);
+        let secondary = related.map(|(range, why)| {
+            AnnotationKind::Context.span(range.start - start..range.end - start).label(why)
+        });
+        let snippet = Snippet::source(excerpt)
+            .path(source.name())
+            .line_start(source.position(start).0)
+            .annotation(primary.label(self.label.as_deref()))
+            .annotations(secondary);
+        let report = Level::ERROR
+            .primary_title(&self.message)
+            .element(snippet)
+            .elements(self.help.as_deref().map(|help| Level::HELP.message(help)));
+        let renderer = if colour { Renderer::styled() } else { Renderer::plain() };
+        renderer.render(&[report]) + "\n"
+    }
+}
+
+fn first_line_of(span: Span, text: &str) -> std::ops::Range<usize> {
+    let start = text.floor_char_boundary(span.range().start);
+    let end = text.floor_char_boundary(span.range().end).max(start);
+    start..text[start..end].find('\n').map_or(end, |newline| start + newline)
+}
+
+/// The candidate that `misspelt` most resembles, if it is near enough to be a likely slip.
+/// Ties go to the first in the alphabet, so the order of the candidates does not matter.
+pub fn nearest<'a>(misspelt: &str, names: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
+    const LONGEST_COMPARED: usize = 100;
+    let allowed = (misspelt.len() + 1) / 3;
+    let misspelt = misspelt.to_lowercase();
+    names
+        .into_iter()
+        .filter(|name| name.len() <= LONGEST_COMPARED)
+        .filter(|name| name.len().abs_diff(misspelt.len()) <= allowed)
+        .map(|name| (strsim::osa_distance(&misspelt, &name.to_lowercase()), name))
+        .filter(|&(distance, _)| distance <= allowed)
+        .min()
+        .map(|(_, name)| name)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn near_names_are_offered_and_far_ones_are_not() {
+        assert_eq!(nearest("pritnint", ["printInt", "printDouble"]), Some("printInt"));
+        assert_eq!(nearest("x", ["y", "total"]), None);
+    }
+
+    #[test]
+    fn a_place_is_shown_even_in_an_empty_file() {
+        let shown = Diagnostic::new(Span::NONE, "no").render(&Source::new("f.jl", ""), false);
+        assert!(shown.contains("f.jl:1:1"), "{shown}");
+    }
+}

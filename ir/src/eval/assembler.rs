@@ -1,0 +1,270 @@
+//! Builds the steps of one function, with every name resolved to an index.
+
+use super::{
+    Checks, Image,
+    native::{self, Native},
+};
+use crate::{Address, Constant, Name, Operation, Primitive, Scalar, Span, Type};
+
+/// A register of a function, which starts at its type's default; or a constant.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Slot {
+    place: Place,
+    ty: Type,
+}
+
+/// A point in a function that steps can jump to.
+#[derive(Clone, Copy, Debug)]
+pub struct Label(u32);
+
+/// The index of a register in its frame or, with [`Place::CONSTANT`] set, of a constant.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct Place(pub u32);
+
+impl Place {
+    pub const CONSTANT: u32 = 1 << 31;
+    /// The register that receives results that nothing wants.
+    pub const DISCARD: Self = Self(0);
+}
+
+pub(super) struct Routine {
+    pub steps: Vec<Step>,
+    /// The source line of each step.
+    pub lines: Vec<u32>,
+    pub parameters: Vec<Place>,
+    pub registers: usize,
+    pub checks: Checks,
+}
+
+pub(super) enum Step {
+    Copy { to: Place, from: Place },
+    Primitive { to: Place, primitive: Primitive, scalar: Scalar, left: Place, right: Place },
+    Jump(u32),
+    JumpUnless(Place, u32),
+    Call { to: Place, callee: Callee, arguments: Box<[Place]> },
+    Return(Place),
+    Unreachable,
+    Act { to: Place, action: Action, operands: Box<[Place]> },
+}
+
+#[derive(Clone, Copy)]
+pub(super) enum Callee {
+    Routine(u32),
+    /// An index into the method table of the first argument.
+    Method(u32),
+}
+
+/// An [`Operation`] that needs no frame.
+#[derive(Clone, Copy)]
+pub(super) enum Action {
+    Convert(Scalar, Scalar),
+    Select,
+    Check(Name),
+    Native(Native),
+    GetGlobal(u32),
+    SetGlobal(u32),
+    Object(ObjectAction),
+    Load(Scalar, Address),
+    Store(Scalar, Address),
+}
+
+#[derive(Clone, Copy)]
+pub(super) enum ObjectAction {
+    New(u32),
+    MakeTuple(u32),
+    GetField(u32),
+    GetPart(u32),
+    SetField(u32),
+    Is(u32),
+    Cast(u32),
+    NewArray(Scalar),
+    Length,
+    GetElement,
+    SetElement,
+    GetPacked(Scalar),
+    SetPacked(Scalar),
+}
+
+/// Receives one function of a language, as steps over registers.
+pub struct Assembler<'a> {
+    image: &'a mut Image,
+    routine: Routine,
+    labels: Vec<u32>,
+}
+
+impl<'a> Assembler<'a> {
+    pub(super) fn new(image: &'a mut Image, checks: Checks) -> Self {
+        let (steps, lines, parameters) = Default::default();
+        Self {
+            image,
+            routine: Routine { steps, lines, parameters, registers: 1, checks },
+            labels: vec![],
+        }
+    }
+
+    /// A new register.
+    pub fn slot(&mut self, ty: Type) -> Slot {
+        self.routine.registers += 1;
+        Slot { place: Place(self.routine.registers as u32 - 1), ty }
+    }
+
+    /// A slot that holds a constant, and must not be written.
+    pub fn constant(&mut self, constant: Constant) -> Slot {
+        let (index, _) = self.image.constants.insert_full(constant);
+        Slot { place: Place(index as u32 | Place::CONSTANT), ty: constant.ty() }
+    }
+
+    /// Makes a register receive the next argument.
+    pub fn parameter(&mut self, slot: Slot) {
+        self.routine.parameters.push(slot.place);
+    }
+
+    /// A new label, which must be [placed](Self::place) once.
+    pub fn label(&mut self) -> Label {
+        self.labels.push(0);
+        Label(self.labels.len() as u32 - 1)
+    }
+
+    /// Puts a label before the next step.
+    pub fn place(&mut self, label: Label) {
+        self.labels[label.0 as usize] = self.routine.steps.len() as u32;
+    }
+
+    /// Goes to a label.
+    pub fn jump(&mut self, label: Label) {
+        self.push(Step::Jump(label.0), Span::NONE);
+    }
+
+    /// Goes to a label if the condition is false.
+    pub fn jump_unless(&mut self, condition: Slot, label: Label) {
+        self.push(Step::JumpUnless(condition.place, label.0), Span::NONE);
+    }
+
+    /// Returns from the function.
+    pub fn leave(&mut self, value: Option<Slot>) {
+        let value = value.unwrap_or_else(|| self.constant(Constant::I32(0)));
+        self.push(Step::Return(value.place), Span::NONE);
+    }
+
+    /// Marks a point that control must never reach.
+    pub fn unreachable(&mut self) {
+        self.push(Step::Unreachable, Span::NONE);
+    }
+
+    /// Copies one slot to another.
+    pub fn copy(&mut self, to: Slot, from: Slot) {
+        self.push(Step::Copy { to: to.place, from: from.place }, Span::NONE);
+    }
+
+    /// Makes many copies `(to, from)` as if all were read before any is written.
+    pub fn copy_all(&mut self, copies: impl Iterator<Item = (Slot, Slot)>) {
+        let mut copies: Vec<_> = copies.filter(|(to, from)| to != from).collect();
+        let written: rustc_hash::FxHashSet<_> = copies.iter().map(|(to, _)| to.place.0).collect();
+        for (_, from) in copies.iter_mut().filter(|(_, from)| written.contains(&from.place.0)) {
+            let saved = self.slot(from.ty);
+            self.copy(saved, std::mem::replace(from, saved));
+        }
+        copies.into_iter().for_each(|(to, from)| self.copy(to, from));
+    }
+
+    /// Performs an operation. A runtime error in it reports the line of `span`.
+    pub fn operate(
+        &mut self,
+        result: Option<Slot>,
+        operation: Operation,
+        slots: &[Slot],
+        span: Span,
+    ) {
+        let to = result.map_or(Place::DISCARD, |slot| slot.place);
+        let operands: Box<[Place]> = slots.iter().map(|slot| slot.place).collect();
+        let step = match (operation, self.callee(operation)) {
+            (_, Some(callee)) => Step::Call { to, callee, arguments: operands },
+            (Operation::Copy, _) => Step::Copy { to, from: operands[0] },
+            (Operation::Primitive(primitive), _) => {
+                let (left, right) = (operands[0], operands[operands.len() - 1]);
+                Step::Primitive { to, primitive, scalar: self.scalar(slots[0].ty), left, right }
+            }
+            _ => Step::Act { to, action: self.action(operation, slots), operands },
+        };
+        self.push(step, span);
+    }
+
+    pub(super) fn finish(mut self) -> Routine {
+        self.unreachable();
+        for step in &mut self.routine.steps {
+            if let Step::Jump(target) | Step::JumpUnless(_, target) = step {
+                *target = self.labels[*target as usize];
+            }
+        }
+        self.routine
+    }
+
+    fn push(&mut self, step: Step, span: Span) {
+        self.routine.steps.push(step);
+        self.routine.lines.push(span.line());
+    }
+
+    /// Addresses and references are as wide as the program's pointers.
+    fn scalar(&self, ty: Type) -> Scalar {
+        match ty.scalar() {
+            Scalar::Word if self.image.declarations().pointer_bytes == Some(4) => Scalar::I32,
+            scalar => scalar,
+        }
+    }
+
+    fn callee(&mut self, operation: Operation) -> Option<Callee> {
+        let function = match operation {
+            Operation::Call(function) => function,
+            Operation::Builtin(builtin) if !Image::supplies(builtin) => {
+                self.image.wanted.insert(builtin);
+                builtin.routine()
+            }
+            Operation::CallMethod(method) => {
+                let table = self.image.declarations().method_table(method.record);
+                return table.get_index_of(&method.name).map(|index| Callee::Method(index as u32));
+            }
+            _ => return None,
+        };
+        Some(Callee::Routine(self.image.routine_index(function) as u32))
+    }
+
+    fn action(&self, operation: Operation, operands: &[Slot]) -> Action {
+        use ObjectAction::*;
+        let image = &*self.image;
+        let global = |name| image.declarations().globals.get_index_of(&name).unwrap_or(0) as u32;
+        let last = operands.last().map_or(Type::Void, |slot| slot.ty);
+        Action::Object(match operation {
+            Operation::Convert(to) => return Action::Convert(self.scalar(last), self.scalar(to)),
+            Operation::Select => return Action::Select,
+            Operation::Check(cause) => return Action::Check(cause),
+            Operation::Builtin(builtin) => {
+                return Action::Native(native::find(builtin).expect("the others are called"));
+            }
+            Operation::GetGlobal(name) => return Action::GetGlobal(global(name)),
+            Operation::SetGlobal(name) => return Action::SetGlobal(global(name)),
+            Operation::Load(&ty, address) => return Action::Load(self.scalar(ty), address),
+            Operation::Store(address) => return Action::Store(self.scalar(last), address),
+            Operation::New(record) => New(image.record_index(record)),
+            Operation::MakeTuple(tuple) => MakeTuple(image.record_index(tuple)),
+            Operation::GetField(field) if matches!(last, Type::Tuple(_)) => {
+                GetPart(image.field_index(field))
+            }
+            Operation::GetField(field) => GetField(image.field_index(field)),
+            Operation::SetField(field) => SetField(image.field_index(field)),
+            Operation::Is(record) => Is(image.record_index(record)),
+            Operation::Cast(record) => Cast(image.record_index(record)),
+            Operation::NewArray(element) => NewArray(element.scalar()),
+            Operation::Length => Length,
+            Operation::GetElement => GetElement,
+            Operation::SetElement => SetElement,
+            Operation::GetPacked(ty) => GetPacked(ty.scalar()),
+            Operation::SetPacked => SetPacked(last.scalar()),
+            Operation::Copy
+            | Operation::Primitive(_)
+            | Operation::Call(_)
+            | Operation::CallMethod(_) => {
+                unreachable!("`{operation}` has a step of its own")
+            }
+        })
+    }
+}

@@ -1,0 +1,107 @@
+//! What every rung of the ladder can do: be printed, parsed, verified and, from `typed` on, run.
+
+use crate::{
+    Callable, Diagnostic, Program, Source,
+    eval::Image,
+    text::{Header, Listing},
+};
+
+/// A whole program in one intermediate language.
+pub trait Language: Clone + Send + Sync + 'static {
+    /// The name in pipelines and in the first line of a dump.
+    const NAME: &str;
+
+    /// Whether [`parse`](Self::parse) reads what [`print`](Self::print) writes. A target's final
+    /// output is only printed, and has no header line.
+    const IS_READABLE: bool = true;
+
+    /// Whether a dump names its source language, because that language's own passes may follow.
+    const HAS_DIALECT: bool = false;
+
+    /// Writes the program as text, without the header line.
+    fn print(&self, listing: &mut Listing);
+
+    /// Reads a dump. The result need not be valid: the caller verifies it.
+    fn parse(dump: &Dump) -> Result<Self, Diagnostic>;
+
+    /// Checks the language's invariants, and reports the first that is broken.
+    fn verify(&self) -> Result<(), Diagnostic>;
+
+    /// The number of nodes or instructions.
+    fn size(&self) -> usize;
+
+    /// Restores the form that passes may assume. The runner calls this after every pass.
+    fn tidy(&mut self) {}
+
+    /// Adds the program to an evaluator's image. Gives `false` if the language cannot be evaluated.
+    fn load(&self, _image: &mut Image) -> bool {
+        false
+    }
+
+    /// The program in Graphviz's `dot` language, if it is a graph.
+    fn draw(&self) -> Option<String> {
+        None
+    }
+}
+
+/// A language whose programs are declarations and a list of functions, so that a pass can work on
+/// one function at a time.
+pub trait FunctionLanguage:
+    Language + From<Program<Self::Function>> + Into<Program<Self::Function>>
+{
+    /// The form of one function.
+    type Function: Callable;
+}
+
+/// A dump that is being read.
+#[derive(Clone, Copy)]
+#[non_exhaustive]
+pub struct Dump<'a> {
+    /// The whole text, with the header as a comment on its first line.
+    pub source: &'a Source,
+    /// What the first line says.
+    pub header: &'a Header,
+}
+
+impl<'a> Dump<'a> {
+    /// The dump in `source`, whose first line says `header`.
+    pub fn new(source: &'a Source, header: &'a Header) -> Self {
+        Self { source, header }
+    }
+}
+
+/// Makes a one-field tuple struct stand for the [`Program`] inside it.
+#[macro_export]
+macro_rules! wraps_program {
+    ($language:ty, $function:ty) => {
+        impl $crate::FunctionLanguage for $language {
+            type Function = $function;
+        }
+
+        impl From<$crate::Program<$function>> for $language {
+            fn from(program: $crate::Program<$function>) -> Self {
+                Self(program)
+            }
+        }
+
+        impl From<$language> for $crate::Program<$function> {
+            fn from(program: $language) -> Self {
+                program.0
+            }
+        }
+
+        impl std::ops::Deref for $language {
+            type Target = $crate::Program<$function>;
+
+            fn deref(&self) -> &Self::Target {
+                &self.0
+            }
+        }
+
+        impl std::ops::DerefMut for $language {
+            fn deref_mut(&mut self) -> &mut Self::Target {
+                &mut self.0
+            }
+        }
+    };
+}

@@ -1,0 +1,44 @@
+//! The intermediate languages of Terrace, and what their operations mean.
+//!
+//! | Language | Module | What it is |
+//! |---|---|---|
+//! | `surface` | [`surface`] | one untyped tree for all source languages |
+//! | `typed`, `anf` | [`tree`] | trees with names resolved and types known |
+//! | `cfg`, `ssa` | [`graph`] | basic blocks |
+//!
+//! Each is a [`Language`]: it can be printed, parsed and verified. From `typed` on they share one
+//! set of [`Operation`]s, and [`eval`] runs them. This crate does no I/O of its own.
+
+mod builtin;
+pub mod cause;
+mod constant;
+mod diagnostic;
+pub mod eval;
+pub mod graph;
+mod language;
+mod layout;
+mod name;
+mod operation;
+mod primitive;
+mod program;
+mod recursion;
+mod source;
+mod table;
+pub mod text;
+mod types;
+mod typing;
+
+pub use builtin::Builtin;
+pub use constant::Constant;
+pub use diagnostic::{Diagnostic, nearest};
+pub use language::{Dump, FunctionLanguage, Language};
+pub use layout::{Layout, RecordLayout};
+pub use name::Name;
+pub use operation::{Address, Effect, Member, Operation};
+pub use primitive::Primitive;
+pub use program::{Callable, Declarations, FAILURE_HANDLER, Program, RUNTIME_PREFIX, Record};
+pub use recursion::deeper;
+pub use source::{Source, Span};
+pub use table::{Table, id_at, index_of};
+pub use types::{Scalar, Signature, Type};
+pub use typing::Typing;

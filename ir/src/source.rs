@@ -1,0 +1,127 @@
+//! Input text, and places in it.
+
+use std::ops::Range;
+
+use encoding_rs::{Encoding, UTF_8, WINDOWS_1252};
+
+/// The decoded text of one input file: a program, a dump or a pipeline.
+#[derive(Clone, Debug)]
+pub struct Source {
+    name: String,
+    text: String,
+}
+
+impl Source {
+    /// The size of the largest file that is read.
+    pub const MAX_BYTES: usize = 32 << 20;
+
+    /// A source that messages call `name`. CRLF and CR become LF.
+    pub fn new(name: impl Into<String>, text: impl Into<String>) -> Self {
+        let mut text: String = text.into();
+        if text.contains('\r') {
+            text = text.replace("\r\n", "\n").replace('\r', "\n");
+        }
+        Self { name: name.into(), text }
+    }
+
+    /// Decodes a file: UTF-8 or UTF-16 by its byte order mark, else UTF-8, else Windows-1252.
+    pub fn decode(name: impl Into<String>, bytes: &[u8]) -> Self {
+        let (marked, mark) = Encoding::for_bom(bytes).unwrap_or((UTF_8, 0));
+        let bytes = &bytes[mark..];
+        let damaged = marked == UTF_8 && str::from_utf8(bytes).is_err();
+        let encoding = if damaged { WINDOWS_1252 } else { marked };
+        Self::new(name, encoding.decode_without_bom_handling(bytes).0)
+    }
+
+    /// The file's name, as the user gave it.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// The whole text.
+    pub fn text(&self) -> &str {
+        &self.text
+    }
+
+    /// The text of `span`, which is empty if the span lies outside this source.
+    pub fn slice(&self, span: Span) -> &str {
+        self.text.get(span.range()).unwrap_or_default()
+    }
+
+    /// The line and the column, both from 1, of the character at a byte offset.
+    pub fn position(&self, offset: usize) -> (usize, usize) {
+        let before = &self.text[..self.text.floor_char_boundary(offset)];
+        let line_start = before.rfind('\n').map_or(0, |newline| newline + 1);
+        (before.matches('\n').count() + 1, before[line_start..].chars().count() + 1)
+    }
+}
+
+/// Where a node came from.
+///
+/// The bytes locate compile-time messages in the file that was read. The line is what a runtime
+/// error reports. When the file is a dump, the two speak of different files.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Span {
+    start: u32,
+    end: u32,
+    line: u32,
+}
+
+impl Span {
+    /// The span of code that the user did not write.
+    pub const NONE: Self = Self { start: 0, end: 0, line: 0 };
+
+    /// A range of bytes on a line of the original source. Line 0 is no line.
+    pub fn new(bytes: Range<usize>, line: u32) -> Self {
+        Self { start: bytes.start as u32, end: bytes.end as u32, line }
+    }
+
+    /// The bytes in the file that was read.
+    pub fn range(self) -> Range<usize> {
+        self.start as usize..self.end as usize
+    }
+
+    /// The line in the original source, or 0.
+    pub fn line(self) -> u32 {
+        self.line
+    }
+
+    /// The same bytes, with another line.
+    pub fn on_line(self, line: u32) -> Self {
+        Self { line, ..self }
+    }
+
+    /// The smallest span that covers both, on the line of `self`.
+    pub fn to(self, other: Self) -> Self {
+        Self { start: self.start.min(other.start), end: self.end.max(other.end), ..self }
+    }
+
+    /// The empty span just after this one.
+    pub fn after(self) -> Self {
+        Self { start: self.end, ..self }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_encoding_gives_the_same_text() {
+        let files: [&[u8]; 5] = [
+            "é€\n".as_bytes(),
+            "\u{feff}é€\r\n".as_bytes(),
+            b"\xff\xfe\xe9\x00\xac\x20\r\x00",
+            b"\xfe\xff\x00\xe9\x20\xac\x00\n",
+            b"\xe9\x80\r\n",
+        ];
+        for bytes in files {
+            assert_eq!(Source::decode("f", bytes).text(), "é€\n");
+        }
+    }
+
+    #[test]
+    fn columns_count_characters() {
+        assert_eq!(Source::new("f", "a\néé x").position(7), (2, 4));
+    }
+}

@@ -1,0 +1,214 @@
+//! Cuts text into tokens, by the rules that a [`Lexicon`] gives.
+
+use crate::{Diagnostic, Span};
+
+/// The lexical rules of one language.
+#[derive(Clone, Copy)]
+#[non_exhaustive]
+pub struct Lexicon {
+    /// Operators and punctuation, separated by spaces. The longest match wins.
+    pub symbols: &'static str,
+    /// The words that cannot be names, separated by spaces.
+    pub keywords: &'static str,
+    /// What starts a comment that runs to the end of the line.
+    pub line_comments: &'static [&'static str],
+    /// Whether `/* */` is a comment.
+    pub block_comments: bool,
+    /// The length in bytes of the word that starts the text, or 0.
+    pub word: fn(&str) -> usize,
+    /// Whether text between backticks is a name.
+    pub quoted_names: bool,
+    /// The deepest nesting that is accepted.
+    pub max_nesting: u32,
+}
+
+impl Lexicon {
+    /// C's comments, and words of ASCII letters, digits and `_` that start with a letter.
+    pub const fn new(symbols: &'static str, keywords: &'static str) -> Self {
+        Self {
+            symbols,
+            keywords,
+            line_comments: &["//"],
+            block_comments: true,
+            word: ascii_word,
+            quoted_names: false,
+            max_nesting: 2000,
+        }
+    }
+}
+
+fn ascii_word(text: &str) -> usize {
+    let starts = text.starts_with(|c: char| c.is_ascii_alphabetic());
+    if starts { run(text, |byte| byte.is_ascii_alphanumeric() || byte == b'_') } else { 0 }
+}
+
+/// One token. Its text is the text of its span.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Token {
+    /// What sort of token it is.
+    pub kind: TokenKind,
+    /// Where it is.
+    pub span: Span,
+}
+
+/// The sorts of token.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum TokenKind {
+    /// A word that is not a keyword, or a name in backticks.
+    Name,
+    /// One of the lexicon's keywords.
+    Keyword,
+    /// One of the lexicon's symbols.
+    Symbol,
+    /// Digits, perhaps a fraction and an exponent, and any letters glued to them.
+    /// The parser says which of these forms its language has.
+    Number,
+    /// A string with its quotes, and its escapes not yet decoded.
+    String,
+    /// Text that is no token. The lexer has reported it.
+    Invalid,
+    /// The end of the text.
+    End,
+}
+
+/// The most errors that are worth collecting from one file.
+pub(super) const MAX_ERRORS: usize = 1000;
+
+/// The tokens of `text`, ending in [`TokenKind::End`]. Mistakes are added to `errors`.
+pub(super) fn tokenize(text: &str, lexicon: &Lexicon, errors: &mut Vec<Diagnostic>) -> Vec<Token> {
+    let lexer = Lexer::new(lexicon);
+    let mut tokens = Vec::with_capacity(text.len() / 3);
+    let (mut at, mut line) = (0, 1);
+    while at < text.len() && errors.len() < MAX_ERRORS {
+        let rest = &text[at..];
+        let blank = match rest.as_bytes()[0] {
+            b' ' | b'\t' | b'\n' | b'\x0c' => 1,
+            _ => lexer.comment(rest),
+        };
+        if blank > 0 {
+            line += rest[..blank].bytes().filter(|&byte| byte == b'\n').count() as u32;
+            at += blank;
+            continue;
+        }
+        let (kind, length) = lexer.token(rest);
+        let span = Span::new(at..at + length, line);
+        if kind == TokenKind::Invalid {
+            errors.push(explain(&rest[..length], span));
+        }
+        tokens.push(Token { kind, span });
+        at += length;
+    }
+    let end = tokens.last().map_or(Span::NONE, |last| last.span.after());
+    tokens.push(Token { kind: TokenKind::End, span: end });
+    tokens
+}
+
+struct Lexer<'a> {
+    lexicon: &'a Lexicon,
+    /// The symbols and keywords by their first byte, the longest first.
+    fixed: Vec<Vec<&'static str>>,
+}
+
+impl<'a> Lexer<'a> {
+    fn new(lexicon: &'a Lexicon) -> Self {
+        let mut fixed = vec![Vec::new(); 256];
+        for text in lexicon.symbols.split_whitespace().chain(lexicon.keywords.split_whitespace()) {
+            let alike: &mut Vec<&str> = &mut fixed[usize::from(text.as_bytes()[0])];
+            alike.insert(alike.partition_point(|other| other.len() > text.len()), text);
+        }
+        Self { lexicon, fixed }
+    }
+
+    /// The length of the comment that starts `text`, or 0.
+    fn comment(&self, text: &str) -> usize {
+        if text.as_bytes()[0].is_ascii_alphanumeric() {
+            0
+        } else if self.lexicon.line_comments.iter().any(|start| text.starts_with(start)) {
+            text.find('\n').unwrap_or(text.len())
+        } else if self.lexicon.block_comments && text.starts_with("/*") {
+            text[2..].find("*/").map_or(0, |end| end + 4)
+        } else {
+            0
+        }
+    }
+
+    fn token(&self, text: &str) -> (TokenKind, usize) {
+        let first = text.as_bytes()[0];
+        let fixed = &self.fixed[usize::from(first)];
+        match first {
+            b'0'..=b'9' => return (TokenKind::Number, number(text)),
+            b'"' => return quoted(text, TokenKind::String),
+            b'`' if self.lexicon.quoted_names => return quoted(text, TokenKind::Name),
+            b'/' if self.lexicon.block_comments && text.starts_with("/*") => {
+                return (TokenKind::Invalid, text.len());
+            }
+            _ => {}
+        }
+        let word = &text[..(self.lexicon.word)(text)];
+        if !word.is_empty() {
+            let kind = if fixed.contains(&word) { TokenKind::Keyword } else { TokenKind::Name };
+            return (kind, word.len());
+        }
+        match fixed.iter().find(|&symbol| text.starts_with(symbol)) {
+            Some(symbol) => (TokenKind::Symbol, symbol.len()),
+            None => (TokenKind::Invalid, text.ceil_char_boundary(1)),
+        }
+    }
+}
+
+fn run(text: &str, belongs: impl Fn(u8) -> bool) -> usize {
+    text.bytes().position(|byte| !belongs(byte)).unwrap_or(text.len())
+}
+
+fn number(text: &str) -> usize {
+    let digits_at = |at: usize| at + run(&text[at..], |byte| byte.is_ascii_digit());
+    let mut end = digits_at(0);
+    if let [b'.', b'0'..=b'9', ..] = text.as_bytes()[end..] {
+        end = digits_at(end + 1);
+    }
+    if let [b'e' | b'E', b'+' | b'-', b'0'..=b'9', ..] = text.as_bytes()[end..] {
+        end = digits_at(end + 2);
+    }
+    end + run(&text[end..], |byte| byte.is_ascii_alphanumeric() || byte == b'_')
+}
+
+/// Text from a quote to the same quote on the same line, where a backslash escapes one character.
+fn quoted(text: &str, kind: TokenKind) -> (TokenKind, usize) {
+    let bytes = text.as_bytes();
+    let mut escaped = false;
+    for (at, &byte) in bytes.iter().enumerate().skip(1) {
+        match byte {
+            b'\n' => return (TokenKind::Invalid, at),
+            _ if byte == bytes[0] && !escaped => return (kind, at + 1),
+            _ => escaped = byte == b'\\' && !escaped,
+        }
+    }
+    (TokenKind::Invalid, text.len())
+}
+
+fn explain(text: &str, span: Span) -> Diagnostic {
+    let first = text.chars().next().expect("no token is empty");
+    let error = |message: &str| Diagnostic::new(span, message);
+    let pasted = |what: &str, plain: &str| {
+        error(&format!("unexpected {what} (U+{:04X})", u32::from(first)))
+            .help(format!("word processors put these in: {plain}"))
+    };
+    match first {
+        '"' => error("this string never ends").help("close it with `\"` on the same line"),
+        '/' if text.starts_with("/*") => {
+            error("this comment never ends").help("close it with `*/`")
+        }
+        '“' | '”' | '„' => pasted("curly quote", "type `\"` instead"),
+        '‘' | '’' => pasted("curly apostrophe", "strings go between two `\"`"),
+        '–' | '—' | '−' => pasted("dash", "type `-` instead"),
+        '\u{a0}' | '\u{202f}' => pasted("no-break space", "type a plain space instead"),
+        '\u{200b}'..='\u{200d}' | '\u{feff}' => pasted("zero-width character", "delete it"),
+        _ if first.is_ascii_graphic() => error(&format!("unexpected character `{first}`")),
+        _ if first.is_control() || first.is_whitespace() => {
+            error(&format!("unexpected invisible character (U+{:04X})", u32::from(first)))
+        }
+        _ => error(&format!("unexpected character `{first}` (U+{:04X})", u32::from(first))),
+    }
+}

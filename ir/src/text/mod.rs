@@ -1,0 +1,16 @@
+//! Reading and writing text: one lexer for source languages and dumps, and the syntax that all
+//! dumps share.
+
+mod cursor;
+mod header;
+mod lexer;
+mod listing;
+mod read;
+mod write;
+
+pub use cursor::{Cursor, Parsed};
+pub use header::Header;
+pub use lexer::{Lexicon, Token, TokenKind};
+pub use listing::{Listing, Namer};
+pub use read::{DUMP_LEXICON, DumpParser};
+pub use write::{Quoted, Word, comma_separated, print_program};
