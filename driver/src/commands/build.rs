@@ -1,0 +1,43 @@
+//! `driver build`: compiles a program, or only shows it after some passes.
+
+use terrace_ir::Source;
+use terrace_passes::{Artifact, Form, Registry, Result};
+
+use crate::{
+    cli::{Build, Options},
+    files,
+    job::Job,
+    watch,
+};
+
+pub fn build(
+    registry: &Registry,
+    options: &Options,
+    request: &Build,
+    source: &Source,
+) -> Result<()> {
+    let mut job = Job::new(registry, options, source)?;
+    let (input, output) = (request.file.as_deref(), request.output.as_deref());
+    let wants_dumps = !options.dump_after.is_empty() || options.dump_dir.is_some();
+    if wants_dumps && output.is_none() && !request.text && !request.object {
+        if let Some(last) = watch::last_point(&job)? {
+            job.plan.stop_after(last);
+        }
+        return job.run().map(drop);
+    }
+
+    if !options.passes.is_empty() {
+        let dump = Artifact::File("", job.run()?.stage.dump().into_bytes());
+        return files::deliver(dump, output.or(Some("-".as_ref())), input);
+    }
+    let stage = job.finish(job.run()?.stage)?;
+    let form = match request {
+        Build { text: true, .. } => Form::Text,
+        Build { object: true, .. } => Form::Object,
+        _ => Form::Runnable,
+    };
+    let artifact = job.compiler.target().build(&stage, form, &job.compiler)?;
+    // The process is about to end, and freeing a large program node by node takes time.
+    std::mem::forget(stage);
+    files::deliver(artifact, output, input)
+}

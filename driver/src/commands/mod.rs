@@ -1,0 +1,75 @@
+//! The driver's commands, one to a file.
+
+mod build;
+mod check;
+mod passes;
+mod run;
+mod test;
+
+use std::path::Path;
+
+pub use check::check_one;
+use terrace_ir::{Name, Source};
+use terrace_passes::{Registry, Result};
+
+use crate::{
+    cli::{Arguments, Command, Options},
+    files,
+    job::Choice,
+    report,
+};
+
+/// Carries out a command line, and gives the exit status.
+pub fn obey(arguments: Arguments, registry: &Registry) -> u8 {
+    start_threads();
+    let options = &arguments.options;
+    let status =
+        |result: Result<()>| result.map_or_else(|error| report::error(&error, None), |()| 0);
+    match arguments.command.unwrap_or(Command::Build(arguments.build)) {
+        Command::Build(request) => with_source(request.file.as_deref(), |source| {
+            build::build(registry, options, &request, source).map(|()| 0)
+        }),
+        Command::Run { file } => {
+            with_source(file.as_deref(), |source| run::run(registry, options, source))
+        }
+        Command::Check { files } => check::check(registry, options, &files),
+        Command::Passes { name } => status(passes::passes(registry, options, name.as_deref())),
+        Command::Pipeline => status(pipeline(registry, options)),
+        Command::Test { folders } => test::test(registry, options, &folders)
+            .unwrap_or_else(|error| report::error(&error, None)),
+    }
+}
+
+/// Sizes the pool that per-function passes use, so that all stacks together stay under 256 MiB.
+fn start_threads() {
+    const STACK_BYTES: usize = 16 << 20;
+    const MAX_THREADS: usize = 12;
+    let cores = std::thread::available_parallelism().map_or(1, usize::from);
+    let asked = std::env::var("RAYON_NUM_THREADS").ok().and_then(|count| count.parse().ok());
+    let threads = asked.filter(|&count| count > 0).unwrap_or(cores).min(MAX_THREADS);
+    // This fails only if the program around the driver has made its own pool, which then serves.
+    _ = rayon::ThreadPoolBuilder::new().num_threads(threads).stack_size(STACK_BYTES).build_global();
+}
+
+/// Reads a file and works on it. Errors are shown in its text.
+fn with_source(path: Option<&Path>, work: impl FnOnce(&Source) -> Result<u8>) -> u8 {
+    match files::read(path) {
+        Ok(source) => work(&source).unwrap_or_else(|error| report::error(&error, Some(&source))),
+        Err(error) => report::error(&error, None),
+    }
+}
+
+/// The source language that `--lang` names.
+fn chosen_dialect(registry: &Registry, options: &Options) -> Result<Option<Name>> {
+    let language =
+        options.lang.as_deref().map(|name| registry.source_language(name)).transpose()?;
+    Ok(language.map(|language| language.name().into()))
+}
+
+fn pipeline(registry: &Registry, options: &Options) -> Result<()> {
+    let (choice, dialect) =
+        (Choice::new(registry, options, None)?, chosen_dialect(registry, options)?);
+    let pipeline = choice.pipeline(dialect)?.without(&options.skip)?;
+    pipeline.check(registry)?;
+    files::print(pipeline.to_toml(choice.compiler.target().name(), dialect.is_none()))
+}

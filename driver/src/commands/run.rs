@@ -1,0 +1,51 @@
+//! `driver run`: compiles a program and runs it on the driver's own streams.
+
+use terrace_ir::{Source, eval::Ending};
+use terrace_passes::{Connection, Error, Registry, Result};
+
+use crate::{
+    cli::Options,
+    job::{Compiled, Job},
+    report,
+};
+
+pub fn run(registry: &Registry, options: &Options, source: &Source) -> Result<u8> {
+    let job = Job::new(registry, options, source)?;
+    let Err(obstacle) = job.compiler.target().check_runnable(&job.compiler) else {
+        return execute(&job);
+    };
+    let evaluated = Options { target: Some("interp".into()), ..options.clone() };
+    match (Job::new(registry, &evaluated, source), &obstacle) {
+        (Ok(fallback), Error::Usage(why))
+            if !job.is_target_chosen && own_passes(&fallback) == own_passes(&job) =>
+        {
+            report::say(&format!(
+                "note: running on interp, because {} cannot run here: {why}",
+                job.input.target
+            ));
+            execute(&fallback)
+        }
+        _ => Err(obstacle),
+    }
+}
+
+fn own_passes(job: &Job) -> Vec<&'static str> {
+    let passes = job.plan.steps().map(|(_, step)| step.pass());
+    passes.filter(|pass| !pass.is_built_in).map(|pass| pass.info.name).collect()
+}
+
+fn execute(job: &Job) -> Result<u8> {
+    let Compiled { stage, consumed_input } = job.run()?;
+    let (stage, target) = (job.finish(stage)?, job.compiler.target());
+    match target.run(&stage, Connection::Inherited(&consumed_input), &job.compiler)?.ending {
+        Ending::Exited(status) => Ok(status),
+        Ending::Broken(why) => {
+            report::say(&format!("error: the compiled program is broken: {why}"));
+            report::say(
+                "note: unless the input was, `--check-passes` names the pass that broke it",
+            );
+            Ok(report::FAULT)
+        }
+        other => Err(Error::Usage(format!("the run did not end: {other:?}"))),
+    }
+}

@@ -1,0 +1,122 @@
+//! Reading input and writing output. An output file appears whole or not at all.
+
+use std::{
+    fs::{self, File},
+    io::{self, Read, Write},
+    path::{Path, PathBuf},
+};
+
+use terrace_ir::{Diagnostic, Source, Span};
+use terrace_passes::{Artifact, Error, Result};
+
+const STANDARD_INPUT: &str = "<stdin>";
+
+/// The path, unless it stands for a standard stream.
+pub fn named(path: Option<&Path>) -> Option<&Path> {
+    path.filter(|&path| path != Path::new("-"))
+}
+
+/// Reads a file, or standard input if there is none or it is `-`.
+pub fn read(path: Option<&Path>) -> Result<Source> {
+    let name = named(path).map_or(STANDARD_INPUT.into(), |path| path.display().to_string());
+    let mut bytes = Vec::new();
+    let mut read_from =
+        |input: &mut dyn Read| input.take(Source::MAX_BYTES as u64 + 1).read_to_end(&mut bytes);
+    match named(path) {
+        Some(path) => File::open(path).and_then(|mut file| read_from(&mut file)),
+        None => read_from(&mut io::stdin()),
+    }
+    .map_err(|error| Error::Usage(format!("cannot read {name}: {error}")))?;
+    if bytes.len() > Source::MAX_BYTES {
+        let message = format!("{name} is larger than the limit of {} MiB", Source::MAX_BYTES >> 20);
+        return Err(Diagnostic::new(Span::NONE, message).into());
+    }
+    Ok(Source::decode(name, &bytes))
+}
+
+/// Reads a file for a pass.
+pub fn load(path: &str) -> Result<Source, String> {
+    read(Some(Path::new(path))).map_err(|error| match error {
+        Error::Rejected(errors) => errors[0].message.clone(),
+        Error::Usage(message) => message,
+        _ => format!("cannot read {path}"),
+    })
+}
+
+/// Writes to standard output. A reader that has gone, as `head` does, is no error.
+pub fn print(bytes: impl AsRef<[u8]>) -> Result<()> {
+    let mut output = io::stdout().lock();
+    match output.write_all(bytes.as_ref()).and_then(|()| output.flush()) {
+        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
+            Err(Error::Usage(format!("cannot write to standard output: {error}")))
+        }
+        _ => Ok(()),
+    }
+}
+
+/// The source's name without folders and extension.
+pub fn stem(input: Option<&Path>) -> PathBuf {
+    named(input).and_then(Path::file_stem).map_or("a".into(), PathBuf::from)
+}
+
+/// Writes what was built from `input` to `output`, or by default into the current folder.
+pub fn deliver(artifact: Artifact, output: Option<&Path>, input: Option<&Path>) -> Result<()> {
+    let default = match artifact {
+        Artifact::File(extension, _) => stem(input).with_added_extension(extension),
+        Artifact::Executable(_) if named(input).is_none() => "a.out".into(),
+        _ => stem(input),
+    };
+    let path = named(Some(output.unwrap_or(&default)));
+    match (artifact, path) {
+        (Artifact::File(_, bytes) | Artifact::Executable(bytes), None) => print(bytes),
+        (Artifact::File(_, bytes), Some(path)) => write(path, &bytes, false, input),
+        (Artifact::Executable(bytes), Some(path)) => write(path, &bytes, true, input),
+        (Artifact::Folder(files), None) => {
+            files.into_iter().try_for_each(|(_, bytes)| print(bytes))
+        }
+        (Artifact::Folder(files), Some(path)) => {
+            make_folder(path)?;
+            files.iter().try_for_each(|(name, bytes)| write(&path.join(name), bytes, false, input))
+        }
+        _ => Err(Error::Usage("this driver cannot write what the target made".into())),
+    }
+}
+
+/// Makes a folder and those above it.
+pub fn make_folder(path: &Path) -> Result<()> {
+    fs::create_dir_all(path)
+        .map_err(|error| Error::Usage(format!("cannot make {}: {error}", path.display())))
+}
+
+/// Writes a file, unless it is the `input`.
+pub fn write(path: &Path, bytes: &[u8], is_executable: bool, input: Option<&Path>) -> Result<()> {
+    let existing = fs::canonicalize(path).ok();
+    if existing.is_some() && existing == named(input).and_then(|input| fs::canonicalize(input).ok())
+    {
+        let path = path.display();
+        return Err(Error::Usage(format!(
+            "the output would replace the input {path}; name another with `-o`"
+        )));
+    }
+    // A device or a pipe, such as /dev/null, must be written to and not replaced.
+    let is_special = fs::metadata(path).is_ok_and(|metadata| !metadata.is_file());
+    let written = match is_special {
+        true => fs::write(path, bytes),
+        false => replace(existing.as_deref().unwrap_or(path), bytes, is_executable),
+    };
+    written
+        .map_err(|error| Error::Usage(format!("cannot write {}: {}", path.display(), error.kind())))
+}
+
+fn replace(path: &Path, bytes: &[u8], is_executable: bool) -> io::Result<()> {
+    let mut builder = tempfile::Builder::new();
+    #[cfg(unix)]
+    builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(if is_executable {
+        0o777
+    } else {
+        0o666
+    }));
+    let mut file = builder.tempfile_in(path.parent().unwrap_or(Path::new(".")))?;
+    file.write_all(bytes)?;
+    file.persist(path).map(drop).map_err(|failure| failure.error)
+}

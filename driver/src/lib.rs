@@ -1,0 +1,36 @@
+//! Terrace, a nanopass compiler framework: the `driver` command as a library.
+//!
+//! A driver with a pass of your own is [`registry`], one line that adds the pass, and [`main`].
+//! `examples/own_pass` shows one.
+
+mod cli;
+mod commands;
+mod files;
+mod job;
+mod report;
+pub mod testing;
+mod watch;
+
+use std::process::ExitCode;
+
+pub use terrace_ir as ir;
+pub use terrace_passes as passes;
+use terrace_passes::Registry;
+pub use terrace_targets as targets;
+
+/// Every language, pass, analysis, target and pipeline that comes with Terrace.
+pub fn registry() -> Registry {
+    let mut registry = Registry::default();
+    terrace_passes::register(&mut registry);
+    terrace_targets::register(&mut registry);
+    for (name, toml) in include!(concat!(env!("OUT_DIR"), "/pipelines.rs")) {
+        registry.add_pipeline(name, toml);
+    }
+    registry.mark_built_in();
+    registry
+}
+
+/// Obeys this process's command line, with what is in `registry`.
+pub fn main(registry: &Registry) -> ExitCode {
+    ExitCode::from(commands::obey(cli::parse(registry), registry))
+}

@@ -1,0 +1,8 @@
+//! The `driver` command.
+
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
+fn main() -> std::process::ExitCode {
+    terrace::main(&terrace::registry())
+}

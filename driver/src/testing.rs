@@ -1,0 +1,188 @@
+//! Tests that are data: golden files for passes, and programs with their expected results.
+//!
+//! Each function gives `Err` with a message for the person who runs the test.
+
+use std::{fs, path::Path, time::Duration};
+
+use terrace_ir::{Source, eval::Ending, text::Header};
+use terrace_passes::{Connection, Error, RegisteredPass, Registry};
+
+use crate::{
+    cli::{self, Options},
+    files,
+    job::Job,
+    report, watch,
+};
+
+/// Set this environment variable to write golden files instead of comparing with them.
+pub const BLESS: &str = "TERRACE_BLESS";
+
+const TIME_LIMIT: Duration = Duration::from_secs(60);
+
+/// Runs `pass` on the file `input`, and compares the result with the `.out` file beside it.
+///
+/// The result is the dump, or the diagnostics if the pass rejects the input. It must be valid, read
+/// back to the same text, and, if the program has a `main`, do what the input did. A line such as
+/// `// options: --target interp` in the input adds to the command line.
+pub fn golden(registry: &Registry, pass: &str, input: &Path) -> Result<(), String> {
+    let text = files::load(&input.to_string_lossy())?;
+    let source = Source::new(input.file_name().unwrap_or_default().to_string_lossy(), text.text());
+    let options = options_in(source.text(), &["--check-passes", "--passes", pass], registry)?;
+    let compiled = Job::new(registry, &options, &source)
+        .map_err(|error| report::render(&error, Some(&source), false))?
+        .run_on(&mut std::io::empty());
+    let found = match compiled {
+        Ok(compiled) if compiled.stage.program.is_readable() => {
+            reread(registry, &compiled.stage.dump())?
+        }
+        Ok(compiled) => compiled.stage.dump(),
+        Err(error @ Error::Rejected(_)) => report::render(&error, Some(&source), false),
+        Err(error) => return Err(report::render(&error, Some(&source), false)),
+    };
+    compare(&found, &input.with_extension("out"))
+}
+
+/// Compares text with a golden file or, if [`BLESS`] is set, records it there.
+pub fn compare(found: &str, golden: &Path) -> Result<(), String> {
+    if std::env::var_os(BLESS).is_some() {
+        return fs::write(golden, found)
+            .map_err(|error| format!("cannot write {}: {error}", golden.display()));
+    }
+    let expected = files::load(&golden.to_string_lossy());
+    if expected.is_ok_and(|expected| expected.text() == found) {
+        return Ok(());
+    }
+    let expected = fs::read_to_string(golden).unwrap_or_default();
+    let changes = watch::diff(&expected, found, &golden.to_string_lossy(), "found");
+    Err(format!("{changes}\nIf the change is right, run again with {BLESS}=1 to record it."))
+}
+
+/// Checks that a dump is accepted, and that printing what was read gives the same text.
+pub fn reread(registry: &Registry, dump: &str) -> Result<String, String> {
+    let (source, options) = (Source::new("dump", dump), options_in("", &[], registry)?);
+    let target = Header::read(&source).ok().flatten().and_then(|header| header.target);
+    let stage = crate::job::Choice::new(registry, &options, target)
+        .and_then(|choice| choice.compiler.read(&source, None));
+    let again = stage.map_err(|error| report::render(&error, Some(&source), false))?.dump();
+    if again == dump {
+        Ok(again)
+    } else {
+        Err(watch::diff(dump, &again, "printed", "printed again"))
+    }
+}
+
+/// Tests a program as `driver test` does with these options, such as `["--target", "interp"]`.
+pub fn program(registry: &Registry, path: &Path, options: &[&str]) -> Result<(), String> {
+    judge(registry, &options_in("", options, registry)?, path)
+}
+
+/// Tests a dump of the program at `path` against that program's expected results.
+pub fn dump_of_program(
+    registry: &Registry,
+    dump: &str,
+    path: &Path,
+    options: &[&str],
+) -> Result<(), String> {
+    judge_run(registry, &options_in("", options, registry)?, &Source::new("dump", dump), path)
+}
+
+/// The example of a pass, before and after the pass, without the header lines.
+pub fn example(registry: &Registry, pass: &RegisteredPass) -> Result<(String, String), Error> {
+    let example = pass.info.example;
+    let mut text = example.to_owned();
+    if pass.input != "source" && !example.starts_with("// terrace ") {
+        let mut header = Header::new(pass.input.into(), "example".into());
+        header.properties = pass.info.needs.iter().map(|need| need.name.into()).collect();
+        text = format!("{header}\n{example}");
+    }
+    let source = Source::new("example", text);
+    let in_example = |error| match error {
+        Error::Rejected(mut errors) => Error::bad_file(&source, errors.swap_remove(0)),
+        other => other,
+    };
+    let options =
+        options_in(example, &["--passes", pass.info.name], registry).map_err(Error::Usage)?;
+    let job = Job::new(registry, &options, &source).map_err(in_example)?;
+    let body = |dump: String| match dump
+        .strip_prefix("// terrace ")
+        .and_then(|rest| rest.split_once('\n'))
+    {
+        Some((_, body)) => body.trim_start_matches('\n').to_owned(),
+        None => dump,
+    };
+    Ok((body(job.input.dump()), body(job.run().map_err(in_example)?.stage.dump())))
+}
+
+/// The options of `words`, and of any `// options:` line in `text`.
+fn options_in(text: &str, words: &[&str], registry: &Registry) -> Result<Options, String> {
+    let lines = text.lines().filter_map(|line| line.trim_start().strip_prefix("// options:"));
+    let words = ["driver"]
+        .into_iter()
+        .chain(words.iter().copied())
+        .chain(lines.flat_map(str::split_whitespace));
+    cli::parse_from(words, registry)
+        .map(|arguments| arguments.options)
+        .map_err(|error| error.to_string())
+}
+
+pub(crate) fn judge(registry: &Registry, options: &Options, path: &Path) -> Result<(), String> {
+    let source = files::load(&path.to_string_lossy())?;
+    if path.parent().and_then(Path::file_name).is_none_or(|folder| folder != "bad") {
+        return judge_run(registry, options, &source, path);
+    }
+    match crate::commands::check_one(registry, options, &source) {
+        Err(Error::Rejected(_)) => Ok(()),
+        Err(error) => Err(report::render(&error, Some(&source), false)),
+        Ok(()) => Err("it was accepted, but must be rejected".into()),
+    }
+}
+
+fn judge_run(
+    registry: &Registry,
+    options: &Options,
+    source: &Source,
+    path: &Path,
+) -> Result<(), String> {
+    let companion = |extension| fs::read(path.with_extension(extension)).unwrap_or_default();
+    let (input, expected, status) = (companion("input"), companion("output"), companion("status"));
+    let status = match String::from_utf8_lossy(&status).trim() {
+        "" => 0,
+        text => text
+            .parse()
+            .map_err(|_| format!("its status file says `{text}`, not a number to 255"))?,
+    };
+    let outcome = Job::new(registry, options, source).and_then(|job| {
+        let stage = job.finish(job.run_on(&mut &input[..])?.stage)?;
+        job.compiler.target().run(&stage, Connection::Captured(&input, TIME_LIMIT), &job.compiler)
+    });
+    let outcome = outcome.map_err(|error| report::render(&error, Some(source), false))?;
+    let said = String::from_utf8_lossy(&outcome.errors);
+    match outcome.ending {
+        Ending::Broken(why) => Err(format!("the compiled program is broken: {why}")),
+        Ending::Exited(found) if found != status => {
+            Err(format!("it exits with {found} instead of {status}\n{said}"))
+        }
+        Ending::Exited(_) if outcome.output != expected => {
+            Err(first_difference(&expected, &outcome.output))
+        }
+        Ending::Exited(_) => Ok(()),
+        _ => Err(format!("it did not end in {} seconds", TIME_LIMIT.as_secs())),
+    }
+}
+
+/// Describes the first line in which two outputs differ.
+pub(crate) fn first_difference(expected: &[u8], found: &[u8]) -> String {
+    const LONGEST_SHOWN: usize = 200;
+    let same = expected.iter().zip(found).take_while(|(a, b)| a == b).count();
+    let line_start =
+        expected[..same].iter().rposition(|&byte| byte == b'\n').map_or(0, |at| at + 1);
+    let start = line_start.max(same.saturating_sub(LONGEST_SHOWN / 2));
+    let show = |bytes: &[u8]| match bytes[start..].split_inclusive(|&byte| byte == b'\n').next() {
+        Some(line) => {
+            format!("{:?}", String::from_utf8_lossy(&line[..line.len().min(LONGEST_SHOWN)]))
+        }
+        None => "nothing".into(),
+    };
+    let number = expected[..same].iter().filter(|&&byte| byte == b'\n').count() + 1;
+    format!("line {number} is {} instead of {}", show(found), show(expected))
+}

@@ -1,0 +1,52 @@
+//! What the options can ask to have done after each pass.
+
+mod checks;
+mod dumps;
+mod timing;
+
+use std::{io::Read, time::Duration};
+
+pub use dumps::{diff, last_point};
+use terrace_passes::{Observer, Result, Stage, Step};
+
+use crate::job::Job;
+
+/// The observers of one job.
+pub struct Watchers<'a> {
+    dumps: Option<dumps::Dumps<'a>>,
+    timing: Option<timing::Timing>,
+    checks: Option<checks::Checks<'a>>,
+}
+
+impl<'a> Watchers<'a> {
+    /// Those that the job's options ask for. The checks give the program `input`.
+    pub fn new(job: &'a Job, input: &'a mut dyn Read) -> Result<Self> {
+        let options = job.options;
+        let wants_dumps = !options.dump_after.is_empty() || options.dump_dir.is_some();
+        Ok(Self {
+            dumps: wants_dumps.then(|| dumps::Dumps::new(job)).transpose()?,
+            timing: options.time_passes.then(timing::Timing::default),
+            checks: options.check_passes.then(|| checks::Checks::new(job, input)).transpose()?,
+        })
+    }
+
+    /// Prints what was gathered, and gives the input that the checks consumed.
+    pub fn finish(self) -> Result<Vec<u8>> {
+        self.dumps.map(dumps::Dumps::finish).transpose()?;
+        self.timing.iter().for_each(timing::Timing::print);
+        Ok(self.checks.map(checks::Checks::finish).unwrap_or_default())
+    }
+}
+
+impl Observer for Watchers<'_> {
+    fn wants_verifying(&self) -> bool {
+        self.checks.is_some()
+    }
+
+    fn after(&mut self, index: usize, step: &Step, stage: &Stage, took: Duration) -> Result<()> {
+        let pass = step.pass().info.name;
+        self.timing.iter_mut().for_each(|timing| timing.record(pass, took, stage));
+        self.dumps.iter_mut().try_for_each(|dumps| dumps.record(index, pass, stage))?;
+        self.checks.iter_mut().try_for_each(|checks| checks.compare(step, stage))
+    }
+}

@@ -1,0 +1,185 @@
+//! The choices that hold for one compilation, and reading its input.
+
+use std::{
+    any::{Any, TypeId},
+    sync::{Arc, Mutex},
+};
+
+use indexmap::IndexMap;
+use terrace_ir::{Diagnostic, Dump, Name, Source, Span, eval::Image, text::Header};
+
+use crate::{
+    AnyProgram, Error, Pipeline, Plan, Registry, Result, Stage, Target, front::SourceText, runtime,
+};
+
+/// Reads a file that a program or an option names. The error is a message for the user.
+type Load<'a> = &'a (dyn Fn(&str) -> Result<Source, String> + Sync);
+
+/// A registry, with a target, a level of optimisation and the user's settings.
+#[derive(Clone)]
+pub struct Compiler<'a> {
+    registry: &'a Registry,
+    target: &'a dyn Target,
+    level: Name,
+    settings: Vec<(&'static str, String)>,
+    load: Load<'a>,
+    cache: Arc<Mutex<IndexMap<TypeId, Arc<dyn Any + Send + Sync>>>>,
+}
+
+/// An option of the command line that belongs to a pass or a target.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Setting {
+    /// The option without its dashes.
+    pub name: &'static str,
+    /// What `--help` calls its value, or `None` if it takes none.
+    pub value: Option<&'static str>,
+    /// One line for `--help`.
+    pub summary: &'static str,
+}
+
+impl Setting {
+    /// `--name VALUE`.
+    pub const fn new(name: &'static str, value: &'static str, summary: &'static str) -> Self {
+        Self { name, value: Some(value), summary }
+    }
+
+    /// `--name` alone.
+    pub const fn flag(name: &'static str, summary: &'static str) -> Self {
+        Self { name, value: None, summary }
+    }
+}
+
+impl<'a> Compiler<'a> {
+    /// A compiler for the named target, at `O2`, that can read no file.
+    pub fn new(registry: &'a Registry, target: &str) -> Result<Self> {
+        Ok(Self {
+            registry,
+            target: registry.target(target)?,
+            level: Name::new("O2"),
+            settings: Vec::new(),
+            load: &|path| Err(format!("cannot read {path}: this compiler was given no files")),
+            cache: Arc::default(),
+        })
+    }
+
+    /// Chooses the pipeline that `level` stands for.
+    pub fn with_level(self, level: &str) -> Self {
+        Self { level: level.into(), ..self }
+    }
+
+    /// Gives a value to a [`Setting`]. A flag takes the empty one.
+    pub fn with_setting(mut self, name: &'static str, value: impl Into<String>) -> Self {
+        self.settings.push((name, value.into()));
+        self
+    }
+
+    /// Lets passes read files through `load`.
+    pub fn with_files(self, load: Load<'a>) -> Self {
+        Self { load, ..self }
+    }
+
+    /// All that can be reached by name.
+    pub fn registry(&self) -> &'a Registry {
+        self.registry
+    }
+
+    /// The target. Before its own passes, ask what it has and never which it is.
+    pub fn target(&self) -> &'a dyn Target {
+        self.target
+    }
+
+    /// The name of the pipeline that `level` stands for.
+    pub fn level(&self) -> Name {
+        self.level
+    }
+
+    /// Every value that the user gave to a setting, in order.
+    pub fn settings(&self, setting: &Setting) -> impl Iterator<Item = &str> {
+        self.settings.iter().filter(move |given| given.0 == setting.name).map(|given| &*given.1)
+    }
+
+    /// The last value that the user gave to a setting.
+    pub fn setting(&self, setting: &Setting) -> Option<&str> {
+        self.settings(setting).last()
+    }
+
+    /// Reads a file.
+    pub fn load(&self, path: &str) -> Result<Source, String> {
+        (self.load)(path)
+    }
+
+    /// The one `T` of this compiler, which `make` makes when it is first asked for.
+    pub fn cached<T: Any + Send + Sync>(&self, make: impl FnOnce() -> Result<T>) -> Result<Arc<T>> {
+        let cache = || self.cache.lock().expect("nothing panics while it holds the cache");
+        let known = cache().get(&TypeId::of::<T>()).cloned();
+        let value = match known {
+            Some(value) => value,
+            None => {
+                let made = Arc::new(make()?);
+                cache().entry(TypeId::of::<T>()).or_insert(made).clone()
+            }
+        };
+        Ok(value.downcast().expect("values are filed by their type"))
+    }
+
+    /// The stage at which `source` starts: a verified dump, or else text for `parse`.
+    ///
+    /// The source language is `dialect` if that is given, or else is guessed from name and text.
+    pub fn read(&self, source: &Source, dialect: Option<&str>) -> Result<Stage> {
+        let target = Name::new(self.target.name());
+        let Some(header) = Header::read(source)? else {
+            let language = match dialect {
+                Some(name) => self.registry.source_language(name)?,
+                None => crate::front::guess_language(self.registry, source)?,
+            };
+            let (program, dialect) =
+                (AnyProgram::new(SourceText::new(source)), Some(language.name().into()));
+            return Ok(Stage {
+                program,
+                properties: Vec::new(),
+                source: source.name().into(),
+                dialect,
+                target,
+            });
+        };
+
+        let first_line = Span::new(0..source.text().find('\n').unwrap_or(source.text().len()), 1);
+        let in_header = |error| match error {
+            Error::Usage(message) => Diagnostic::new(first_line, message).into(),
+            other => other,
+        };
+        let mut properties = Vec::new();
+        for name in &header.properties {
+            properties.push(self.registry.property(name).map_err(in_header)?);
+        }
+        properties
+            .retain(|each| !each.is_of_target || header.target.is_none_or(|own| own == target));
+        if let Some(dialect) = header.dialect {
+            self.registry.source_language(&dialect).map_err(in_header)?;
+        }
+        let parse = self.registry.parser(&header.language).map_err(in_header)?;
+        let program = parse(&Dump::new(source, &header))?;
+        let dialect = header.dialect.or(dialect.map(Name::new));
+        let stage = Stage { program, properties, source: header.source, dialect, target };
+        stage.verify()?;
+        Ok(stage)
+    }
+
+    /// Takes a stage through what is left of the default pipeline, without optimising.
+    pub fn finish(&self, stage: Stage, source: &Source) -> Result<Stage> {
+        let plain = self.clone().with_level("O0");
+        let pipeline = Pipeline::named("default", &plain, stage.dialect)?;
+        plain.run(&Plan::new(&pipeline, &stage, &[], self.registry)?, stage, source, &mut ())
+    }
+
+    /// The program and the library routines that it needs, unless its language has no evaluator.
+    pub fn image(&self, program: &AnyProgram) -> Result<Option<Image>> {
+        let mut image = Image::default();
+        if !program.load(&mut image) {
+            return Ok(None);
+        }
+        runtime::supply(&mut image, self)?;
+        Ok(Some(image))
+    }
+}

@@ -1,0 +1,92 @@
+//! What a pass may know besides its program.
+
+use std::ops::Deref;
+
+use terrace_ir::{Declarations, Name, Source, Typing};
+
+use crate::{Compiler, ParameterValue, Stage, Step};
+
+/// The surroundings of one run of a pass. It also stands for the [`Compiler`].
+#[derive(Clone, Copy)]
+pub struct Context<'a> {
+    compiler: &'a Compiler<'a>,
+    step: &'a Step,
+    source: &'a Source,
+    source_name: Name,
+    pub(crate) dialect: Option<Name>,
+}
+
+impl<'a> Context<'a> {
+    pub(crate) fn new(
+        compiler: &'a Compiler,
+        step: &'a Step,
+        source: &'a Source,
+        stage: &Stage,
+    ) -> Self {
+        Self { compiler, step, source, source_name: stage.source, dialect: stage.dialect }
+    }
+
+    /// The file that was read, which spans point into.
+    pub fn source(&self) -> &'a Source {
+        self.source
+    }
+
+    /// The source file that runtime errors name.
+    pub fn source_name(&self) -> Name {
+        self.source_name
+    }
+
+    /// The value of a [`Parameter::number`](crate::Parameter::number) of this pass.
+    pub fn number(&self, parameter: &str) -> u32 {
+        match self.step.parameter(parameter) {
+            Some(ParameterValue::Number(number)) => number,
+            _ => panic!("the pass declares no number `{parameter}`"),
+        }
+    }
+
+    /// The value of a [`Parameter::words`](crate::Parameter::words) of this pass.
+    pub fn words(&self, parameter: &str) -> &'a [Name] {
+        match self.step.parameter(parameter) {
+            Some(ParameterValue::Words(words)) => words,
+            _ => panic!("the pass declares no list `{parameter}`"),
+        }
+    }
+}
+
+impl<'a> Deref for Context<'a> {
+    type Target = Compiler<'a>;
+
+    fn deref(&self) -> &Compiler<'a> {
+        self.compiler
+    }
+}
+
+/// A [`Context`], and what one function may know of the rest of its program.
+pub struct FunctionContext<'a> {
+    context: Context<'a>,
+    typing: Typing<'a>,
+}
+
+impl<'a> FunctionContext<'a> {
+    pub(crate) fn new(context: &Context<'a>, typing: Typing<'a>) -> Self {
+        Self { context: *context, typing }
+    }
+
+    /// The program's records and globals.
+    pub fn declarations(&self) -> &'a Declarations {
+        self.typing.declarations()
+    }
+
+    /// The signatures of the program's functions, and the type of any operation.
+    pub fn typing(&self) -> &Typing<'a> {
+        &self.typing
+    }
+}
+
+impl<'a> Deref for FunctionContext<'a> {
+    type Target = Context<'a>;
+
+    fn deref(&self) -> &Context<'a> {
+        &self.context
+    }
+}

@@ -1,0 +1,5 @@
+//! From `typed` down to `ssa`.
+
+use crate::Registry;
+
+pub(crate) fn register(_registry: &mut Registry) {}

@@ -1,0 +1,46 @@
+//! Puts an empty block on each edge from a branch to a block with several predecessors, so that
+//! there is a place for the copies that belong to that edge alone.
+
+use terrace_ir::graph::{Edge, Function, Predecessors, Ssa, Terminator};
+
+use crate::{
+    FunctionContext, FunctionPass, Info, Result, analysis::Analysis, property::NO_CRITICAL_EDGES,
+};
+
+pub struct SplitCriticalEdges;
+
+impl FunctionPass for SplitCriticalEdges {
+    type Input = Ssa;
+    type Output = Ssa;
+    const INFO: Info =
+        Info::new("split-critical-edges", "Gives each critical edge a block of its own")
+            .establishes(&[NO_CRITICAL_EDGES])
+            .example(
+                "fn absolute(%n: i32) -> i32 {
+             b0:
+               %1: bool = lt %n, 0
+               branch %1, b1, b2(%n)
+             b1:
+               %2: i32 = neg %n
+               jump b2(%2)
+             b2(%result: i32):
+               return %result
+             }",
+            );
+
+    fn run(&self, mut function: Function, _: &FunctionContext) -> Result<Function> {
+        let predecessors = Predecessors::of(&function);
+        for block in function.block_ids() {
+            let Terminator::Branch(_, edges) = &function[block].terminator else { continue };
+            let is_critical = edges.each_ref().map(|edge| predecessors[edge.target].len() > 1);
+            for side in (0..2).filter(|&side| is_critical[side]) {
+                let middle = function.add_block();
+                let edge = &mut function[block].terminator.edges_mut()[side];
+                let onward = std::mem::replace(edge, Edge::to(middle));
+                function[middle].terminator = Terminator::Jump(onward);
+                function[middle].span = function[block].span;
+            }
+        }
+        Ok(function)
+    }
+}

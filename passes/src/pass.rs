@@ -1,0 +1,194 @@
+//! What a pass is.
+
+use rayon::prelude::*;
+use terrace_ir::{Callable, FunctionLanguage, Language, Program, Typing};
+
+use crate::{AnyProgram, Context, FunctionContext, Property, Result};
+
+/// A transformation of a whole program. Most passes are a [`FunctionPass`] instead.
+pub trait Pass: Send + Sync + 'static {
+    /// The language that it takes.
+    type Input: Language;
+    /// The language that it gives.
+    type Output: Language;
+    /// Its name, and what pipelines need to know of it.
+    const INFO: Info;
+
+    /// Transforms the program.
+    fn run(&self, program: Self::Input, context: &Context) -> Result<Self::Output>;
+}
+
+/// A transformation of each function on its own, which the runner spreads over all cores.
+pub trait FunctionPass: Send + Sync + 'static {
+    /// The language that it takes.
+    type Input: FunctionLanguage;
+    /// The language that it gives.
+    type Output: FunctionLanguage;
+    /// Its name, and what pipelines need to know of it.
+    const INFO: Info;
+
+    /// Transforms one function.
+    fn run(
+        &self,
+        function: <Self::Input as FunctionLanguage>::Function,
+        context: &FunctionContext,
+    ) -> Result<<Self::Output as FunctionLanguage>::Function>;
+}
+
+/// The description of a pass.
+#[derive(Clone, Copy)]
+#[non_exhaustive]
+pub struct Info {
+    /// The name in pipelines and on the command line: a verb and its object.
+    pub name: &'static str,
+    /// One line that says what it does.
+    pub summary: &'static str,
+    /// What must hold of its input.
+    pub needs: &'static [Property],
+    /// What holds of its output.
+    pub establishes: &'static [Property],
+    /// What may no longer hold. The rest is kept, as long as the language stays the same.
+    pub breaks: &'static [Property],
+    /// The options that a pipeline may give it.
+    pub parameters: &'static [Parameter],
+    /// A small program in its input language that it changes. The header line may be left out.
+    pub example: &'static str,
+}
+
+impl Info {
+    /// A pass that needs, establishes and breaks nothing.
+    pub const fn new(name: &'static str, summary: &'static str) -> Self {
+        Self {
+            name,
+            summary,
+            needs: &[],
+            establishes: &[],
+            breaks: &[],
+            parameters: &[],
+            example: "",
+        }
+    }
+
+    /// Sets what must hold of the input.
+    pub const fn needs(self, needs: &'static [Property]) -> Self {
+        Self { needs, ..self }
+    }
+
+    /// Sets what holds of the output.
+    pub const fn establishes(self, establishes: &'static [Property]) -> Self {
+        Self { establishes, ..self }
+    }
+
+    /// Sets what may no longer hold.
+    pub const fn breaks(self, breaks: &'static [Property]) -> Self {
+        Self { breaks, ..self }
+    }
+
+    /// Sets the options that a pipeline may give.
+    pub const fn parameters(self, parameters: &'static [Parameter]) -> Self {
+        Self { parameters, ..self }
+    }
+
+    /// Sets the example.
+    pub const fn example(self, example: &'static str) -> Self {
+        Self { example, ..self }
+    }
+}
+
+/// An option of a pass, which a pipeline sets as in `{ pass = "inline", limit = 40 }`.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Parameter {
+    /// The key.
+    pub name: &'static str,
+    /// One line that says what it does.
+    pub summary: &'static str,
+    /// The value where a pipeline gives none. A given value must be of the same kind.
+    pub default: ParameterValue,
+}
+
+impl Parameter {
+    /// An option that takes a whole number. Read it with [`Context::number`].
+    pub const fn number(name: &'static str, default: u32, summary: &'static str) -> Self {
+        Self { name, summary, default: ParameterValue::Number(default) }
+    }
+
+    /// An option that takes a list of strings. Read it with [`Context::words`].
+    pub const fn words(name: &'static str, summary: &'static str) -> Self {
+        Self { name, summary, default: ParameterValue::Words(&[]) }
+    }
+}
+
+/// The value of a [`Parameter`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ParameterValue {
+    /// A whole number.
+    Number(u32),
+    /// A list of strings.
+    Words(&'static [terrace_ir::Name]),
+}
+
+type Run = dyn Fn(AnyProgram, &Context) -> Result<AnyProgram> + Send + Sync;
+
+/// A pass as the registry holds it, with its languages known by name.
+pub struct RegisteredPass {
+    /// Its description.
+    pub info: Info,
+    /// The name of the language that it takes.
+    pub input: &'static str,
+    /// The name of the language that it gives.
+    pub output: &'static str,
+    /// Whether it comes with Terrace. The output of any other pass is always verified.
+    pub is_built_in: bool,
+    pub(crate) run: Box<Run>,
+}
+
+impl RegisteredPass {
+    pub(crate) fn whole<P: Pass>(pass: P) -> Self {
+        Self::new(P::INFO, move |program, context| {
+            let mut program = pass.run(program, context)?;
+            program.tidy();
+            Ok(program)
+        })
+    }
+
+    pub(crate) fn per_function<P: FunctionPass>(pass: P) -> Self {
+        /// Below this size, waking other threads costs more than it saves.
+        const WORTH_THREADS: usize = 5000;
+        Self::new(P::INFO, move |program: P::Input, context| {
+            let is_large = program.size() >= WORTH_THREADS;
+            let Program { declarations, functions, .. } = program.into();
+            let signatures = functions.iter().map(|each| (each.name(), each.signature()));
+            let context = FunctionContext::new(context, Typing::new(&declarations, signatures));
+            let run = |function| {
+                let mut function = pass.run(function, &context)?;
+                function.tidy();
+                Ok(function)
+            };
+            let results: Vec<Result<_>> = match is_large && functions.len() > 1 {
+                true => functions.into_par_iter().map(run).collect(),
+                false => functions.into_iter().map(run).collect(),
+            };
+            let functions = results.into_iter().collect::<Result<_>>()?;
+            Ok(P::Output::from(Program::new(declarations, functions)))
+        })
+    }
+
+    fn new<Input: Language, Output: Language>(
+        info: Info,
+        run: impl Fn(Input, &Context) -> Result<Output> + Send + Sync + 'static,
+    ) -> Self {
+        let run = move |program: AnyProgram, context: &Context| {
+            let program = program.into_language().expect("the plan has checked the languages");
+            run(program, context).map(AnyProgram::new)
+        };
+        Self {
+            info,
+            input: Input::NAME,
+            output: Output::NAME,
+            is_built_in: false,
+            run: Box::new(run),
+        }
+    }
+}

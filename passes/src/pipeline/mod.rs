@@ -1,0 +1,148 @@
+//! Pipelines: the files that put passes in order. `docs/pipelines.md` has the format.
+
+mod plan;
+mod read;
+mod write;
+
+use std::sync::Arc;
+
+pub use plan::Plan;
+use terrace_ir::{Diagnostic, Name, Source, Span};
+
+use crate::{Error, ParameterValue, Property, RegisteredPass, Registry, Result};
+
+/// A pipeline file, with every name in it resolved.
+#[derive(Clone, Default)]
+pub struct Pipeline {
+    nodes: Vec<Node>,
+    /// The target that the file says it is for.
+    target: Option<Name>,
+}
+
+#[derive(Clone)]
+enum Node {
+    Pass(Step),
+    /// A named run of steps: a group, or another pipeline.
+    Group(Name, Vec<Node>),
+    /// The word `front`, `level` or `target`, and the pipeline that it stands for.
+    Choice(Name, Vec<Node>),
+    /// Steps that run again until the program stays the same, at most so many times.
+    Repeat(u32, Vec<Node>),
+}
+
+/// One mention of a pass in a pipeline.
+#[derive(Clone)]
+pub struct Step {
+    pass: Arc<RegisteredPass>,
+    arguments: Vec<(&'static str, ParameterValue)>,
+    /// Where a file mentions it.
+    origin: Option<(Arc<Source>, Span)>,
+    /// Whether the plan runs it. It does not if it is skipped, or the input is past it.
+    pub(crate) runs: bool,
+}
+
+impl Pipeline {
+    /// The version of the format that is written, and the newest that is read.
+    pub const VERSION: u32 = 1;
+
+    /// A pipeline of just these passes and groups. Each gets the options of its last mention in
+    /// this pipeline; a pass that is not in it gets its defaults.
+    pub fn only(&self, names: &[impl AsRef<str>], registry: &Registry) -> Result<Self> {
+        let mut nodes = Vec::new();
+        for name in names.iter().map(AsRef::as_ref) {
+            let mentions = self.mentions();
+            let last = mentions.iter().rfind(|node| node.name() == Some(name));
+            nodes.push(match (last, registry.pass(name)) {
+                (Some(&node), _) => node.clone(),
+                (None, Ok(pass)) => Node::Pass(Step::new(pass, None)),
+                (None, Err(_)) => {
+                    let own = mentions.iter().filter_map(|node| node.name());
+                    let known = own.chain(registry.passes().map(|pass| pass.info.name));
+                    return Err(Error::unknown("pass", name, known));
+                }
+            });
+        }
+        Ok(Self { nodes, target: self.target })
+    }
+
+    /// Every pass, with the groups that it is in, outermost first.
+    pub fn steps(&self) -> Vec<(Vec<Name>, &Step)> {
+        fn collect<'a>(nodes: &'a [Node], groups: &[Name], all: &mut Vec<(Vec<Name>, &'a Step)>) {
+            for node in nodes {
+                match node {
+                    Node::Pass(step) => all.push((groups.to_vec(), step)),
+                    Node::Group(name, inner) => collect(inner, &[groups, &[*name]].concat(), all),
+                    Node::Choice(_, inner) | Node::Repeat(_, inner) => collect(inner, groups, all),
+                }
+            }
+        }
+        let mut all = Vec::new();
+        collect(&self.nodes, &[], &mut all);
+        all
+    }
+
+    /// Every node, each before those inside it.
+    fn mentions(&self) -> Vec<&Node> {
+        let (mut all, mut pending) = (Vec::new(), self.nodes.iter().rev().collect::<Vec<_>>());
+        while let Some(node) = pending.pop() {
+            all.push(node);
+            pending.extend(node.children().iter().rev());
+        }
+        all
+    }
+}
+
+impl Node {
+    fn name(&self) -> Option<&'static str> {
+        match self {
+            Self::Pass(step) => Some(step.pass.info.name),
+            Self::Group(name, _) | Self::Choice(name, _) => Some(name.as_str()),
+            Self::Repeat(..) => None,
+        }
+    }
+
+    fn children(&self) -> &[Node] {
+        match self {
+            Self::Pass(_) => &[],
+            Self::Group(_, inner) | Self::Choice(_, inner) | Self::Repeat(_, inner) => inner,
+        }
+    }
+}
+
+impl Step {
+    fn new(pass: &Arc<RegisteredPass>, origin: Option<(Arc<Source>, Span)>) -> Self {
+        Self { pass: pass.clone(), arguments: Vec::new(), origin, runs: true }
+    }
+
+    /// The pass.
+    pub fn pass(&self) -> &RegisteredPass {
+        &self.pass
+    }
+
+    pub(crate) fn parameter(&self, name: &str) -> Option<ParameterValue> {
+        let given = self.arguments.iter().find(|argument| argument.0 == name).map(|found| found.1);
+        let declared = self.pass.info.parameters.iter().find(|parameter| parameter.name == name);
+        given.or(declared.map(|parameter| parameter.default))
+    }
+
+    /// Turns the properties that hold before the step into those that hold after it.
+    pub(crate) fn update(&self, properties: &mut Vec<Property>) {
+        let info = self.pass.info;
+        properties.retain(|each| self.keeps(each) && !info.establishes.contains(each));
+        properties.extend(info.establishes);
+        properties.sort_by_key(|property| property.name);
+    }
+
+    fn keeps(&self, property: &Property) -> bool {
+        let stays = self.pass.input == self.pass.output;
+        (stays || property.is_lasting) && !self.pass.info.breaks.contains(property)
+    }
+
+    /// A mistake in the pipeline at this step.
+    fn error(&self, message: String, help: String) -> Error {
+        match &self.origin {
+            Some((file, span)) => Error::bad_file(file, Diagnostic::new(*span, message).help(help)),
+            None => Error::Usage(format!("{message}; {help}")),
+        }
+    }
+}

@@ -1,0 +1,271 @@
+//! Checks a pipeline against an input, and decides which of its steps run.
+
+use std::ops::Range;
+
+use super::{Node, Pipeline, Step};
+use crate::{Error, Property, RegisteredPass, Registry, Result, Stage};
+
+/// The steps of a pipeline in a row, known to fit each other and the input.
+#[derive(Clone, Default)]
+pub struct Plan {
+    pub(crate) steps: Vec<Step>,
+    /// Each comes before those inside it.
+    pub(crate) repeats: Vec<Repeat>,
+    /// Every mention of a pass or a group, with its steps.
+    mentions: Vec<(&'static str, Range<usize>)>,
+}
+
+#[derive(Clone)]
+pub(crate) struct Repeat {
+    pub steps: Range<usize>,
+    pub at_most: u32,
+}
+
+impl Plan {
+    /// The plan that takes `stage` to the end of `pipeline`, without the passes in `skip`.
+    ///
+    /// A dump joins the pipeline at the last point where all that follows has what it needs, out
+    /// of those just after a pass that makes its language or establishes only what it has.
+    pub fn new(
+        pipeline: &Pipeline,
+        stage: &Stage,
+        skip: &[String],
+        registry: &Registry,
+    ) -> Result<Self> {
+        let plan = Self::flatten(pipeline, skip)?;
+        let language = stage.program.language();
+        let is_achieved = |pass: &RegisteredPass| {
+            pass.output == language
+                && (pass.input != language || adds_nothing(pass, &stage.properties))
+        };
+        let after_achieved = (0..plan.steps.len()).filter(|&at| is_achieved(&plan.steps[at].pass));
+        let first_taker = plan.steps.iter().position(|step| step.pass.input == language);
+        let mut starts: Vec<_> = after_achieved.map(|at| at + 1).chain(first_taker).collect();
+        starts.sort_unstable();
+
+        let mut outcome = Err(Error::Usage(format!(
+            "the pipeline for {} has no pass that takes `{language}`",
+            stage.target
+        )));
+        for start in starts.into_iter().rev() {
+            outcome =
+                plan.clone().starting_at(start, stage).checked(State::of(stage), skip, registry);
+            if outcome.is_ok() {
+                break;
+            }
+        }
+        outcome
+    }
+
+    /// The plan that runs every step of `pipeline` on `stage`, except the passes in `skip`.
+    pub fn exactly(
+        pipeline: &Pipeline,
+        stage: &Stage,
+        skip: &[String],
+        registry: &Registry,
+    ) -> Result<Self> {
+        Self::flatten(pipeline, skip)?.checked(State::of(stage), skip, registry)
+    }
+
+    /// The steps that run, with their indices.
+    pub fn steps(&self) -> impl Iterator<Item = (usize, &Step)> {
+        self.steps.iter().enumerate().filter(|(_, step)| step.runs)
+    }
+
+    /// The index of the last step that runs for a pass or group, or `None` if the input is already
+    /// that result. `dce` is the last mention of `dce`, and `dce.1` the first.
+    pub fn point_after(&self, reference: &str, input: &Stage) -> Result<Option<usize>> {
+        let range = self.steps_of(reference)?;
+        let point = self.steps[..range.end].iter().rposition(|step| step.runs);
+        let language = input.program.language();
+        if point.is_none()
+            && self.steps[range.clone()].last().is_some_and(|last| last.pass.output != language)
+        {
+            return Err(Error::Usage(format!(
+                "the input is `{language}`, which comes after `{reference}`"
+            )));
+        }
+        Ok(point)
+    }
+
+    /// The index of the first step that runs for a pass or group.
+    pub fn first_step_of(&self, reference: &str) -> Option<usize> {
+        self.steps_of(reference).ok()?.find(|&index| self.steps[index].runs)
+    }
+
+    /// Leaves out all steps after a [point](Self::point_after), except to end a repeat.
+    pub fn stop_after(&mut self, point: Option<usize>) {
+        let around = |index| self.repeats.iter().find(|repeat| repeat.steps.contains(&index));
+        let end =
+            point.map_or(0, |index| around(index).map_or(index + 1, |repeat| repeat.steps.end));
+        self.steps[end..].iter_mut().for_each(|step| step.runs = false);
+    }
+
+    fn flatten(pipeline: &Pipeline, skip: &[String]) -> Result<Self> {
+        let mut plan = Self::default();
+        pipeline.nodes.iter().for_each(|node| plan.append(node));
+        plan.repeats.retain(|repeat| !repeat.steps.is_empty());
+        for name in skip {
+            for range in plan.mentions_of(name)? {
+                plan.steps[range].iter_mut().for_each(|step| step.runs = false);
+            }
+        }
+        Ok(plan)
+    }
+
+    fn append(&mut self, node: &Node) {
+        let (start, repeat) = (self.steps.len(), self.repeats.len());
+        match node {
+            Node::Pass(step) => self.steps.push(step.clone()),
+            Node::Repeat(at_most, _) => {
+                self.repeats.push(Repeat { steps: 0..0, at_most: *at_most })
+            }
+            Node::Group(..) | Node::Choice(..) => {}
+        }
+        node.children().iter().for_each(|child| self.append(child));
+        match node.name() {
+            Some(name) => self.mentions.push((name, start..self.steps.len())),
+            None => self.repeats[repeat].steps = start..self.steps.len(),
+        }
+    }
+
+    fn steps_of(&self, reference: &str) -> Result<Range<usize>> {
+        let numbered =
+            reference.rsplit_once('.').and_then(|(name, n)| Some((name, n.parse().ok()?)));
+        let mentions = self.mentions_of(numbered.map_or(reference, |(name, _)| name))?;
+        let (name, number): (_, usize) = numbered.unwrap_or((reference, mentions.len()));
+        mentions.get(number.wrapping_sub(1)).cloned().ok_or_else(|| {
+            Error::Usage(format!("the runs of `{name}` are numbered from 1 to {}", mentions.len()))
+        })
+    }
+
+    fn mentions_of(&self, name: &str) -> Result<Vec<Range<usize>>> {
+        let named = self.mentions.iter().filter(|mention| mention.0 == name);
+        let ranges: Vec<_> = named.map(|mention| mention.1.clone()).collect();
+        let known = self.mentions.iter().map(|mention| mention.0);
+        if ranges.is_empty() {
+            Err(Error::unknown("step in this pipeline named", name, known))
+        } else {
+            Ok(ranges)
+        }
+    }
+
+    /// Leaves out the steps before `start`, and those whose work the input still shows.
+    fn starting_at(mut self, start: usize, stage: &Stage) -> Self {
+        let mut inherited = stage.properties.clone();
+        for (index, step) in self.steps.iter_mut().enumerate() {
+            let is_done =
+                step.pass.input == step.pass.output && adds_nothing(&step.pass, &inherited);
+            step.runs &= index >= start && !is_done;
+            inherited.retain(|property| !step.runs || step.keeps(property));
+        }
+        self
+    }
+
+    fn checked(self, mut state: State, skip: &[String], registry: &Registry) -> Result<Self> {
+        let verdict = self.steps.iter().enumerate().try_for_each(|(index, step)| {
+            state.pass_through(step, registry)?;
+            // What ends a repeat must also suit its next round.
+            for repeat in self.repeats.iter().filter(|repeat| repeat.steps.end == index + 1) {
+                self.steps[repeat.steps.clone()]
+                    .iter()
+                    .try_for_each(|step| state.pass_through(step, registry))?;
+            }
+            Ok(())
+        });
+        match verdict {
+            Ok(()) => Ok(self),
+            Err((step, message, help)) if skip.is_empty() => Err(Step::error(step, message, help)),
+            Err((_, message, help)) => {
+                Err(Error::Usage(format!("cannot skip `{}`: {message}; {help}", skip.join("`, `"))))
+            }
+        }
+    }
+}
+
+impl Pipeline {
+    /// Checks that each pass gets what it needs, given that the first one does.
+    pub fn check(&self, registry: &Registry) -> Result<()> {
+        let plan = Plan::flatten(self, &[])?;
+        let Some(first) = plan.steps.first() else { return Ok(()) };
+        let state =
+            State { language: first.pass.input, properties: first.pass.info.needs.to_vec() };
+        plan.checked(state, &[], registry).map(drop)
+    }
+
+    /// The pipeline without any mention of these passes and groups.
+    pub fn without(mut self, skip: &[String]) -> Result<Self> {
+        fn prune(nodes: &mut Vec<Node>, skip: &[String]) {
+            nodes.retain(|node| !skip.iter().any(|name| node.name() == Some(name)));
+            for node in nodes {
+                if let Node::Group(_, inner) | Node::Choice(_, inner) | Node::Repeat(_, inner) =
+                    node
+                {
+                    prune(inner, skip);
+                }
+            }
+        }
+        Plan::flatten(&self, skip)?;
+        prune(&mut self.nodes, skip);
+        Ok(self)
+    }
+}
+
+/// Whether the pass is there to establish properties, and all of them hold.
+fn adds_nothing(pass: &RegisteredPass, properties: &[Property]) -> bool {
+    let establishes = pass.info.establishes;
+    !establishes.is_empty() && establishes.iter().all(|property| properties.contains(property))
+}
+
+/// What is known of the program between two steps.
+struct State {
+    language: &'static str,
+    properties: Vec<Property>,
+}
+
+impl State {
+    fn of(stage: &Stage) -> Self {
+        Self { language: stage.program.language(), properties: stage.properties.clone() }
+    }
+
+    /// Moves past a step, or gives it back with what it lacks and how to mend that.
+    fn pass_through<'a>(
+        &mut self,
+        step: &'a Step,
+        registry: &Registry,
+    ) -> Result<(), (&'a Step, String, String)> {
+        let RegisteredPass { info, input, output, .. } = *step.pass;
+        if !step.runs {
+            return Ok(());
+        }
+        let advice = |is_cure: &dyn Fn(&RegisteredPass) -> bool| match registry
+            .passes()
+            .find(|&pass| is_cure(pass))
+        {
+            Some(cure) => format!("`{}` must run before it", cure.info.name),
+            None => "no pass provides that".into(),
+        };
+        if input != self.language {
+            let message = format!(
+                "`{}` takes `{input}`, but here the program is `{}`",
+                info.name, self.language
+            );
+            let is_past =
+                registry.passes().any(|pass| pass.input == input && pass.output == self.language);
+            let makes_input = |pass: &RegisteredPass| pass.output == input && pass.input != input;
+            return Err((
+                step,
+                message,
+                if is_past { "it must run earlier".into() } else { advice(&makes_input) },
+            ));
+        }
+        if let Some(need) = info.needs.iter().find(|need| !self.properties.contains(need)) {
+            let message =
+                format!("`{}` needs `{}`, which does not hold here", info.name, need.name);
+            return Err((step, message, advice(&|pass| pass.info.establishes.contains(need))));
+        }
+        self.language = output;
+        step.update(&mut self.properties);
+        Ok(())
+    }
+}

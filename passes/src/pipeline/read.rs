@@ -1,0 +1,190 @@
+//! Reads pipeline files, and resolves the names in them.
+
+use std::sync::Arc;
+
+use terrace_ir::{Diagnostic, Name, Source, Span};
+use toml::{
+    Spanned,
+    de::{DeTable, DeValue},
+};
+
+use super::{Node, Pipeline, Step};
+use crate::{Compiler, Error, ParameterValue, Result};
+
+type Value<'a> = Spanned<DeValue<'a>>;
+
+const DEFAULT_REPEATS: u32 = 10;
+const MAX_REPEATS: u32 = 1000;
+
+impl Pipeline {
+    /// Reads a pipeline file. `front` stands for the pipeline of `dialect`, or if there is none of
+    /// the first source language; `level` and `target` stand for those of `compiler`.
+    pub fn read(file: &Source, compiler: &Compiler, dialect: Option<Name>) -> Result<Self> {
+        let reader = Reader { file: Arc::new(file.clone()), compiler, dialect, including: &[] };
+        Ok(Self { nodes: reader.file()?, target: Self::declared_target(file) })
+    }
+
+    /// Reads a registered pipeline.
+    pub fn named(name: &str, compiler: &Compiler, dialect: Option<Name>) -> Result<Self> {
+        Self::read(compiler.registry().pipeline(name)?, compiler, dialect)
+    }
+
+    /// The target that a pipeline file says it is for.
+    pub fn declared_target(file: &Source) -> Option<Name> {
+        let table = DeTable::parse(file.text()).ok()?;
+        table.get_ref().get("target")?.get_ref().as_str().map(Name::new)
+    }
+}
+
+struct Reader<'a> {
+    file: Arc<Source>,
+    compiler: &'a Compiler<'a>,
+    dialect: Option<Name>,
+    /// The pipelines that are being read around this one.
+    including: &'a [Name],
+}
+
+impl Reader<'_> {
+    fn file(&self) -> Result<Vec<Node>> {
+        let table = DeTable::parse(self.file.text()).map_err(|error| {
+            let span = Span::new(error.span().unwrap_or_default(), 0);
+            self.error(Diagnostic::new(
+                span,
+                format!("this is not valid TOML: {}", error.message()),
+            ))
+        })?;
+        let table = table.get_ref();
+        if let Some(format) = table.get("format")
+            && !(1..=Pipeline::VERSION).contains(&self.number(format)?)
+        {
+            let help = format!("this Terrace reads formats up to {}", Pipeline::VERSION);
+            return Err(self.error(at(format, "unknown pipeline format").help(help)));
+        }
+        self.only_keys(table, &["format", "target", "steps"])?;
+        table.get("target").map(|target| self.word(target)).transpose()?;
+        self.steps(table.get("steps").ok_or_else(|| {
+            let error = Diagnostic::new(Span::NONE, "this pipeline has no `steps`");
+            self.error(error.help(r#"start from `steps = ["front", "lower", "level", "target"]`"#))
+        })?)
+    }
+
+    fn steps(&self, list: &Value) -> Result<Vec<Node>> {
+        self.list(list)?.iter().map(|step| self.step(step)).collect()
+    }
+
+    fn step(&self, step: &Value) -> Result<Node> {
+        let Some(table) = step.get_ref().as_table() else {
+            return self.mention(step);
+        };
+        if let Some(name) = table.get("pass") {
+            self.pass_with_options(name, table)
+        } else if let (Some(name), Some(steps)) = (table.get("group"), table.get("steps")) {
+            self.only_keys(table, &["group", "steps"])?;
+            Ok(Node::Group(self.word(name)?, self.steps(steps)?))
+        } else if let Some(steps) = table.get("repeat") {
+            self.only_keys(table, &["repeat", "at-most"])?;
+            let at_most = table.get("at-most").map_or(Ok(DEFAULT_REPEATS), |n| self.number(n))?;
+            if !(1..=MAX_REPEATS).contains(&at_most) {
+                return Err(
+                    self.error(at(step, format!("`at-most` must be from 1 to {MAX_REPEATS}")))
+                );
+            }
+            Ok(Node::Repeat(at_most, self.steps(steps)?))
+        } else {
+            let help = "a table has `pass`, or `group` and `steps`, or `repeat`";
+            Err(self.error(at(step, "this is not a step").help(help)))
+        }
+    }
+
+    /// A bare name: a pass, another pipeline, or a word that stands for a chosen pipeline.
+    fn mention(&self, value: &Value) -> Result<Node> {
+        let (name, registry) = (self.word(value)?, self.compiler.registry());
+        let chosen = match name.as_str() {
+            "front" => self.dialect.or(registry.source_languages().next().map(|l| l.name().into())),
+            "level" => Some(self.compiler.level()),
+            "target" => Some(self.compiler.target().name().into()),
+            _ => {
+                let pass = registry
+                    .pass(&name)
+                    .map(|pass| Node::Pass(Step::new(pass, self.origin(value))));
+                return pass.or_else(|_| self.include(name, value));
+            }
+        };
+        let nodes = chosen.map(|chosen| self.include(chosen, value)).transpose()?;
+        Ok(Node::Choice(name, nodes.into_iter().collect()))
+    }
+
+    fn include(&self, name: Name, mention: &Value) -> Result<Node> {
+        let registry = self.compiler.registry();
+        let Ok(file) = registry.pipeline(&name) else {
+            let passes = registry.passes().map(|pass| pass.info.name);
+            let known = passes.chain(registry.pipeline_names()).chain(["front", "level", "target"]);
+            let error = at(mention, format!("there is no pass or pipeline `{name}`"));
+            return Err(self.error(error.suggest(&name, known)));
+        };
+        if self.including.contains(&name) {
+            return Err(self.error(at(mention, format!("the pipeline `{name}` includes itself"))));
+        }
+        let including = &[self.including, &[name]].concat();
+        Ok(Node::Group(name, Reader { file: Arc::new(file.clone()), including, ..*self }.file()?))
+    }
+
+    fn pass_with_options(&self, name: &Value, table: &DeTable) -> Result<Node> {
+        let Node::Pass(mut step) = self.mention(name)? else {
+            return Err(self.error(at(name, "this is a pipeline, and only passes take options")));
+        };
+        let parameters = step.pass.info.parameters;
+        let keys: Vec<_> =
+            parameters.iter().map(|parameter| parameter.name).chain(["pass"]).collect();
+        self.only_keys(table, &keys)?;
+        for parameter in parameters {
+            let Some(given) = table.get(parameter.name) else { continue };
+            let value = match parameter.default {
+                ParameterValue::Number(_) => ParameterValue::Number(self.number(given)?),
+                ParameterValue::Words(_) => {
+                    let words = self.list(given)?.iter().map(|word| self.word(word));
+                    ParameterValue::Words(Name::interned_list(words.collect::<Result<_>>()?))
+                }
+            };
+            step.arguments.push((parameter.name, value));
+        }
+        Ok(Node::Pass(step))
+    }
+
+    fn only_keys(&self, table: &DeTable, known: &[&str]) -> Result<()> {
+        let Some(key) = table.keys().find(|key| !known.contains(&&**key.get_ref())) else {
+            return Ok(());
+        };
+        let error = at(key, format!("unknown key `{}`", key.get_ref()))
+            .help(format!("the keys here are {}", known.join(", ")));
+        Err(self.error(error.suggest(key.get_ref(), known.iter().copied())))
+    }
+
+    fn word(&self, value: &Value) -> Result<Name> {
+        let word = value.get_ref().as_str().map(Name::new);
+        word.ok_or_else(|| self.error(at(value, "expected a name in quotes")))
+    }
+
+    fn number(&self, value: &Value) -> Result<u32> {
+        let integer = value.get_ref().as_integer();
+        let number = integer.and_then(|n| u32::from_str_radix(n.as_str(), n.radix()).ok());
+        number.ok_or_else(|| self.error(at(value, "expected a whole number")))
+    }
+
+    fn list<'v, 'text>(&self, value: &'v Value<'text>) -> Result<&'v [Value<'text>]> {
+        let list = value.get_ref().as_array().map(|array| &array[..]);
+        list.ok_or_else(|| self.error(at(value, "expected a list in square brackets")))
+    }
+
+    fn origin(&self, value: &Value) -> Option<(Arc<Source>, Span)> {
+        Some((self.file.clone(), Span::new(value.span(), 0)))
+    }
+
+    fn error(&self, diagnostic: Diagnostic) -> Error {
+        Error::bad_file(&self.file, diagnostic)
+    }
+}
+
+fn at<T>(value: &Spanned<T>, message: impl Into<String>) -> Diagnostic {
+    Diagnostic::new(Span::new(value.span(), 0), message)
+}

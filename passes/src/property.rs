@@ -1,0 +1,70 @@
+//! Named facts about a program, which passes need, establish and break.
+
+use terrace_ir::{
+    Diagnostic,
+    graph::{Predecessors, Ssa},
+};
+
+use crate::AnyProgram;
+
+/// A fact about a program, with the check that decides it.
+#[derive(Clone, Copy)]
+#[non_exhaustive]
+pub struct Property {
+    /// The name in dumps and messages.
+    pub name: &'static str,
+    /// One line that says what holds.
+    pub summary: &'static str,
+    /// Finds a place where it does not hold. [`AnyProgram::check`] helps to write one.
+    pub check: fn(&AnyProgram) -> Result<(), Diagnostic>,
+    /// Whether it still holds after a pass to another language.
+    pub is_lasting: bool,
+    /// Whether it holds only for the target that was chosen when it was established.
+    pub is_of_target: bool,
+}
+
+impl Property {
+    /// A property of one language, for any target.
+    pub const fn new(
+        name: &'static str,
+        summary: &'static str,
+        check: fn(&AnyProgram) -> Result<(), Diagnostic>,
+    ) -> Self {
+        Self { name, summary, check, is_lasting: false, is_of_target: false }
+    }
+
+    /// Makes it outlive a change of language.
+    pub const fn lasting(self) -> Self {
+        Self { is_lasting: true, ..self }
+    }
+
+    /// Ties it to a target: a dump that has it names the target, and loses it on any other.
+    pub const fn of_target(self) -> Self {
+        Self { is_of_target: true, ..self }
+    }
+}
+
+impl PartialEq for Property {
+    fn eq(&self, other: &Self) -> bool {
+        self.name == other.name
+    }
+}
+
+/// In `ssa`, each edge of a branch leads to a block that has no other predecessor.
+pub const NO_CRITICAL_EDGES: Property = Property::new(
+    "no-critical-edges",
+    "no edge leads from a branch to a block with several predecessors",
+    |program| program.check(no_critical_edges),
+);
+
+fn no_critical_edges(program: &Ssa) -> Result<(), Diagnostic> {
+    for function in &program.functions {
+        let predecessors = Predecessors::new(function);
+        for block in function.blocks.values().filter(|block| block.terminator.edges().len() > 1) {
+            if block.successors().any(|successor| predecessors[successor].len() > 1) {
+                return Err(Diagnostic::new(block.span, "this branch has a critical edge"));
+            }
+        }
+    }
+    Ok(())
+}

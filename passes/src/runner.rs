@@ -1,0 +1,142 @@
+//! The one loop that runs passes, and does everything around them.
+
+use std::{
+    panic::{AssertUnwindSafe, catch_unwind},
+    time::{Duration, Instant},
+};
+
+use terrace_ir::{Diagnostic, Source};
+
+use crate::{Compiler, Context, Error, Plan, Result, Stage, Step};
+
+/// Watches a run, to dump, time or evaluate the program after each pass.
+pub trait Observer {
+    /// Whether to verify the output of built-in passes too.
+    fn wants_verifying(&self) -> bool {
+        false
+    }
+
+    /// Sees the result of the step at `index` of the plan. An error ends the run.
+    fn after(&mut self, index: usize, step: &Step, stage: &Stage, took: Duration) -> Result<()>;
+}
+
+/// The observer that does nothing.
+impl Observer for () {
+    fn after(&mut self, _: usize, _: &Step, _: &Stage, _: Duration) -> Result<()> {
+        Ok(())
+    }
+}
+
+impl Compiler<'_> {
+    /// Takes `stage`, which was read from `source`, through the steps of `plan`.
+    ///
+    /// A pass that panics or gives an invalid program is named in an [`Error::Fault`].
+    pub fn run(
+        &self,
+        plan: &Plan,
+        stage: Stage,
+        source: &Source,
+        observer: &mut dyn Observer,
+    ) -> Result<Stage> {
+        let mut runner = Runner { compiler: self, plan, source, started: 0, limit: usize::MAX };
+        let mut result = runner.range(0..plan.steps.len(), stage.clone(), observer, 0);
+        if let Err(Error::Fault(fault)) = &mut result
+            && fault.input.is_none()
+        {
+            // Passes are deterministic, so the input is made again rather than kept all along.
+            (runner.limit, runner.started) = (runner.started - 1, 0);
+            fault.input =
+                runner.range(0..plan.steps.len(), stage, &mut (), 0).ok().map(|s| s.dump());
+        }
+        result
+    }
+
+    /// Shows an error of the verifier inside a listing of the program.
+    fn show_in_listing(&self, stage: &Stage, error: &Diagnostic) -> String {
+        let listing = Source::new("output", stage.dump());
+        match self.read(&listing, None) {
+            Err(Error::Rejected(errors)) if stage.program.is_readable() => {
+                errors[0].render(&listing, false)
+            }
+            _ => error.message.clone(),
+        }
+    }
+}
+
+struct Runner<'a> {
+    compiler: &'a Compiler<'a>,
+    plan: &'a Plan,
+    source: &'a Source,
+    /// How many passes have been started, and how many may be.
+    started: usize,
+    limit: usize,
+}
+
+impl Runner<'_> {
+    /// Runs some steps, with those of the plan's repeats from `first_repeat` on that lie in them.
+    fn range(
+        &mut self,
+        range: std::ops::Range<usize>,
+        mut stage: Stage,
+        observer: &mut dyn Observer,
+        first_repeat: usize,
+    ) -> Result<Stage> {
+        let mut index = range.start;
+        while index < range.end {
+            let mut repeats = self.plan.repeats.iter().enumerate().skip(first_repeat);
+            let Some((number, repeat)) = repeats.find(|(_, repeat)| repeat.steps.start == index)
+            else {
+                stage = self.step(index, stage, observer)?;
+                index += 1;
+                continue;
+            };
+            let mut text = stage.dump();
+            for _ in 0..repeat.at_most {
+                stage = self.range(repeat.steps.clone(), stage, observer, number + 1)?;
+                if std::mem::replace(&mut text, stage.dump()) == text {
+                    break;
+                }
+            }
+            index = repeat.steps.end;
+        }
+        Ok(stage)
+    }
+
+    fn step(
+        &mut self,
+        index: usize,
+        mut stage: Stage,
+        observer: &mut dyn Observer,
+    ) -> Result<Stage> {
+        let step = &self.plan.steps[index];
+        if !step.runs || self.started == self.limit {
+            return Ok(stage);
+        }
+        self.started += 1;
+        let (pass, start) = (step.pass(), Instant::now());
+        let fault = |problem: String| Error::fault(pass.info.name, problem);
+        let context = Context::new(self.compiler, step, self.source, &stage);
+        stage.program = guarded(|| (pass.run)(stage.program, &context))
+            .map_err(|message| fault(format!("panicked: {message}")))??;
+        let took = start.elapsed();
+        step.update(&mut stage.properties);
+
+        if observer.wants_verifying() || !pass.is_built_in {
+            let verdict =
+                guarded(|| stage.verify().map_err(|e| self.compiler.show_in_listing(&stage, &e)));
+            if let Err(why) = verdict.flatten() {
+                return Err(fault(format!("gave an invalid program:\n{}", why.trim_end())));
+            }
+        }
+        observer.after(index, step, &stage, took)?;
+        Ok(stage)
+    }
+}
+
+/// The result of `work`, or the message of its panic.
+fn guarded<T>(work: impl FnOnce() -> T) -> Result<T, String> {
+    catch_unwind(AssertUnwindSafe(work)).map_err(|payload| {
+        let text = payload.downcast_ref::<&str>().map(|text| text.to_string());
+        text.or_else(|| payload.downcast_ref().cloned()).unwrap_or_default()
+    })
+}

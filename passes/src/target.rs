@@ -1,0 +1,103 @@
+//! What a target is: the facts that earlier passes may ask for, and the way to use its output.
+//!
+//! Its passes are registered like any others, and its pipeline file has its name.
+
+use std::time::Duration;
+
+use terrace_ir::{Builtin, Operation, Type, eval::Ending};
+
+use crate::{Compiler, Error, Result, Stage};
+
+/// A machine that programs are compiled for.
+pub trait Target: Send + Sync + 'static {
+    /// The name that `--target` takes, which is also that of its pipeline.
+    fn name(&self) -> &'static str;
+
+    /// Whether it has `operation` for a first operand of type `operand`. No optimisation brings
+    /// in what it lacks, and `legalize` expands the rest.
+    fn supports(&self, _operation: Operation, _operand: Type) -> bool {
+        true
+    }
+
+    /// Whether it has its own body for a built-in, so that the library's is not linked.
+    fn supplies(&self, builtin: Builtin) -> bool {
+        builtin.name().starts_with("system-")
+    }
+
+    /// The size of a pointer, if it lays objects out in memory itself.
+    fn pointer_bytes(&self) -> Option<u32> {
+        None
+    }
+
+    /// Checks that this machine can run the output. The error says what to install.
+    fn check_runnable(&self, _compiler: &Compiler) -> Result<()> {
+        Ok(())
+    }
+
+    /// Makes the output file from the result of its pipeline.
+    fn build(&self, stage: &Stage, form: Form, compiler: &Compiler) -> Result<Artifact>;
+
+    /// Runs the result of its pipeline.
+    fn run(&self, stage: &Stage, connection: Connection, compiler: &Compiler) -> Result<Outcome>;
+}
+
+impl Stage {
+    /// The program as the language `L`, in which the target's pipeline must have ended.
+    pub fn finished<L: terrace_ir::Language>(&self) -> Result<&L> {
+        self.program.as_language().ok_or_else(|| {
+            let (found, target, wanted) = (self.program.language(), self.target, L::NAME);
+            Error::Usage(format!("the pipeline ends in `{found}`, but {target} needs `{wanted}`"))
+        })
+    }
+}
+
+/// How far [`Target::build`] goes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Form {
+    /// Assembly or other text: `-S`.
+    Text,
+    /// An object file: `-c`.
+    Object,
+    /// Something that can be run.
+    Runnable,
+}
+
+/// The output of [`Target::build`], which the driver writes whole or not at all.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub enum Artifact {
+    /// A file's usual extension, without the dot, and its contents.
+    File(&'static str, Vec<u8>),
+    /// The contents of a file that the system can run.
+    Executable(Vec<u8>),
+    /// The names and contents of the files in a folder.
+    Folder(Vec<(String, Vec<u8>)>),
+}
+
+/// Where a running program's streams lead.
+#[derive(Clone, Copy, Debug)]
+pub enum Connection<'a> {
+    /// To those of this process. The bytes were taken from standard input already, and come first.
+    Inherited(&'a [u8]),
+    /// From this input and into the [`Outcome`], for at most this long.
+    Captured(&'a [u8], Duration),
+}
+
+/// What a run did.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Outcome {
+    /// How it ended.
+    pub ending: Ending,
+    /// Its standard output, if that was captured.
+    pub output: Vec<u8>,
+    /// Its standard error, if that was captured.
+    pub errors: Vec<u8>,
+}
+
+impl Outcome {
+    /// A run that ended so, after writing this.
+    pub fn new(ending: Ending, output: Vec<u8>, errors: Vec<u8>) -> Self {
+        Self { ending, output, errors }
+    }
+}

@@ -1,0 +1,30 @@
+//! The target that needs nothing installed: the `ssa` evaluator.
+
+use terrace_ir::{Builtin, eval::Image};
+use terrace_passes::{Artifact, Compiler, Connection, Error, Form, Outcome, Result, Stage, Target};
+
+use crate::process;
+
+pub struct Interp;
+
+impl Target for Interp {
+    fn name(&self) -> &'static str {
+        "interp"
+    }
+
+    fn supplies(&self, builtin: Builtin) -> bool {
+        Image::supplies(builtin)
+    }
+
+    /// The evaluator has no format of its own: what it runs is the dump.
+    fn build(&self, stage: &Stage, _: Form, _: &Compiler) -> Result<Artifact> {
+        Ok(Artifact::File(stage.program.language(), stage.dump().into_bytes()))
+    }
+
+    fn run(&self, stage: &Stage, connection: Connection, compiler: &Compiler) -> Result<Outcome> {
+        let image = compiler.image(&stage.program)?.ok_or_else(|| {
+            Error::Usage(format!("interp cannot run `{}`", stage.program.language()))
+        })?;
+        Ok(process::run_inside(connection, |streams, budget| image.run(streams, budget).ending))
+    }
+}
