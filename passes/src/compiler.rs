@@ -162,7 +162,7 @@ impl<'a> Compiler<'a> {
         let program = parse(&Dump::new(source, &header))?;
         let dialect = header.dialect.or(dialect.map(Name::new));
         let stage = Stage { program, properties, source: header.source, dialect, target };
-        stage.verify()?;
+        stage.verify(self.target)?;
         Ok(stage)
     }
 

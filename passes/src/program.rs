@@ -8,7 +8,7 @@ use terrace_ir::{
     text::{Header, Listing},
 };
 
-use crate::Property;
+use crate::{Property, Target};
 
 /// A program whose language is known only when the compiler runs.
 pub struct AnyProgram(Box<dyn Erased>);
@@ -153,12 +153,14 @@ impl Stage {
     }
 
     /// Checks the invariants of the language, and every property that is said to hold.
-    pub fn verify(&self) -> Result<(), Diagnostic> {
+    pub fn verify(&self, target: &dyn Target) -> Result<(), Diagnostic> {
         self.program.0.verified()?;
         self.properties.iter().try_for_each(|property| {
-            (property.check)(&self.program).map_err(|error| {
-                error.help(format!("`{}` promises that {}", property.name, property.summary))
-            })
+            (property.check)(&self.program)
+                .and_then(|()| (property.check_on_target)(&self.program, target))
+                .map_err(|error| {
+                    error.help(format!("`{}` promises that {}", property.name, property.summary))
+                })
         })
     }
 

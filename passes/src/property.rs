@@ -5,7 +5,7 @@ use terrace_ir::{
     graph::{Predecessors, Ssa},
 };
 
-use crate::AnyProgram;
+use crate::{AnyProgram, Target};
 
 /// A fact about a program, with the check that decides it.
 #[derive(Clone, Copy)]
@@ -17,6 +17,8 @@ pub struct Property {
     pub summary: &'static str,
     /// Finds a place where it does not hold. [`AnyProgram::check`] helps to write one.
     pub check: fn(&AnyProgram) -> Result<(), Diagnostic>,
+    /// The part of the check that needs to know the target.
+    pub check_on_target: fn(&AnyProgram, &dyn Target) -> Result<(), Diagnostic>,
     /// Whether it still holds after a pass to another language.
     pub is_lasting: bool,
     /// Whether it holds only for the target that was chosen when it was established.
@@ -30,7 +32,23 @@ impl Property {
         summary: &'static str,
         check: fn(&AnyProgram) -> Result<(), Diagnostic>,
     ) -> Self {
-        Self { name, summary, check, is_lasting: false, is_of_target: false }
+        Self {
+            name,
+            summary,
+            check,
+            check_on_target: |_, _| Ok(()),
+            is_lasting: false,
+            is_of_target: false,
+        }
+    }
+
+    /// A property [of a target](Self::of_target), whose check asks that target.
+    pub const fn on_target(
+        name: &'static str,
+        summary: &'static str,
+        check_on_target: fn(&AnyProgram, &dyn Target) -> Result<(), Diagnostic>,
+    ) -> Self {
+        Self { check_on_target, ..Self::new(name, summary, |_| Ok(())).of_target() }
     }
 
     /// Makes it outlive a change of language.
@@ -64,6 +82,22 @@ fn no_critical_edges(program: &Ssa) -> Result<(), Diagnostic> {
             if block.successors().any(|successor| predecessors[successor].len() > 1) {
                 return Err(Diagnostic::new(block.span, "this branch has a critical edge"));
             }
+        }
+    }
+    Ok(())
+}
+
+/// In `ssa`, the target [has](Target::has) every instruction.
+pub const LEGAL: Property =
+    Property::on_target("legal", "the target has every operation", |program, target| {
+        program.check(|program| is_legal(program, target))
+    });
+
+fn is_legal(program: &Ssa, target: &dyn Target) -> Result<(), Diagnostic> {
+    for function in &program.functions {
+        if let Some(lacking) = function.instructions().find(|each| !target.has(function, each)) {
+            let message = format!("{} has no such `{}`", target.name(), lacking.operation);
+            return Err(Diagnostic::new(lacking.span, message));
         }
     }
     Ok(())

@@ -122,8 +122,11 @@ impl Runner<'_> {
         step.update(&mut stage.properties);
 
         if observer.wants_verifying() || !pass.is_built_in {
-            let verdict =
-                guarded(|| stage.verify().map_err(|e| self.compiler.show_in_listing(&stage, &e)));
+            let verdict = guarded(|| {
+                stage
+                    .verify(self.compiler.target())
+                    .map_err(|e| self.compiler.show_in_listing(&stage, &e))
+            });
             if let Err(why) = verdict.flatten() {
                 return Err(fault(format!("gave an invalid program:\n{}", why.trim_end())));
             }

@@ -4,7 +4,11 @@
 
 use std::time::Duration;
 
-use terrace_ir::{Builtin, Operation, Type, eval::Ending};
+use terrace_ir::{
+    Builtin, Operation, Type,
+    eval::Ending,
+    graph::{Function, Instruction},
+};
 
 use crate::{Compiler, Error, Result, Stage};
 
@@ -14,9 +18,19 @@ pub trait Target: Send + Sync + 'static {
     fn name(&self) -> &'static str;
 
     /// Whether it has `operation` for a first operand of type `operand`. No optimisation brings
-    /// in what it lacks, and `legalize` expands the rest.
+    /// in what it lacks, and `legalize` expands the rest. For `select` the type is that of the
+    /// result, and for an operation without operands it is `void`.
     fn supports(&self, _operation: Operation, _operand: Type) -> bool {
         true
+    }
+
+    /// Whether it [supports](Self::supports) an instruction of `function`.
+    fn has(&self, function: &Function, instruction: &Instruction) -> bool {
+        let about = match (instruction.operation, instruction.operands.first()) {
+            (Operation::Select, _) => function.result_type(instruction),
+            (_, first) => first.map_or(Type::Void, |&first| function.type_of(first)),
+        };
+        self.supports(instruction.operation, about)
     }
 
     /// Whether it has its own body for a built-in, so that the library's is not linked.

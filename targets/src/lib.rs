@@ -1,11 +1,18 @@
 //! The targets of Terrace: for each, its final passes and the way to run its output.
 
+#[cfg(test)]
+mod edge_cases;
 mod interp;
+mod legalize;
 pub mod process;
+mod rewriter;
+mod x86;
 
 use terrace_passes::Registry;
 
 /// Adds this crate's targets and their passes.
 pub fn register(registry: &mut Registry) {
+    registry.add_function_pass(legalize::Legalize);
     registry.add_target(interp::Interp);
+    registry.add_target(x86::X86);
 }
