@@ -5,6 +5,7 @@
 //! | `surface` | [`surface`] | one untyped tree for all source languages |
 //! | `typed`, `anf` | [`tree`] | trees with names resolved and types known |
 //! | `cfg`, `ssa` | [`graph`] | basic blocks |
+//! | `stack` | [`stack`] | operand-stack code with locals |
 //!
 //! Each is a [`Language`]: it can be printed, parsed and verified. From `typed` on they share one
 //! set of [`Operation`]s, and [`eval`] runs them. This crate does no I/O of its own.
@@ -23,6 +24,7 @@ mod primitive;
 mod program;
 mod recursion;
 mod source;
+pub mod stack;
 mod table;
 pub mod text;
 mod types;

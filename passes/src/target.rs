@@ -38,6 +38,12 @@ pub trait Target: Send + Sync + 'static {
         builtin.name().starts_with("system-")
     }
 
+    /// Whether its stack machine reports a bad operand of `operation` as a runtime error itself.
+    /// Where it does not, `leave-ssa` keeps the check.
+    fn checks_operands(&self, _operation: Operation) -> bool {
+        true
+    }
+
     /// The size of a pointer, if it lays objects out in memory itself.
     fn pointer_bytes(&self) -> Option<u32> {
         None

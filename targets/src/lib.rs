@@ -6,6 +6,7 @@ mod interp;
 mod legalize;
 pub mod process;
 mod rewriter;
+mod stack;
 mod x86;
 
 use terrace_passes::Registry;
@@ -14,5 +15,6 @@ use terrace_passes::Registry;
 pub fn register(registry: &mut Registry) {
     registry.add_function_pass(legalize::Legalize);
     registry.add_target(interp::Interp);
+    stack::register(registry);
     registry.add_target(x86::X86);
 }

@@ -1,0 +1,18 @@
+//! What the stack targets share: the way from `ssa` back to `cfg` and on to `stack`.
+
+mod leave_ssa;
+pub(crate) mod live_ranges;
+mod reuse_slots;
+mod stackify;
+
+use terrace_passes::{Parameter, Registry};
+
+/// What a pipeline for a debugger sets.
+const KEEP_VARIABLES: Parameter =
+    Parameter::number("keep-variables", 0, "1 gives each source variable a slot of its own");
+
+pub(crate) fn register(registry: &mut Registry) {
+    registry.add_function_pass(leave_ssa::LeaveSsa);
+    registry.add_function_pass(stackify::Stackify);
+    registry.add_function_pass(reuse_slots::ReuseSlots);
+}
