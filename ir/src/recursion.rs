@@ -8,3 +8,17 @@
 pub fn deeper<T>(step: impl FnOnce() -> T) -> T {
     stacker::maybe_grow(128 << 10, 4 << 20, step)
 }
+
+/// Every node under `roots`, from left to right, and each after its children.
+pub(crate) fn postorder<Node: Copy>(
+    roots: impl IntoIterator<Item = Node>,
+    children: impl Fn(Node, &mut Vec<Node>),
+) -> Vec<Node> {
+    let (mut order, mut pending) = (Vec::new(), Vec::from_iter(roots));
+    while let Some(node) = pending.pop() {
+        order.push(node);
+        children(node, &mut pending);
+    }
+    order.reverse();
+    order
+}

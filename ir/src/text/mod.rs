@@ -3,8 +3,10 @@
 
 mod cursor;
 mod header;
+pub(crate) mod infix;
 mod lexer;
 mod listing;
+pub(crate) mod pen;
 mod read;
 mod write;
 

@@ -1,0 +1,160 @@
+//! What stands at the top of a `surface` program.
+
+use std::fmt;
+
+use super::{Block, StatementId};
+use crate::{Name, Span, text::Word};
+
+/// One definition. Each is visible to all functions, wherever it stands.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub enum Definition {
+    /// A function.
+    Function(Function),
+    /// A [`Statement::Declare`](super::Statement::Declare). Globals are set in order, before `main`.
+    Global(StatementId),
+    /// A structure, a class or a tuple.
+    Record(Record),
+    /// An enumeration and its values.
+    Enumeration(Identifier, Vec<Identifier>),
+    /// Another name for a record, and that record.
+    Alias(Identifier, Identifier),
+}
+
+/// A name, where it is written.
+#[derive(Clone, Copy, Debug)]
+pub struct Identifier {
+    /// The name.
+    pub name: Name,
+    /// Where it is written.
+    pub span: Span,
+}
+
+/// A type, as it is written.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub enum TypeSyntax {
+    /// One of the dialect's types, or one that the program defines.
+    Named(Identifier),
+    /// An array of another type.
+    Array(Box<TypeSyntax>),
+}
+
+/// A parameter, a field or a loop's variable.
+#[derive(Clone, Debug)]
+pub struct Binding {
+    /// Its name.
+    pub name: Identifier,
+    /// Its type.
+    pub ty: TypeSyntax,
+}
+
+/// A function or a method.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Function {
+    /// Its name.
+    pub name: Identifier,
+    /// Its parameters, which share the scope of the body. A method also has `self`.
+    pub parameters: Vec<Binding>,
+    /// The type of its result. None is the same as the dialect's `void`.
+    pub result: Option<TypeSyntax>,
+    /// Its statements.
+    pub body: Block,
+    /// In a prelude: whether it is written out at each call, so that it fails on the caller's line.
+    /// It may then `return` only in its last statement.
+    pub is_inline: bool,
+}
+
+/// The definition of a type that has fields.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Record {
+    /// What sort it is.
+    pub kind: RecordKind,
+    /// Its name.
+    pub name: Identifier,
+    /// The class that it extends.
+    pub parent: Option<Identifier>,
+    /// Its own fields.
+    pub fields: Vec<Binding>,
+    /// Its own methods.
+    pub methods: Vec<Function>,
+}
+
+/// The sorts of [`Record`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum RecordKind {
+    /// On the heap, with fields that anybody may use.
+    Structure,
+    /// On the heap, with methods and inheritance, and fields that only `self` reaches.
+    Class,
+    /// Held by value, and made by calling its name. Only a prelude sees its fields.
+    Tuple,
+}
+
+impl RecordKind {
+    pub(super) const NAMED: [(&str, Self); 3] =
+        [("struct", Self::Structure), ("class", Self::Class), ("tuple", Self::Tuple)];
+}
+
+impl Function {
+    /// A function that is not inline.
+    pub fn new(
+        name: Identifier,
+        parameters: Vec<Binding>,
+        result: Option<TypeSyntax>,
+        body: Block,
+    ) -> Self {
+        Self { name, parameters, result, body, is_inline: false }
+    }
+}
+
+impl Record {
+    /// A record with nothing in it yet.
+    pub fn new(kind: RecordKind, name: Identifier) -> Self {
+        Self { kind, name, parent: None, fields: Vec::new(), methods: Vec::new() }
+    }
+}
+
+impl TypeSyntax {
+    /// The type called `name`. A pass spells one that every dialect has with `ir::`, as `ir::i32`.
+    pub fn named(name: impl Into<Name>, span: Span) -> Self {
+        Self::Named(Identifier { name: name.into(), span })
+    }
+
+    /// An array of this type.
+    pub fn array(self) -> Self {
+        Self::Array(Box::new(self))
+    }
+
+    /// Where it is written.
+    pub fn span(&self) -> Span {
+        match self {
+            Self::Named(name) => name.span,
+            Self::Array(element) => element.span(),
+        }
+    }
+}
+
+impl fmt::Display for Identifier {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        Word(&self.name).fmt(f)
+    }
+}
+
+impl fmt::Display for TypeSyntax {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        match self {
+            Self::Named(name) => name.fmt(f),
+            Self::Array(element) => write!(f, "{element}[]"),
+        }
+    }
+}
+
+impl fmt::Display for Binding {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        write!(f, "{}: {}", self.name, self.ty)
+    }
+}

@@ -1,0 +1,156 @@
+//! `surface`: one untyped tree for all source languages.
+//!
+//! It has every construct that a source language needs, sugar included. Names and types are spelt
+//! as the source spells them. Preludes and the runtime library are written in its text form.
+
+mod definitions;
+mod nodes;
+mod operators;
+mod parse;
+mod print;
+mod traverse;
+
+use std::ops::{Index, IndexMut};
+
+pub use definitions::{Binding, Definition, Function, Identifier, Record, RecordKind, TypeSyntax};
+use la_arena::Arena;
+pub use nodes::{Arm, Block, Expression, ExpressionId, Statement, StatementId};
+pub use operators::{BinaryOperator, UnaryOperator};
+pub use traverse::Node;
+
+use crate::{Diagnostic, Dump, Language, Name, Source, Span, Table, text::Listing};
+
+/// A whole program. Index it with the id of an expression or a statement.
+#[derive(Clone, Debug, Default)]
+pub struct Surface {
+    /// The types, globals and functions, in the order of the source.
+    pub definitions: Vec<Definition>,
+    statements: Arena<Statement>,
+    expressions: Arena<Expression>,
+    statement_spans: Table<Statement, Span>,
+    expression_spans: Table<Expression, Span>,
+}
+
+impl Surface {
+    /// Reads text in the form that dumps have. It needs no header.
+    pub fn read(source: &Source) -> Result<Self, Diagnostic> {
+        parse::program(source)
+    }
+
+    /// Adds a statement, which is in no block yet.
+    pub fn add_statement(&mut self, statement: Statement, span: Span) -> StatementId {
+        self.statement_spans.push(span);
+        self.statements.alloc(statement)
+    }
+
+    /// Adds an expression. If it can fail, it reports the line of `span`.
+    pub fn add_expression(&mut self, expression: Expression, span: Span) -> ExpressionId {
+        self.expression_spans.push(span);
+        self.expressions.alloc(expression)
+    }
+
+    /// Adds an [`Expression::Name`].
+    pub fn name(&mut self, name: Name, span: Span) -> ExpressionId {
+        self.add_expression(Expression::Name(name), span)
+    }
+
+    /// Appends `let name = value` to `block`.
+    ///
+    /// A pass gives its variables names with a hyphen, such as `the-index`, which no source language
+    /// can spell. They may hide each other in any dialect.
+    pub fn bind(
+        &mut self,
+        name: Name,
+        ty: Option<TypeSyntax>,
+        value: ExpressionId,
+        block: &mut Block,
+    ) {
+        let span = self.span_of(value);
+        block.push(
+            self.add_statement(
+                Statement::Declare(Identifier { name, span }, ty, Some(value)),
+                span,
+            ),
+        );
+    }
+
+    /// Where an expression came from.
+    pub fn span_of(&self, expression: ExpressionId) -> Span {
+        self.expression_spans[expression]
+    }
+
+    /// Where a statement came from.
+    pub fn span_of_statement(&self, statement: StatementId) -> Span {
+        self.statement_spans[statement]
+    }
+}
+
+impl Language for Surface {
+    const NAME: &str = "surface";
+    const HAS_DIALECT: bool = true;
+
+    fn print(&self, listing: &mut Listing) {
+        print::program(self, listing);
+    }
+
+    fn parse(dump: &Dump) -> Result<Self, Diagnostic> {
+        Self::read(dump.source)
+    }
+
+    /// No node has two parents, an `if` has an arm, and a declaration has a type or a value.
+    fn verify(&self) -> Result<(), Diagnostic> {
+        let mut seen_statements = Table::filled(&self.statements, false);
+        let mut seen_expressions = Table::filled(&self.expressions, false);
+        for node in self.nodes() {
+            let (seen, span) = match node {
+                Node::Statement(id) => (&mut seen_statements[id], self.span_of_statement(id)),
+                Node::Expression(id) => (&mut seen_expressions[id], self.span_of(id)),
+            };
+            let problem = match node {
+                _ if std::mem::replace(seen, true) => "this node has two parents",
+                Node::Statement(id) => match &self[id] {
+                    Statement::If(arms, _) if arms.is_empty() => "this `if` has no arm",
+                    Statement::Declare(_, None, None) => {
+                        "this variable has neither a type nor a value"
+                    }
+                    _ => continue,
+                },
+                Node::Expression(_) => continue,
+            };
+            return Err(Diagnostic::new(span, problem));
+        }
+        Ok(())
+    }
+
+    fn size(&self) -> usize {
+        self.nodes().len()
+    }
+}
+
+impl Index<ExpressionId> for Surface {
+    type Output = Expression;
+
+    fn index(&self, expression: ExpressionId) -> &Expression {
+        &self.expressions[expression]
+    }
+}
+
+impl IndexMut<ExpressionId> for Surface {
+    fn index_mut(&mut self, expression: ExpressionId) -> &mut Expression {
+        &mut self.expressions[expression]
+    }
+}
+
+impl Index<StatementId> for Surface {
+    type Output = Statement;
+
+    fn index(&self, statement: StatementId) -> &Statement {
+        &self.statements[statement]
+    }
+}
+
+impl IndexMut<StatementId> for Surface {
+    fn index_mut(&mut self, statement: StatementId) -> &mut Statement {
+        &mut self.statements[statement]
+    }
+}

@@ -1,0 +1,103 @@
+//! The operators of `surface`. The checker decides what each means for the types of its operands.
+
+/// An operator with one operand.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum UnaryOperator {
+    /// `-a`, on a number.
+    Negate,
+    /// `+a`: a number itself.
+    Plus,
+    /// `!a`, on a boolean.
+    Not,
+    /// `^a`: an integer with its bits flipped.
+    Complement,
+    /// `++a`: an integer plus one. It assigns nothing.
+    Successor,
+    /// `--a`: an integer minus one. It assigns nothing.
+    Predecessor,
+}
+
+/// An operator with two operands.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+#[expect(missing_docs, reason = "`symbol` says it")]
+pub enum BinaryOperator {
+    Add,
+    Subtract,
+    Multiply,
+    Divide,
+    Remainder,
+    /// On integers, or on booleans with both sides evaluated; likewise `BitOr` and `BitXor`.
+    BitAnd,
+    BitOr,
+    BitXor,
+    ShiftLeft,
+    ShiftRight,
+    Equal,
+    NotEqual,
+    Less,
+    LessOrEqual,
+    Greater,
+    GreaterOrEqual,
+    /// Evaluates its right side only if it must; likewise `Or`.
+    And,
+    Or,
+    /// Joins text. Only a prelude gives it a meaning.
+    Join,
+}
+
+impl UnaryOperator {
+    const NAMED: [(&str, Self); 6] = [
+        ("-", Self::Negate),
+        ("+", Self::Plus),
+        ("!", Self::Not),
+        ("^", Self::Complement),
+        ("++", Self::Successor),
+        ("--", Self::Predecessor),
+    ];
+
+    /// The operator that dumps write so.
+    pub fn from_symbol(symbol: &str) -> Option<Self> {
+        Self::NAMED.iter().find(|row| row.0 == symbol).map(|row| row.1)
+    }
+
+    /// How dumps write it.
+    pub fn symbol(self) -> &'static str {
+        Self::NAMED.iter().find(|row| row.1 == self).expect("every operator has a symbol").0
+    }
+}
+
+impl BinaryOperator {
+    const NAMED: [(&str, Self); 19] = [
+        ("+", Self::Add),
+        ("-", Self::Subtract),
+        ("*", Self::Multiply),
+        ("/", Self::Divide),
+        ("%", Self::Remainder),
+        ("&", Self::BitAnd),
+        ("|", Self::BitOr),
+        ("^", Self::BitXor),
+        ("<<", Self::ShiftLeft),
+        (">>", Self::ShiftRight),
+        ("==", Self::Equal),
+        ("!=", Self::NotEqual),
+        ("<", Self::Less),
+        ("<=", Self::LessOrEqual),
+        (">", Self::Greater),
+        (">=", Self::GreaterOrEqual),
+        ("&&", Self::And),
+        ("||", Self::Or),
+        ("++", Self::Join),
+    ];
+
+    /// The operator that dumps, and most source languages, write so.
+    pub fn from_symbol(symbol: &str) -> Option<Self> {
+        Self::NAMED.iter().find(|row| row.0 == symbol).map(|row| row.1)
+    }
+
+    /// How dumps write it.
+    pub fn symbol(self) -> &'static str {
+        Self::NAMED.iter().find(|row| row.1 == self).expect("every operator has a symbol").0
+    }
+}

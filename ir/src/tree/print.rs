@@ -1,0 +1,223 @@
+//! The text of `typed` and `anf`.
+
+use super::{
+    Block, Expression, ExpressionId, Function, INFIX, Label, LabelId, Statement, StatementId,
+    Variable, VariableId,
+};
+use crate::{
+    Name, Operation, Primitive, Table, Type, deeper,
+    text::{
+        Listing, Namer, Word,
+        infix::{LineMark, UNARY, precedence},
+        pen::Pen,
+    },
+};
+
+pub(super) fn function(function: &Function, listing: &mut Listing) {
+    let mut printer = Printer {
+        function,
+        pen: Pen::new(listing, function.span),
+        variables: Table::filled(&function.variables, None),
+        variable_names: Namer::default(),
+        labels: Table::filled(&function.labels, None),
+        label_names: Namer::default(),
+    };
+    printer.pen.write(format_args!("fn {}(", Word(&function.name)));
+    for (index, &parameter) in function.parameters.iter().enumerate() {
+        printer.pen.write(if index == 0 { "" } else { ", " });
+        printer.declare(parameter);
+    }
+    printer.pen.write(") ");
+    if function.result != Type::Void {
+        printer.pen.write(format_args!("-> {} ", function.result));
+    }
+    printer.pen.write(if function.is_inline { "inline " } else { "" });
+    printer.block(&function.body);
+    printer.pen.end("");
+}
+
+/// Every variable and label gets a name of its own, in the order of the text.
+struct Printer<'a> {
+    function: &'a Function,
+    pen: Pen<'a>,
+    variables: Table<Variable, Option<Name>>,
+    variable_names: Namer,
+    labels: Table<Label, Option<Name>>,
+    label_names: Namer,
+}
+
+impl Printer<'_> {
+    fn block(&mut self, block: &Block) {
+        if block.is_empty() {
+            return self.pen.write("{}");
+        }
+        let origin = self.pen.origin;
+        self.pen.open();
+        block.iter().for_each(|&statement| deeper(|| self.statement(statement)));
+        self.pen.close(origin);
+    }
+
+    fn statement(&mut self, id: StatementId) {
+        self.pen.origin = self.function.span_of_statement(id);
+        let statement = &self.function[id];
+        match statement {
+            Statement::Let(variable, value) => {
+                self.pen.write("let ");
+                self.declare(*variable);
+                self.marked(" = ", *value, false);
+            }
+            Statement::Assign(variable, value) => {
+                self.variable(*variable);
+                self.marked(" = ", *value, false);
+            }
+            Statement::Evaluate(value) => self.marked("", *value, false),
+            Statement::If(arms, otherwise) => {
+                for (index, arm) in arms.iter().enumerate() {
+                    self.pen.origin = self.function.span_of(arm.condition);
+                    self.marked(if index == 0 { "if " } else { " else if " }, arm.condition, false);
+                    self.pen.write(" ");
+                    self.block(&arm.body);
+                }
+                if !otherwise.is_empty() {
+                    self.pen.write(" else ");
+                    self.block(otherwise);
+                }
+                return self.pen.end("");
+            }
+            Statement::Block(label, body) | Statement::Loop(label, body) => {
+                self.label(*label);
+                self.pen.write(if matches!(statement, Statement::Loop(..)) {
+                    ": loop "
+                } else {
+                    ": "
+                });
+                self.block(body);
+                return self.pen.end("");
+            }
+            Statement::Break(label) => {
+                self.pen.write("break ");
+                self.label(*label);
+            }
+            Statement::Return(None) => self.pen.write("return"),
+            Statement::Return(Some(value)) => self.marked("return ", *value, false),
+        }
+        self.pen.end(";");
+    }
+
+    /// Writes `prefix`, an expression, and the line on which it can fail.
+    fn marked(&mut self, prefix: &str, id: ExpressionId, is_inner: bool) {
+        let mut mark = LineMark::default();
+        self.pen.write(prefix);
+        self.expression(id, 0, &mut mark);
+        self.pen.write(mark.suffix(is_inner));
+    }
+
+    /// Writes an expression, in parentheses unless it binds at least as tightly as `context`.
+    fn expression(&mut self, id: ExpressionId, context: u8, mark: &mut LineMark) {
+        deeper(|| {
+            let ty = self.function.type_of(id);
+            let can_fail = matches!(self.function[id], Expression::Apply(op, _) if op.can_fail() || op.needs_check(ty));
+            let binds = self.infix(id).and_then(|(symbol, ..)| precedence(symbol)).unwrap_or(UNARY);
+            if can_fail && !mark.admits(self.function.span_of(id).line()) {
+                self.marked("(", id, true);
+                self.pen.write(")");
+            } else if binds < context {
+                self.pen.write("(");
+                self.bare(id, binds, mark);
+                self.pen.write(")");
+            } else {
+                self.bare(id, binds, mark);
+            }
+        });
+    }
+
+    fn bare(&mut self, id: ExpressionId, binds: u8, mark: &mut LineMark) {
+        if let Some((symbol, left, right)) = self.infix(id) {
+            self.expression(left, binds, mark);
+            self.pen.write(format_args!(" {symbol} "));
+            return self.expression(right, binds + 1, mark);
+        }
+        match &self.function[id] {
+            Expression::Constant(constant) => self.pen.write(constant),
+            Expression::Variable(variable) => self.variable(*variable),
+            Expression::Apply(operation, operands) => self.application(*operation, operands, mark),
+            Expression::Sequence(statements, value) => {
+                let origin = self.pen.origin;
+                self.pen.write("do ");
+                self.pen.open();
+                statements.iter().for_each(|&statement| self.statement(statement));
+                if let Some(value) = *value {
+                    self.marked("", value, false);
+                    self.pen.end("");
+                }
+                self.pen.close(origin);
+            }
+            Expression::And(..) | Expression::Or(..) => unreachable!("these are infix"),
+        }
+    }
+
+    fn application(
+        &mut self,
+        operation: Operation,
+        operands: &[ExpressionId],
+        mark: &mut LineMark,
+    ) {
+        match (operation, operands) {
+            (Operation::Primitive(Primitive::Not), &[operand]) => {
+                self.pen.write("!");
+                return self.expression(operand, UNARY, mark);
+            }
+            // `-1` is a constant and `--` is one token, so the sign goes only before a variable.
+            (Operation::Primitive(Primitive::Negate), &[operand])
+                if matches!(self.function[operand], Expression::Variable(_)) =>
+            {
+                self.pen.write("-");
+                return self.expression(operand, UNARY, mark);
+            }
+            (Operation::Call(function), _) => self.pen.write(format_args!("{}(", Word(&function))),
+            _ => self.pen.write(format_args!("${operation}(")),
+        }
+        for (index, &operand) in operands.iter().enumerate() {
+            self.pen.write(if index == 0 { "" } else { ", " });
+            self.expression(operand, 0, mark);
+        }
+        self.pen.write(")");
+    }
+
+    fn infix(&self, id: ExpressionId) -> Option<(&'static str, ExpressionId, ExpressionId)> {
+        match self.function[id] {
+            Expression::And(left, right) => Some(("&&", left, right)),
+            Expression::Or(left, right) => Some(("||", left, right)),
+            Expression::Apply(Operation::Primitive(primitive), ref operands)
+                if operands.len() == 2 =>
+            {
+                INFIX
+                    .iter()
+                    .find(|row| row.1 == primitive)
+                    .map(|row| (row.0, operands[0], operands[1]))
+            }
+            _ => None,
+        }
+    }
+
+    fn declare(&mut self, variable: VariableId) {
+        self.variable(variable);
+        self.pen.write(format_args!(": {}", self.function[variable].ty));
+    }
+
+    fn variable(&mut self, variable: VariableId) {
+        let name =
+            self.variables[variable].get_or_insert_with(|| match self.function[variable].name {
+                Some(wanted) => self.variable_names.distinct(wanted),
+                None => self.variable_names.numbered("t"),
+            });
+        self.pen.write(Word(name));
+    }
+
+    fn label(&mut self, label: LabelId) {
+        let wanted = self.function.labels[label].name;
+        self.pen.write(Word(
+            self.labels[label].get_or_insert_with(|| self.label_names.distinct(wanted)),
+        ));
+    }
+}

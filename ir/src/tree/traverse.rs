@@ -1,0 +1,188 @@
+//! The default traversal, so that a pass names only the cases that it changes. Nothing here recurses.
+
+use super::{
+    Block, Expression, ExpressionId, Function, LabelId, Statement, StatementId, VariableId,
+};
+use crate::recursion::postorder;
+
+/// A statement or an expression.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Node {
+    /// A statement.
+    Statement(StatementId),
+    /// An expression.
+    Expression(ExpressionId),
+}
+
+/// Something that a node refers to directly.
+#[non_exhaustive]
+pub enum Part<'a> {
+    /// An operand, a condition or a value.
+    Expression(&'a mut ExpressionId),
+    /// A body.
+    Block(&'a mut Block),
+    /// A variable that it declares, sets or reads.
+    Variable(&'a mut VariableId),
+    /// A label that it declares or leaves.
+    Label(&'a mut LabelId),
+}
+
+impl Function {
+    /// Every node of the body, from left to right, and each after those inside it.
+    pub fn nodes(&self) -> Vec<Node> {
+        self.nodes_under(self.body.iter().copied().map(Node::Statement))
+    }
+
+    /// The same, for `roots` and what is inside them.
+    pub fn nodes_under(&self, roots: impl IntoIterator<Item = Node>) -> Vec<Node> {
+        postorder(roots, |node, children| self.push_children(node, children))
+    }
+
+    /// Every expression of the body, in that order.
+    pub fn expressions(&self) -> impl DoubleEndedIterator<Item = ExpressionId> + use<> {
+        self.nodes().into_iter().filter_map(|node| match node {
+            Node::Expression(id) => Some(id),
+            Node::Statement(_) => None,
+        })
+    }
+
+    /// Every statement of the body, in that order.
+    pub fn statements(&self) -> impl DoubleEndedIterator<Item = StatementId> + use<> {
+        self.nodes().into_iter().filter_map(|node| match node {
+            Node::Statement(id) => Some(id),
+            Node::Expression(_) => None,
+        })
+    }
+
+    /// Replaces each expression for which `rewrite` gives another of the same type, inner ones first.
+    pub fn rewrite_expressions(
+        &mut self,
+        mut rewrite: impl FnMut(&mut Self, ExpressionId) -> Option<Expression>,
+    ) {
+        for id in self.expressions() {
+            if let Some(expression) = rewrite(self, id) {
+                self[id] = expression;
+            }
+        }
+    }
+
+    /// Replaces each statement for which `rewrite` gives a list of others, inner ones first.
+    pub fn rewrite_statements(
+        &mut self,
+        mut rewrite: impl FnMut(&mut Self, StatementId) -> Option<Block>,
+    ) {
+        let mut splice = |function: &mut Self, old: Block| {
+            let mut new = Block::with_capacity(old.len());
+            for id in old {
+                match rewrite(function, id) {
+                    Some(statements) => new.extend(statements),
+                    None => new.push(id),
+                }
+            }
+            new
+        };
+        for node in self.nodes() {
+            let mut blocks = Vec::new();
+            self.visit_blocks(node, |block| blocks.push(std::mem::take(block)));
+            let spliced: Vec<_> = blocks.into_iter().map(|block| splice(self, block)).collect();
+            let mut spliced = spliced.into_iter();
+            self.visit_blocks(node, |block| *block = spliced.next().unwrap_or_default());
+        }
+        let body = std::mem::take(&mut self.body);
+        self.body = splice(self, body);
+    }
+
+    fn visit_blocks(&mut self, node: Node, mut visit: impl FnMut(&mut Block)) {
+        let visit = |part: Part| {
+            if let Part::Block(block) = part {
+                visit(block);
+            }
+        };
+        match node {
+            Node::Statement(id) => self[id].visit_parts(visit),
+            Node::Expression(id) => self[id].visit_parts(visit),
+        }
+    }
+
+    fn push_children(&self, node: Node, children: &mut Vec<Node>) {
+        let block = |block: &'_ Block, children: &mut Vec<Node>| {
+            children.extend(block.iter().copied().map(Node::Statement));
+        };
+        match node {
+            Node::Expression(id) => match &self[id] {
+                Expression::Constant(_) | Expression::Variable(_) => {}
+                Expression::Apply(_, operands) => {
+                    children.extend(operands.iter().copied().map(Node::Expression))
+                }
+                Expression::And(a, b) | Expression::Or(a, b) => {
+                    children.extend([*a, *b].map(Node::Expression))
+                }
+                Expression::Sequence(statements, value) => {
+                    block(statements, children);
+                    children.extend(value.map(Node::Expression));
+                }
+            },
+            Node::Statement(id) => match &self[id] {
+                Statement::Let(_, value)
+                | Statement::Assign(_, value)
+                | Statement::Evaluate(value) => {
+                    children.push(Node::Expression(*value));
+                }
+                Statement::If(arms, otherwise) => {
+                    for arm in arms {
+                        children.push(Node::Expression(arm.condition));
+                        block(&arm.body, children);
+                    }
+                    block(otherwise, children);
+                }
+                Statement::Block(_, body) | Statement::Loop(_, body) => block(body, children),
+                Statement::Break(_) => {}
+                Statement::Return(value) => children.extend(value.map(Node::Expression)),
+            },
+        }
+    }
+}
+
+impl Expression {
+    /// Visits what the expression refers to directly, in the order of evaluation.
+    pub fn visit_parts(&mut self, mut visit: impl FnMut(Part)) {
+        match self {
+            Self::Constant(_) => {}
+            Self::Variable(variable) => visit(Part::Variable(variable)),
+            Self::Apply(_, operands) => operands.iter_mut().map(Part::Expression).for_each(visit),
+            Self::And(a, b) | Self::Or(a, b) => {
+                [a, b].into_iter().map(Part::Expression).for_each(visit)
+            }
+            Self::Sequence(statements, value) => {
+                visit(Part::Block(statements));
+                value.iter_mut().map(Part::Expression).for_each(visit);
+            }
+        }
+    }
+}
+
+impl Statement {
+    /// Visits what the statement refers to directly, in the order of evaluation.
+    pub fn visit_parts(&mut self, mut visit: impl FnMut(Part)) {
+        match self {
+            Self::Let(variable, value) | Self::Assign(variable, value) => {
+                visit(Part::Expression(value));
+                visit(Part::Variable(variable));
+            }
+            Self::Evaluate(value) => visit(Part::Expression(value)),
+            Self::If(arms, otherwise) => {
+                for arm in arms {
+                    visit(Part::Expression(&mut arm.condition));
+                    visit(Part::Block(&mut arm.body));
+                }
+                visit(Part::Block(otherwise));
+            }
+            Self::Block(label, body) | Self::Loop(label, body) => {
+                visit(Part::Label(label));
+                visit(Part::Block(body));
+            }
+            Self::Break(label) => visit(Part::Label(label)),
+            Self::Return(value) => value.iter_mut().map(Part::Expression).for_each(visit),
+        }
+    }
+}
