@@ -32,12 +32,12 @@ pub enum Command {
     Build(Build),
     /// Compile a program and run it; its streams and exit status are the driver's
     Run {
-        /// A source file or a dump; `-` or none for standard input
+        /// A source file, a dump or bytecode; `-` or none for standard input
         file: Option<PathBuf>,
     },
     /// Report the mistakes in programs, and compile nothing
     Check {
-        /// Source files or dumps; `-` or none for standard input
+        /// Source files, dumps or bytecode; `-` or none for standard input
         files: Vec<PathBuf>,
     },
     /// List the passes of the chosen pipeline, or show what one does
@@ -53,6 +53,19 @@ pub enum Command {
         #[arg(required = true)]
         folders: Vec<PathBuf>,
     },
+    /// Print a bytecode file as text
+    Disasm(Conversion),
+    /// Turn the text that `disasm` prints into a bytecode file
+    Asm(Conversion),
+}
+
+#[derive(Args)]
+pub struct Conversion {
+    /// The input; `-` or none for standard input
+    pub file: Option<PathBuf>,
+    /// Where the output goes; `-` is standard output
+    #[arg(short, long, value_name = "OUT")]
+    pub output: Option<PathBuf>,
 }
 
 #[derive(Args, Default, PartialEq)]

@@ -18,6 +18,11 @@ pub fn named(path: Option<&Path>) -> Option<&Path> {
 
 /// Reads a file, or standard input if there is none or it is `-`.
 pub fn read(path: Option<&Path>) -> Result<Source> {
+    read_bytes(path).map(|(name, bytes)| Source::decode(name, &bytes))
+}
+
+/// The same, but gives the name for messages and the contents as they are.
+pub fn read_bytes(path: Option<&Path>) -> Result<(String, Vec<u8>)> {
     let name = named(path).map_or(STANDARD_INPUT.into(), |path| path.display().to_string());
     let mut bytes = Vec::new();
     let mut read_from =
@@ -31,7 +36,7 @@ pub fn read(path: Option<&Path>) -> Result<Source> {
         let message = format!("{name} is larger than the limit of {} MiB", Source::MAX_BYTES >> 20);
         return Err(Diagnostic::new(Span::NONE, message).into());
     }
-    Ok(Source::decode(name, &bytes))
+    Ok((name, bytes))
 }
 
 /// Reads a file for a pass.

@@ -6,6 +6,7 @@
 mod cli;
 mod commands;
 mod files;
+mod input;
 mod job;
 mod report;
 pub mod testing;

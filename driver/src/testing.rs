@@ -10,7 +10,8 @@ use terrace_passes::{Connection, Error, RegisteredPass, Registry};
 use crate::{
     cli::{self, Options},
     files,
-    job::Job,
+    input::Input,
+    job::{Choice, Job},
     report, watch,
 };
 
@@ -61,7 +62,7 @@ pub fn compare(found: &str, golden: &Path) -> Result<(), String> {
 pub fn reread(registry: &Registry, dump: &str) -> Result<String, String> {
     let (source, options) = (Source::new("dump", dump), options_in("", &[], registry)?);
     let target = Header::read(&source).ok().flatten().and_then(|header| header.target);
-    let stage = crate::job::Choice::new(registry, &options, target)
+    let stage = Choice::new(registry, &options, target)
         .and_then(|choice| choice.compiler.read(&source, None));
     let again = stage.map_err(|error| report::render(&error, Some(&source), false))?.dump();
     if again == dump {
@@ -83,7 +84,8 @@ pub fn dump_of_program(
     path: &Path,
     options: &[&str],
 ) -> Result<(), String> {
-    judge_run(registry, &options_in("", options, registry)?, &Source::new("dump", dump), path)
+    let dump = Input::Text(Source::new("dump", dump));
+    judge_run(registry, &options_in("", options, registry)?, &dump, path)
 }
 
 /// The example of a pass, before and after the pass, without the header lines.
@@ -126,13 +128,14 @@ fn options_in(text: &str, words: &[&str], registry: &Registry) -> Result<Options
 }
 
 pub(crate) fn judge(registry: &Registry, options: &Options, path: &Path) -> Result<(), String> {
-    let source = files::load(&path.to_string_lossy())?;
+    let program = Input::read(registry, Some(path));
+    let program = program.map_err(|error| report::render(&error, None, false))?;
     if path.parent().and_then(Path::file_name).is_none_or(|folder| folder != "bad") {
-        return judge_run(registry, options, &source, path);
+        return judge_run(registry, options, &program, path);
     }
-    match crate::commands::check_one(registry, options, &source) {
+    match crate::commands::check_one(registry, options, &program) {
         Err(Error::Rejected(_)) => Ok(()),
-        Err(error) => Err(report::render(&error, Some(&source), false)),
+        Err(error) => Err(report::render(&error, program.source(), false)),
         Ok(()) => Err("it was accepted, but must be rejected".into()),
     }
 }
@@ -140,7 +143,7 @@ pub(crate) fn judge(registry: &Registry, options: &Options, path: &Path) -> Resu
 fn judge_run(
     registry: &Registry,
     options: &Options,
-    source: &Source,
+    program: &Input,
     path: &Path,
 ) -> Result<(), String> {
     let companion = |extension| fs::read(path.with_extension(extension)).unwrap_or_default();
@@ -151,11 +154,16 @@ fn judge_run(
             .parse()
             .map_err(|_| format!("its status file says `{text}`, not a number to 255"))?,
     };
-    let outcome = Job::new(registry, options, source).and_then(|job| {
-        let stage = job.finish(job.run_on(&mut &input[..])?.stage)?;
-        job.compiler.target().run(&stage, Connection::Captured(&input, TIME_LIMIT), &job.compiler)
-    });
-    let outcome = outcome.map_err(|error| report::render(&error, Some(source), false))?;
+    let connection = Connection::Captured(&input, TIME_LIMIT);
+    let outcome = match program {
+        Input::Text(source) => Job::new(registry, options, source).and_then(|job| {
+            let stage = job.finish(job.run_on(&mut &input[..])?.stage)?;
+            job.compiler.target().run(&stage, connection, &job.compiler)
+        }),
+        Input::Bytecode(format, file) => Choice::new(registry, options, None)
+            .and_then(|choice| format.run(file, connection, &choice.compiler)),
+    };
+    let outcome = outcome.map_err(|error| report::render(&error, program.source(), false))?;
     let said = String::from_utf8_lossy(&outcome.errors);
     match outcome.ending {
         Ending::Broken(why) => Err(format!("the compiled program is broken: {why}")),

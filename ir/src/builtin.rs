@@ -5,7 +5,7 @@
 
 use std::fmt;
 
-use crate::Type::{self, Addr, F64, I32, Void};
+use crate::Type::{self, Addr, Bool, F64, I16, I32, Void};
 
 /// A routine of the runtime library.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -58,6 +58,15 @@ static TABLE: &[Definition] = &[
     // Both flush the output. `fail` is the runtime error with the given cause.
     row("exit", &[I32], Void, Exits),
     row("fail", &[STRING], Void, Fails),
+    // The same for 16-bit integers. `read-i16` fails on a number that does not fit.
+    row("print-i16", &[I16], Void, Returns),
+    row("read-i16", &[], I16, MayFail),
+    row("exit-i16", &[I16], Void, Exits),
+    // Each fails with `cause::FAILED_ASSERTION`, and `abort` with `cause::ABORTED`.
+    row("assert-equal", &[I16, I16], Void, MayFail),
+    row("assert-true", &[Bool], Void, MayFail),
+    row("assert-false", &[Bool], Void, MayFail),
+    row("abort", &[], Void, Fails),
     // The primitives, which have no body in the library: every target supplies them.
     // Writes the first `count` bytes to stream 1 or 2, unbuffered: (stream, bytes, count).
     row("system-write", &[I32, STRING, I32], Void, Returns),

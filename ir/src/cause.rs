@@ -17,6 +17,10 @@ pub const BAD_CAST: &str = "invalid cast";
 pub const BAD_INTEGER_INPUT: &str = "expected an integer in the input";
 /// `read-f64` met something else, or the end of the input.
 pub const BAD_NUMBER_INPUT: &str = "expected a number in the input";
+/// An assertion did not hold.
+pub const FAILED_ASSERTION: &str = "assertion failed";
+/// The program called `abort`.
+pub const ABORTED: &str = "aborted";
 /// The stack is full. This is reported without a line.
 pub const STACK_OVERFLOW: &str = "stack overflow";
 /// The heap is full. This is reported without a line.

@@ -5,6 +5,7 @@
 //! The built-in passes are reached by name alone. This crate does no I/O of its own.
 
 pub mod analysis;
+mod bytecode;
 mod compiler;
 mod context;
 mod error;
@@ -20,6 +21,7 @@ mod runner;
 mod runtime;
 mod target;
 
+pub use bytecode::{BytecodeFile, BytecodeFormat};
 pub use compiler::{Compiler, Setting};
 pub use context::{Context, FunctionContext};
 pub use error::{Error, Fault, Result};

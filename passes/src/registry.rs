@@ -6,7 +6,8 @@ use indexmap::IndexMap;
 use terrace_ir::{Diagnostic, Dump, Language, Source};
 
 use crate::{
-    AnyProgram, Error, FunctionPass, Pass, Property, RegisteredPass, Result, Setting, Target,
+    AnyProgram, BytecodeFormat, Error, FunctionPass, Pass, Property, RegisteredPass, Result,
+    Setting, Target,
     analysis::{Analysis, RegisteredAnalysis},
     front::SourceLanguage,
 };
@@ -22,6 +23,7 @@ pub struct Registry {
     analyses: IndexMap<&'static str, RegisteredAnalysis>,
     source_languages: IndexMap<&'static str, Box<dyn SourceLanguage>>,
     targets: IndexMap<&'static str, Box<dyn Target>>,
+    bytecode_formats: IndexMap<&'static str, Box<dyn BytecodeFormat>>,
     pipelines: IndexMap<&'static str, Source>,
     settings: IndexMap<&'static str, Setting>,
 }
@@ -69,9 +71,15 @@ impl Registry {
         self
     }
 
-    /// Adds a target. It also needs a pipeline of its name, which `target` stands for.
+    /// Adds a target. It also needs its [pipeline](Target::pipeline), which `target` stands for.
     pub fn add_target(&mut self, target: impl Target) -> &mut Self {
         self.targets.insert(target.name(), Box::new(target));
+        self
+    }
+
+    /// Adds a kind of file that is run as it is, without being compiled.
+    pub fn add_bytecode_format(&mut self, format: impl BytecodeFormat) -> &mut Self {
+        self.bytecode_formats.insert(format.name(), Box::new(format));
         self
     }
 
@@ -115,6 +123,11 @@ impl Registry {
         self.targets.values().map(Box::as_ref)
     }
 
+    /// Every bytecode format.
+    pub fn bytecode_formats(&self) -> impl Iterator<Item = &dyn BytecodeFormat> {
+        self.bytecode_formats.values().map(Box::as_ref)
+    }
+
     /// Every option that was added to the command line.
     pub fn settings(&self) -> impl Iterator<Item = &Setting> {
         self.settings.values()
@@ -133,6 +146,11 @@ impl Registry {
     /// The target of this name.
     pub fn target(&self, name: &str) -> Result<&dyn Target> {
         find("target", &self.targets, name).map(Box::as_ref)
+    }
+
+    /// The bytecode format of this name.
+    pub fn bytecode_format(&self, name: &str) -> Result<&dyn BytecodeFormat> {
+        find("bytecode format", &self.bytecode_formats, name).map(Box::as_ref)
     }
 
     /// The file of the pipeline of this name.

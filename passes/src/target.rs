@@ -1,6 +1,6 @@
 //! What a target is: the facts that earlier passes may ask for, and the way to use its output.
 //!
-//! Its passes are registered like any others, and its pipeline file has its name.
+//! Its passes are registered like any others, and a pipeline file puts them in order.
 
 use std::time::Duration;
 
@@ -14,8 +14,13 @@ use crate::{Compiler, Error, Result, Stage};
 
 /// A machine that programs are compiled for.
 pub trait Target: Send + Sync + 'static {
-    /// The name that `--target` takes, which is also that of its pipeline.
+    /// The name that `--target` takes.
     fn name(&self) -> &'static str;
+
+    /// The name of its pipeline. It must choose another than its own if a source language has that.
+    fn pipeline(&self) -> &'static str {
+        self.name()
+    }
 
     /// Whether it has `operation` for a first operand of type `operand`. No optimisation brings
     /// in what it lacks, and `legalize` expands the rest. For `select` the type is that of the

@@ -2,6 +2,8 @@
 
 #[cfg(test)]
 mod edge_cases;
+#[allow(dead_code)]
+mod heap;
 mod interp;
 mod legalize;
 pub mod process;

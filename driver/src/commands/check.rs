@@ -2,21 +2,31 @@
 
 use std::path::PathBuf;
 
-use terrace_ir::Source;
 use terrace_passes::{Registry, Result};
 
-use super::with_source;
-use crate::{cli::Options, job::Job};
+use super::with_input;
+use crate::{
+    cli::Options,
+    input::Input,
+    job::{Choice, Job},
+};
 
 pub fn check(registry: &Registry, options: &Options, files: &[PathBuf]) -> u8 {
-    let check = |path| with_source(path, |source| check_one(registry, options, source).map(|()| 0));
+    let check =
+        |path| with_input(registry, path, |input| check_one(registry, options, input).map(|()| 0));
     let statuses = files.iter().map(|path| check(Some(path.as_path())));
     statuses.max().unwrap_or_else(|| check(None))
 }
 
 /// Runs the passes that can reject a program: those of its front end. To check the passes
 /// themselves, or to dump after a later one, runs them all.
-pub fn check_one(registry: &Registry, options: &Options, source: &Source) -> Result<()> {
+pub fn check_one(registry: &Registry, options: &Options, input: &Input) -> Result<()> {
+    let source = match input {
+        Input::Text(source) => source,
+        Input::Bytecode(format, file) => {
+            return format.verify(file, &Choice::new(registry, options, None)?.compiler);
+        }
+    };
     let mut job = Job::new(registry, options, source)?;
     if !options.check_passes && options.dump_after.is_empty() {
         let in_front = job

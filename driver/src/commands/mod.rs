@@ -1,6 +1,7 @@
 //! The driver's commands, one to a file.
 
 mod build;
+mod bytecode;
 mod check;
 mod passes;
 mod run;
@@ -15,6 +16,7 @@ use terrace_passes::{Registry, Result};
 use crate::{
     cli::{Arguments, Command, Options},
     files,
+    input::Input,
     job::Choice,
     report,
 };
@@ -30,11 +32,15 @@ pub fn obey(arguments: Arguments, registry: &Registry) -> u8 {
             build::build(registry, options, &request, source).map(|()| 0)
         }),
         Command::Run { file } => {
-            with_source(file.as_deref(), |source| run::run(registry, options, source))
+            with_input(registry, file.as_deref(), |input| run::run(registry, options, input))
         }
         Command::Check { files } => check::check(registry, options, &files),
         Command::Passes { name } => status(passes::passes(registry, options, name.as_deref())),
         Command::Pipeline => status(pipeline(registry, options)),
+        Command::Disasm(request) => status(bytecode::disassemble(registry, options, &request)),
+        Command::Asm(request) => with_source(request.file.as_deref(), |text| {
+            bytecode::assemble(registry, options, &request, text).map(|()| 0)
+        }),
         Command::Test { folders } => test::test(registry, options, &folders)
             .unwrap_or_else(|error| report::error(&error, None)),
     }
@@ -55,6 +61,18 @@ fn start_threads() {
 fn with_source(path: Option<&Path>, work: impl FnOnce(&Source) -> Result<u8>) -> u8 {
     match files::read(path) {
         Ok(source) => work(&source).unwrap_or_else(|error| report::error(&error, Some(&source))),
+        Err(error) => report::error(&error, None),
+    }
+}
+
+/// The same, for a file that may be bytecode.
+fn with_input(
+    registry: &Registry,
+    path: Option<&Path>,
+    work: impl FnOnce(&Input) -> Result<u8>,
+) -> u8 {
+    match Input::read(registry, path) {
+        Ok(input) => work(&input).unwrap_or_else(|error| report::error(&error, input.source())),
         Err(error) => report::error(&error, None),
     }
 }

@@ -5,11 +5,22 @@ use terrace_passes::{Connection, Error, Registry, Result};
 
 use crate::{
     cli::Options,
-    job::{Compiled, Job},
+    input::Input,
+    job::{Choice, Compiled, Job},
     report,
 };
 
-pub fn run(registry: &Registry, options: &Options, source: &Source) -> Result<u8> {
+pub fn run(registry: &Registry, options: &Options, input: &Input) -> Result<u8> {
+    match input {
+        Input::Text(source) => compile_and_run(registry, options, source),
+        Input::Bytecode(format, file) => {
+            let compiler = Choice::new(registry, options, None)?.compiler;
+            status_of(format.run(file, Connection::Inherited(&[]), &compiler)?.ending)
+        }
+    }
+}
+
+fn compile_and_run(registry: &Registry, options: &Options, source: &Source) -> Result<u8> {
     let job = Job::new(registry, options, source)?;
     let Err(obstacle) = job.compiler.target().check_runnable(&job.compiler) else {
         return execute(&job);
@@ -37,7 +48,11 @@ fn own_passes(job: &Job) -> Vec<&'static str> {
 fn execute(job: &Job) -> Result<u8> {
     let Compiled { stage, consumed_input } = job.run()?;
     let (stage, target) = (job.finish(stage)?, job.compiler.target());
-    match target.run(&stage, Connection::Inherited(&consumed_input), &job.compiler)?.ending {
+    status_of(target.run(&stage, Connection::Inherited(&consumed_input), &job.compiler)?.ending)
+}
+
+fn status_of(ending: Ending) -> Result<u8> {
+    match ending {
         Ending::Exited(status) => Ok(status),
         Ending::Broken(why) => {
             report::say(&format!("error: the compiled program is broken: {why}"));

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use rayon::prelude::*;
 use terrace_passes::{Error, Registry, Result};
 
-use crate::{cli::Options, files, report, testing};
+use crate::{cli::Options, files, input::has_extension, report, testing};
 
 pub fn test(registry: &Registry, options: &Options, folders: &[PathBuf]) -> Result<u8> {
     let mut programs = Vec::new();
@@ -30,9 +30,9 @@ pub fn test(registry: &Registry, options: &Options, folders: &[PathBuf]) -> Resu
 
 fn collect(path: &Path, registry: &Registry, programs: &mut Vec<PathBuf>) -> Result<()> {
     if path.is_file() {
-        let extension = path.extension().unwrap_or_default();
-        let mut languages = registry.source_languages();
-        if languages.any(|language| extension.eq_ignore_ascii_case(language.extension())) {
+        let languages = registry.source_languages().map(|language| language.extension());
+        let formats = registry.bytecode_formats().map(|format| format.extension());
+        if languages.chain(formats).any(|extension| has_extension(Some(path), extension)) {
             programs.push(path.into());
         }
         return Ok(());

@@ -88,6 +88,11 @@ impl<'a> Console<'a> {
         self.read_word().parse().ok()
     }
 
+    /// The same, if it fits in 16 bits.
+    pub fn read_i16(&mut self) -> Option<i16> {
+        self.read_word().parse().ok()
+    }
+
     /// The next word of input, if it is a decimal number, perhaps with a fraction and an exponent.
     pub fn read_f64(&mut self) -> Option<f64> {
         let word = self.read_word();

@@ -15,7 +15,9 @@ pub(super) type Native = fn(&mut World, &[u64]) -> Result<u64, Stop>;
 
 pub(super) fn find(builtin: Builtin) -> Option<Native> {
     Some(match builtin.name() {
-        "print-i32" => |world, args| world.write(format!("{}\n", args[0] as i32).as_bytes()),
+        "print-i32" | "print-i16" => {
+            |world, args| world.write(format!("{}\n", args[0] as i32).as_bytes())
+        }
         "print-f64" => |world, args| {
             world.console.write_f64(f64::from_bits(args[0]));
             world.write(b"\n")
@@ -36,14 +38,24 @@ pub(super) fn find(builtin: Builtin) -> Option<Native> {
             let value = world.console.read_i32().map(|value| value as u64);
             value.ok_or_else(|| Stop::Fail(cause::BAD_INTEGER_INPUT.into()))
         },
+        "read-i16" => |world, _| {
+            let value = world.console.read_i16().map(|value| value as u64);
+            value.ok_or_else(|| Stop::Fail(cause::BAD_INTEGER_INPUT.into()))
+        },
         "read-f64" => |world, _| {
             let value = world.console.read_f64().map(f64::to_bits);
             value.ok_or_else(|| Stop::Fail(cause::BAD_NUMBER_INPUT.into()))
         },
-        "exit" | "system-exit" => |_, args| Err(Stop::End(Ending::Exited(args[0] as u8))),
+        "exit" | "exit-i16" | "system-exit" => {
+            |_, args| Err(Stop::End(Ending::Exited(args[0] as u8)))
+        }
         "fail" => |world, args| {
             Err(Stop::Fail(String::from_utf8_lossy(world.objects.bytes(args[0])?).into()))
         },
+        "abort" => |_, _| Err(Stop::Fail(cause::ABORTED.into())),
+        "assert-equal" => |_, args| require(args[0] == args[1]),
+        "assert-true" => |_, args| require(args[0] != 0),
+        "assert-false" => |_, args| require(args[0] == 0),
         "system-write" => |world, args| {
             let bytes = world.objects.bytes(args[1])?.get(..args[2] as usize);
             let bytes = bytes.ok_or(Stop::BadOperand(cause::BAD_INDEX))?;
@@ -59,6 +71,10 @@ pub(super) fn find(builtin: Builtin) -> Option<Native> {
         }
         _ => return None,
     })
+}
+
+fn require(holds: bool) -> Result<u64, Stop> {
+    if holds { Ok(0) } else { Err(Stop::Fail(cause::FAILED_ASSERTION.into())) }
 }
 
 impl World<'_, '_> {

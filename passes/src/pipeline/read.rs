@@ -102,7 +102,7 @@ impl Reader<'_> {
         let chosen = match name.as_str() {
             "front" => self.dialect.or(registry.source_languages().next().map(|l| l.name().into())),
             "level" => Some(self.compiler.level()),
-            "target" => Some(self.compiler.target().name().into()),
+            "target" => Some(self.compiler.target().pipeline().into()),
             _ => {
                 let pass = registry
                     .pass(&name)
