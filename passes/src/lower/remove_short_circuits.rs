@@ -1,0 +1,76 @@
+//! Rewrites `a && b` to `do { let t = a; if t { t = b; } t }`, and `||` likewise.
+//!
+//! All the operators of one condition share one temporary, so a long chain becomes a flat list of
+//! statements. `shortcut-branches` later turns the repeated tests of it into plain control flow.
+
+use terrace_ir::{
+    Constant, Diagnostic, Type, deeper,
+    tree::{Arm, Block, Expression, ExpressionId, Function, Statement, Typed, VariableId},
+};
+
+use crate::{FunctionContext, FunctionPass, Info, Property, Result};
+
+pub struct RemoveShortCircuits;
+
+pub const NO_SHORT_CIRCUITS: Property =
+    Property::new("no-short-circuits", "there is no `&&` or `||`", |program| program.check(check));
+
+impl FunctionPass for RemoveShortCircuits {
+    type Input = Typed;
+    type Output = Typed;
+    const INFO: Info = Info::new("remove-short-circuits", "Spells out `&&` and `||` with `if`")
+        .establishes(&[NO_SHORT_CIRCUITS])
+        .example("fn is_digit(c: i32) -> bool { return c >= 48 && c <= 57; }");
+
+    fn run(&self, mut function: Function, _: &FunctionContext) -> Result<Function> {
+        // Outer expressions come first, and take the operators inside them along.
+        for id in function.expressions().rev() {
+            if is_short_circuit(&function[id]) {
+                let (result, mut block) = (function.add_variable(Type::Bool, None), Block::new());
+                evaluate(&mut function, id, result, Statement::Let, &mut block);
+                let value = function.read(result, function.span_of(id));
+                function[id] = Expression::Sequence(block, Some(value));
+            }
+        }
+        Ok(function)
+    }
+}
+
+/// Appends statements that leave the value of `id` in `result`. The first of them is a `set`.
+fn evaluate(
+    function: &mut Function,
+    id: ExpressionId,
+    result: VariableId,
+    set: fn(VariableId, ExpressionId) -> Statement,
+    block: &mut Block,
+) {
+    let span = function.span_of(id);
+    let (Expression::And(left, right) | Expression::Or(left, right)) = function[id] else {
+        return block.push(function.add_statement(set(result, id), span));
+    };
+    let operator = std::mem::replace(&mut function[id], Expression::Constant(Constant::Null));
+    let mut rest = Block::new();
+    deeper(|| {
+        evaluate(function, left, result, set, block);
+        evaluate(function, right, result, Statement::Assign, &mut rest);
+    });
+    let (body, otherwise) = match operator {
+        Expression::And(..) => (rest, Block::new()),
+        _ => (Block::new(), rest),
+    };
+    let arm = Arm { condition: function.read(result, span), body };
+    block.push(function.add_statement(Statement::If(vec![arm], otherwise), span));
+}
+
+fn is_short_circuit(expression: &Expression) -> bool {
+    matches!(expression, Expression::And(..) | Expression::Or(..))
+}
+
+fn check(program: &Typed) -> Result<(), Diagnostic> {
+    for function in &program.functions {
+        if let Some(id) = function.expressions().find(|&id| is_short_circuit(&function[id])) {
+            return Err(Diagnostic::new(function.span_of(id), "this operator short-circuits"));
+        }
+    }
+    Ok(())
+}
