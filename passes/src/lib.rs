@@ -25,6 +25,7 @@ pub use bytecode::{BytecodeFile, BytecodeFormat};
 pub use compiler::{Compiler, Setting};
 pub use context::{Context, FunctionContext};
 pub use error::{Error, Fault, Result};
+pub use optimise::rules;
 pub use pass::{FunctionPass, Info, Parameter, ParameterValue, Pass, RegisteredPass};
 pub use pipeline::{Pipeline, Plan, Step};
 pub use program::{AnyProgram, Stage};

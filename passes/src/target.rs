@@ -54,6 +54,11 @@ pub trait Target: Send + Sync + 'static {
         None
     }
 
+    /// The size, in `ssa` instructions, beyond which no optimisation makes a function grow.
+    fn largest_function(&self) -> usize {
+        usize::MAX
+    }
+
     /// Checks that this machine can run the output. The error says what to install.
     fn check_runnable(&self, _compiler: &Compiler) -> Result<()> {
         Ok(())

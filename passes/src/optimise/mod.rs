@@ -1,9 +1,23 @@
 //! Passes from `ssa` to `ssa` that serve every target.
 
+mod calls;
+mod control;
+mod editing;
+mod egraph;
+mod heap;
+mod loops;
+pub mod rules;
 mod split_critical_edges;
+mod values;
 
 use crate::Registry;
 
 pub(crate) fn register(registry: &mut Registry) {
     registry.add_function_pass(split_critical_edges::SplitCriticalEdges);
+    registry.add_function_pass(egraph::Egraph).add_setting(egraph::RULES);
+    calls::register(registry);
+    control::register(registry);
+    heap::register(registry);
+    loops::register(registry);
+    values::register(registry);
 }

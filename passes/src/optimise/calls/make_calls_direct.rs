@@ -1,0 +1,129 @@
+//! Turns a method call into a plain call where only one function can answer it.
+//!
+//! The whole program is at hand, so only the records that some `new` makes count as receivers
+//! (Bacon and Sweeney's rapid type analysis). A receiver that comes straight from `new` is known.
+
+use indexmap::{IndexMap, IndexSet};
+use terrace_ir::{
+    Constant, Declarations, Member, Name, Operation, Table, Type,
+    graph::{Function, Operand, Ssa},
+};
+
+use crate::{Context, Info, Pass, Result};
+
+pub struct MakeCallsDirect;
+
+impl Pass for MakeCallsDirect {
+    type Input = Ssa;
+    type Output = Ssa;
+    const INFO: Info =
+        Info::new("make-calls-direct", "Calls a method directly where only one can answer")
+            .example(
+                "record Cell {
+                   fn get = cell-get
+                 }
+
+                 fn cell-get(%self: Cell) -> i32 {
+                 b0:
+                   return 1
+                 }
+
+                 fn main() -> i32 {
+                 b0:
+                   %cell: Cell = new[Cell]
+                   %1: i32 = call-method[Cell.get] %cell
+                   return %1
+                 }",
+            );
+
+    fn run(&self, mut program: Ssa, context: &Context) -> Result<Ssa> {
+        if program.declarations.records.values().all(|record| record.methods.is_empty()) {
+            return Ok(program);
+        }
+        let first_parameter =
+            |function: &Function| Some(function[*function.parameters.first()?].ty);
+        let receivers = program.functions.iter().map(|it| (it.name, first_parameter(it))).collect();
+        let mut resolver = Resolver {
+            made: made_records(&program),
+            declarations: &program.0.declarations,
+            receivers,
+            answers: IndexMap::new(),
+        };
+        let can_cast = |to, from| context.target().supports(Operation::Cast(to), from);
+        for function in &mut program.0.functions {
+            resolver.rewrite(function, &can_cast);
+        }
+        Ok(program)
+    }
+}
+
+/// The records of which there may be objects. Once laid out, one is made from its descriptor.
+fn made_records(program: &Ssa) -> IndexSet<Name> {
+    let mut made = IndexSet::new();
+    for block in program.functions.iter().flat_map(|function| function.blocks.values()) {
+        for instruction in &block.instructions {
+            if let Operation::New(record) = instruction.operation {
+                made.insert(record);
+            }
+        }
+        for operand in block.operands() {
+            if let Operand::Constant(Constant::Descriptor(record)) = operand {
+                made.insert(record);
+            }
+        }
+    }
+    made
+}
+
+struct Resolver<'a> {
+    declarations: &'a Declarations,
+    made: IndexSet<Name>,
+    /// The type of each function's first parameter.
+    receivers: IndexMap<Name, Option<Type>>,
+    answers: IndexMap<Member, Option<Name>>,
+}
+
+impl Resolver<'_> {
+    fn rewrite(&mut self, function: &mut Function, can_cast: &dyn Fn(Name, Type) -> bool) {
+        let mut exact = Table::filled(&function.values, None);
+        for block in function.block_ids() {
+            for mut instruction in std::mem::take(&mut function[block].instructions) {
+                if let (Operation::New(record), Some(new)) =
+                    (instruction.operation, instruction.result)
+                {
+                    exact[new] = Some(record);
+                }
+                if let Operation::CallMethod(Member { name, .. }) = instruction.operation
+                    && let Operand::Value(receiver) = instruction.operands[0]
+                    && let ty @ Type::Record(record) = function[receiver].ty
+                    && let Some(callee) = match exact[receiver] {
+                        Some(record) => self.declarations.implementation(Member { record, name }),
+                        None => self.sole_answer(Member { record, name }),
+                    }
+                    && let Some(wanted @ Type::Record(own)) = self.receivers[&callee]
+                    && let fits = self.declarations.fits(ty, wanted)
+                    && (fits || self.declarations.pointer_bytes.is_none() && can_cast(own, ty))
+                {
+                    if !fits {
+                        let (cast, span) = (Operation::Cast(own), instruction.span);
+                        instruction.operands[0] =
+                            function.compute(block, wanted, cast, [receiver.into()], span);
+                    }
+                    instruction.operation = Operation::Call(callee);
+                }
+                function[block].instructions.push(instruction);
+            }
+        }
+    }
+
+    fn sole_answer(&mut self, method: Member) -> Option<Name> {
+        *self.answers.entry(method).or_insert_with(|| {
+            let made = self.made.iter().copied();
+            let receivers = made.filter(|&record| self.declarations.extends(record, method.record));
+            let mut answers = receivers
+                .map(|record| self.declarations.implementation(Member { record, ..method }));
+            let first = answers.next()??;
+            answers.all(|other| other == Some(first)).then_some(first)
+        })
+    }
+}

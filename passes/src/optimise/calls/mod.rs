@@ -1,0 +1,17 @@
+//! Passes on calls, and on the functions that they reach.
+
+mod call_graph;
+mod inline;
+mod loop_tail_calls;
+mod make_calls_direct;
+mod remove_dead_functions;
+mod splice;
+
+use crate::Registry;
+
+pub fn register(registry: &mut Registry) {
+    registry.add_pass(make_calls_direct::MakeCallsDirect);
+    registry.add_function_pass(loop_tail_calls::LoopTailCalls);
+    registry.add_pass(inline::Inline);
+    registry.add_pass(remove_dead_functions::RemoveDeadFunctions);
+}

@@ -1,0 +1,57 @@
+//! Copies the body of one function into another.
+
+use terrace_ir::{
+    Table,
+    graph::{BlockId, Edge, Function, Instruction, Operand, Substitution, Terminator, ValueId},
+};
+
+/// Appends to `block` what `call` would do, and gives the block in which the caller goes on.
+/// If the call's result is now another operand, `results` is told. The callee must be tidy.
+pub fn splice(
+    caller: &mut Function,
+    block: BlockId,
+    call: &Instruction,
+    callee: &Function,
+    results: &mut Substitution,
+) -> BlockId {
+    let mut operands = Table::filled(&callee.values, None);
+    callee.parameters.iter().zip(&call.operands).for_each(|(&to, &from)| operands[to] = Some(from));
+    let mut blocks = Table::filled(&callee.blocks, block);
+    callee.block_ids().skip(1).for_each(|old| blocks[old] = caller.add_block());
+
+    let mut returns = Vec::new();
+    for (old, original) in callee.blocks.iter() {
+        let mut copy = original.clone();
+        let mut rename = |value: &mut ValueId| {
+            let new = caller.values.alloc(callee[*value]);
+            operands[std::mem::replace(value, new)] = Some(new.into());
+        };
+        copy.parameters.iter_mut().for_each(&mut rename);
+        copy.instructions.iter_mut().filter_map(|each| each.result.as_mut()).for_each(rename);
+        for operand in copy.operands_mut() {
+            if let Operand::Value(value) = *operand {
+                *operand = operands[value].expect("a value is set before it is used");
+            }
+        }
+        copy.terminator.edges_mut().iter_mut().for_each(|edge| edge.target = blocks[edge.target]);
+        if let Terminator::Return(value) = copy.terminator {
+            returns.push((blocks[old], value));
+        }
+        let new = &mut caller[blocks[old]];
+        new.parameters.append(&mut copy.parameters);
+        new.instructions.append(&mut copy.instructions);
+        (new.terminator, new.span) = (copy.terminator, copy.span);
+    }
+
+    if let [(last, value)] = returns[..] {
+        call.result.zip(value).inspect(|&(result, value)| results.replace(result, value));
+        return last;
+    }
+    let after = caller.add_block();
+    caller[after].parameters.extend(call.result);
+    for (last, value) in returns {
+        let arguments = value.into_iter().collect();
+        caller[last].terminator = Terminator::Jump(Edge { target: after, arguments });
+    }
+    after
+}

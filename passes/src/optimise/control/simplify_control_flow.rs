@@ -1,0 +1,152 @@
+//! Clears away what other passes leave in the graph: branches that decide nothing, parameters that
+//! receive one value, blocks that only jump, and jumps that could be no jump at all.
+
+use terrace_ir::{
+    Constant, Table,
+    graph::{Block, BlockId, Edge, Function, Operand, Ssa, Substitution, Terminator},
+};
+
+use crate::{
+    FunctionContext, FunctionPass, Info, Result,
+    optimise::editing::{count_uses, cycle_heads, retain_parameters},
+    property::NO_CRITICAL_EDGES,
+};
+
+/// Each round frees a parameter that is passed unchanged through one more loop.
+const MOST_ROUNDS: usize = 4;
+
+pub struct SimplifyControlFlow;
+
+impl FunctionPass for SimplifyControlFlow {
+    type Input = Ssa;
+    type Output = Ssa;
+    const INFO: Info =
+        Info::new("simplify-control-flow", "Removes needless branches, blocks and parameters")
+            .breaks(&[NO_CRITICAL_EDGES])
+            .example(
+                "fn twice(%n: i32) -> i32 {
+                 b0:
+                   branch true, b1, b2(0)
+                 b1:
+                   jump b2(%n)
+                 b2(%x: i32):
+                   %1: i32 = add %x, %x
+                   return %1
+                 }",
+            );
+
+    fn run(&self, mut function: Function, _: &FunctionContext) -> Result<Function> {
+        if function.blocks.len() > 1 {
+            function.blocks.values_mut().for_each(|block| fold_branch(&mut block.terminator));
+            function.tidy();
+            remove_needless_parameters(&mut function);
+            bypass_empty_blocks(&mut function);
+            merge_blocks(&mut function);
+        }
+        Ok(function)
+    }
+}
+
+/// Makes a jump of a branch whose condition is constant, or whose edges are the same.
+pub fn fold_branch(terminator: &mut Terminator) {
+    if let Terminator::Branch(condition, [yes, no]) = terminator {
+        match condition {
+            Operand::Constant(Constant::Bool(false)) => *terminator = Terminator::Jump(no.clone()),
+            Operand::Value(_) if yes != no => {}
+            _ => *terminator = Terminator::Jump(yes.clone()),
+        }
+    }
+}
+
+/// Replaces each parameter that only ever receives itself and one other operand.
+fn remove_needless_parameters(function: &mut Function) {
+    let predecessors = terrace_ir::graph::Predecessors::new(function);
+    let mut substitution = Substitution::new(function);
+    let mut kept = Table::filled(&function.values, true);
+    for _ in 0..MOST_ROUNDS {
+        let mut changed = false;
+        for (id, block) in function.blocks.iter() {
+            for (position, &parameter) in block.parameters.iter().enumerate() {
+                if !kept[parameter] {
+                    continue;
+                }
+                let sources = predecessors[id].iter();
+                let edges = sources.flat_map(|&source| function[source].terminator.edges());
+                let mut others = edges
+                    .filter(|edge| edge.target == id)
+                    .map(|edge| substitution.resolve(edge.arguments[position]))
+                    .filter(|&argument| argument != parameter.into());
+                if let Some(first) = others.next()
+                    && others.all(|other| other == first)
+                {
+                    substitution.replace(parameter, first);
+                    (kept[parameter], changed) = (false, true);
+                }
+            }
+        }
+        if !changed {
+            break;
+        }
+    }
+    substitution.apply(function);
+    retain_parameters(function, &kept);
+}
+
+/// Makes each edge to a block that only jumps lead where that jump does. The header of a loop
+/// stays, or the loop would become one with the loop inside it.
+fn bypass_empty_blocks(function: &mut Function) {
+    let (mut uses, is_head) = (count_uses(function), cycle_heads(function));
+    let mut only_jumps = Table::filled(&function.blocks, false);
+    for (id, block) in function.blocks.iter().filter(|(id, _)| !is_head[*id]) {
+        if let (Terminator::Jump(edge), []) = (&block.terminator, &block.instructions[..]) {
+            let passed = || edge.arguments.iter().filter_map(|argument| argument.as_value());
+            passed().for_each(|value| uses[value] -= 1);
+            only_jumps[id] = block.parameters.iter().all(|&parameter| uses[parameter] == 0);
+            passed().for_each(|value| uses[value] += 1);
+        }
+    }
+    let mut given = Table::filled(&function.values, None);
+    // From last to first, so that the block which an edge bypasses has had its own edge shortened.
+    for block in function.block_ids().rev() {
+        let mut terminator = std::mem::take(&mut function[block].terminator);
+        for edge in terminator.edges_mut().iter_mut().filter(|edge| only_jumps[edge.target]) {
+            let Block { parameters, terminator: onward, .. } = &function[edge.target];
+            parameters.iter().zip(&edge.arguments).for_each(|(&to, &from)| given[to] = Some(from));
+            *edge = onward.edges()[0].clone();
+            for argument in &mut edge.arguments {
+                *argument = argument.as_value().and_then(|value| given[value]).unwrap_or(*argument);
+            }
+        }
+        fold_branch(&mut terminator);
+        function[block].terminator = terminator;
+    }
+}
+
+/// Joins each block that has one way in, by a jump, to the block that jumps.
+fn merge_blocks(function: &mut Function) {
+    let mut entries = Table::filled(&function.blocks, 0_u32);
+    entries[function.entry()] = 1;
+    for (id, block) in function.blocks.iter() {
+        if entries[id] > 0 {
+            block.successors().for_each(|successor| entries[successor] += 1);
+        }
+    }
+    let mut substitution = Substitution::new(function);
+    for block in function.block_ids().filter(|&block| entries[block] > 0) {
+        while let Terminator::Jump(edge) = &function[block].terminator
+            && entries[edge.target] == 1
+        {
+            absorb_successor(function, block, &mut substitution);
+        }
+    }
+    substitution.apply(function);
+}
+
+fn absorb_successor(function: &mut Function, block: BlockId, substitution: &mut Substitution) {
+    let Edge { target, arguments } = function[block].terminator.edges()[0].clone();
+    let mut next = std::mem::take(&mut function[target]);
+    next.parameters.iter().zip(arguments).for_each(|(&to, from)| substitution.replace(to, from));
+    let block = &mut function[block];
+    block.instructions.append(&mut next.instructions);
+    (block.terminator, block.span) = (next.terminator, next.span);
+}

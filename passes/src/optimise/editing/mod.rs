@@ -1,0 +1,60 @@
+//! Changes to a function that several passes make.
+
+mod preheaders;
+mod repair;
+
+use terrace_ir::{
+    Table,
+    graph::{Block, BlockId, Function, Operand, Value},
+};
+
+pub use preheaders::LoopNest;
+pub use repair::restore_single_assignment;
+
+/// How many operands name each value.
+pub fn count_uses(function: &Function) -> Table<Value, u32> {
+    let mut uses = Table::filled(&function.values, 0);
+    for block in function.blocks.values() {
+        block.operands().filter_map(Operand::as_value).for_each(|value| uses[value] += 1);
+    }
+    uses
+}
+
+/// How many edges lead to each block.
+pub fn count_entries(function: &Function) -> Table<Block, u32> {
+    let mut entries = Table::filled(&function.blocks, 0);
+    function.blocks.values().flat_map(Block::successors).for_each(|block| entries[block] += 1);
+    entries
+}
+
+/// Whether an edge leads back to each block of a tidy function. Every cycle has such a block.
+pub fn cycle_heads(function: &Function) -> Table<Block, bool> {
+    let mut heads = Table::filled(&function.blocks, false);
+    for (id, block) in function.blocks.iter() {
+        block.successors().filter(|&next| next <= id).for_each(|next| heads[next] = true);
+    }
+    heads
+}
+
+/// Makes the edges from `source` to `old` lead to `new`.
+pub fn redirect(function: &mut Function, source: BlockId, old: BlockId, new: BlockId) {
+    let edges = function[source].terminator.edges_mut();
+    edges.iter_mut().filter(|edge| edge.target == old).for_each(|edge| edge.target = new);
+}
+
+/// Removes the block parameters that are not `kept`, and the arguments that edges give them.
+pub fn retain_parameters(function: &mut Function, kept: &Table<Value, bool>) {
+    let loses_some = |block: &Block| block.parameters.iter().any(|&parameter| !kept[parameter]);
+    if !function.blocks.values().any(loses_some) {
+        return;
+    }
+    for block in function.block_ids() {
+        let mut terminator = std::mem::take(&mut function[block].terminator);
+        for edge in terminator.edges_mut() {
+            let mut parameters = function[edge.target].parameters.iter();
+            edge.arguments.retain(|_| parameters.next().is_some_and(|&parameter| kept[parameter]));
+        }
+        function[block].terminator = terminator;
+    }
+    function.blocks.values_mut().for_each(|block| block.parameters.retain(|&each| kept[each]));
+}

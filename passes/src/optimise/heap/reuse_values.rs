@@ -1,0 +1,164 @@
+//! Removes a computation, a read or a check that repeats one on every path to it.
+//!
+//! Each place in the heap has a version, which a write to it changes. Two reads are the same if
+//! their operands and versions are, and a write tells what the next read will find.
+
+use std::collections::hash_map::Entry;
+
+use rustc_hash::FxHashMap;
+use terrace_ir::{
+    Effect, Operation, Table,
+    graph::{Block, BlockId, Function, Instruction, Operand, Operands, Ssa, Substitution},
+    index_of,
+};
+
+use super::{PlaceSet, Places};
+use crate::{
+    FunctionContext, FunctionPass, Info, Result,
+    analysis::{Dominators, Facts, Loops, Predecessors},
+};
+
+pub struct ReuseValues;
+
+impl FunctionPass for ReuseValues {
+    type Input = Ssa;
+    type Output = Ssa;
+    const INFO: Info = Info::new("reuse-values", "Removes repeated reads, checks and computations")
+        .example(
+            "fn square(%a: i32[]) -> i32 {
+             b0:
+               %1: i32 = get-element %a, 0
+               %2: i32 = get-element %a, 0
+               %3: i32 = mul %1, %2
+               return %3
+             }",
+        );
+
+    fn run(&self, mut function: Function, _: &FunctionContext) -> Result<Function> {
+        let places = Places::read_by(&function);
+        // Arithmetic alone is shared by `egraph` too, and better.
+        let is_of_heap = |it: &Instruction| {
+            matches!(
+                it.operation,
+                Operation::Length | Operation::SetElement | Operation::SetField(_)
+            )
+        };
+        if places.count() == 0 && !function.instructions().any(is_of_heap) {
+            return Ok(function);
+        }
+        let facts = Facts::about(&function);
+        let (predecessors, dominators, loops) = (facts.get(), facts.get(), facts.get::<Loops>());
+        let mut reuser = Reuser {
+            written: places.written_in_loops(&function, &loops),
+            versions: vec![0; places.count()],
+            versions_at_end: Table::filled(&function.blocks, Vec::new()),
+            last_version: 0,
+            known: FxHashMap::default(),
+            substitution: Substitution::new(&function),
+            dominators: &dominators,
+            places,
+        };
+        for &block in dominators.preorder() {
+            reuser.enter(block, &predecessors, &loops);
+            let mut instructions = std::mem::take(&mut function[block].instructions);
+            instructions.retain_mut(|instruction| !reuser.repeats(&function, block, instruction));
+            function[block].instructions = instructions;
+            reuser.versions_at_end[block].clone_from(&reuser.versions);
+        }
+        reuser.substitution.apply(&mut function);
+        Ok(function)
+    }
+}
+
+/// An operation, its operands and, for a read, the version of its place.
+type Key = (Operation, Operands, u32);
+
+struct Reuser<'a> {
+    dominators: &'a Dominators,
+    places: Places,
+    written: Vec<PlaceSet>,
+    versions: Vec<u32>,
+    versions_at_end: Table<Block, Vec<u32>>,
+    last_version: u32,
+    /// The result of each thing that has been done, and the last block to do it.
+    known: FxHashMap<Key, (BlockId, Option<Operand>)>,
+    substitution: Substitution,
+}
+
+impl Reuser<'_> {
+    /// Sets the versions for the start of a block: a new one wherever its edges may disagree.
+    fn enter(&mut self, block: BlockId, predecessors: &Predecessors, loops: &Loops) {
+        let Some((&first, others)) = predecessors[block].split_first() else { return };
+        self.versions.clone_from(&self.versions_at_end[first]);
+        let headed = loops.innermost(block).filter(|&id| loops[id].header == block);
+        self.last_version += 1;
+        for &source in others {
+            let around = headed.filter(|&id| loops[id].contains(source));
+            for (place, version) in self.versions.iter_mut().enumerate() {
+                let may_differ = match around {
+                    Some(id) => self.written[index_of(id)].contains(place),
+                    None => self.versions_at_end[source].get(place) != Some(version),
+                };
+                if may_differ {
+                    *version = self.last_version;
+                }
+            }
+        }
+    }
+
+    fn repeats(&mut self, function: &Function, block: BlockId, it: &mut Instruction) -> bool {
+        it.operands.iter_mut().for_each(|operand| *operand = self.substitution.resolve(*operand));
+        let version = match function.effect(it) {
+            Effect::Pure | Effect::Guarded | Effect::Checks => 0,
+            Effect::Reads => self.version(function, it).expect("what is read is numbered"),
+            _ => {
+                self.learn(function, block, it);
+                return false;
+            }
+        };
+        let own = (block, it.result.map(Operand::from));
+        match self.known.entry((it.operation, it.operands.clone(), version)) {
+            Entry::Occupied(earlier) if self.dominators.dominates(earlier.get().0, block) => {
+                let replacement = it.result.zip(earlier.get().1);
+                replacement
+                    .inspect(|&(result, earlier)| self.substitution.replace(result, earlier));
+                true
+            }
+            entry => {
+                entry.insert_entry(own);
+                false
+            }
+        }
+    }
+
+    /// Takes in what a write, a call or an allocation does.
+    fn learn(&mut self, function: &Function, block: BlockId, instruction: &Instruction) {
+        let written = self.places.written_by(function, instruction);
+        self.last_version += 1;
+        for (_, version) in self.versions.iter_mut().enumerate().filter(|it| written.contains(it.0))
+        {
+            *version = self.last_version;
+        }
+        let Some((&value, location)) = instruction.operands.split_last() else { return };
+        let read = |operation| {
+            Some((operation, Operands::from_slice(location), self.version(function, instruction)?))
+        };
+        let key = match instruction.operation {
+            Operation::SetGlobal(global) => read(Operation::GetGlobal(global)),
+            Operation::SetField(field) => read(Operation::GetField(field)),
+            Operation::SetElement => read(Operation::GetElement),
+            Operation::SetPacked => read(Operation::GetPacked(function.type_of(value).interned())),
+            Operation::NewArray(_) => Some((
+                Operation::Length,
+                instruction.result.map(Operand::from).into_iter().collect(),
+                0,
+            )),
+            _ => None,
+        };
+        self.known.extend(key.map(|key| (key, (block, Some(value)))));
+    }
+
+    fn version(&self, function: &Function, instruction: &Instruction) -> Option<u32> {
+        self.places.number(function, instruction).map(|place| self.versions[place])
+    }
+}

@@ -1,0 +1,15 @@
+//! Passes on what values are, and on whether they are needed.
+
+mod dce;
+mod expand_division;
+mod propagate_constants;
+
+pub use dce::remove_dead_code;
+
+use crate::Registry;
+
+pub fn register(registry: &mut Registry) {
+    registry.add_function_pass(propagate_constants::PropagateConstants);
+    registry.add_function_pass(expand_division::ExpandDivision);
+    registry.add_function_pass(dce::Dce);
+}
