@@ -73,3 +73,11 @@ impl<Node, T> IndexMut<Idx<Node>> for Table<Node, T> {
         &mut self.facts[index_of(id)]
     }
 }
+
+impl<K, V> FromIterator<V> for Table<K, V> {
+    fn from_iter<I: IntoIterator<Item = V>>(values: I) -> Self {
+        let mut table = Self::default();
+        values.into_iter().for_each(|value| table.push(value));
+        table
+    }
+}

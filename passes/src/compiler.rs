@@ -131,7 +131,7 @@ impl<'a> Compiler<'a> {
         let Some(header) = Header::read(source)? else {
             let language = match dialect {
                 Some(name) => self.registry.source_language(name)?,
-                None => crate::front::guess_language(self.registry, source)?,
+                None => crate::front::guess_language(self, source)?,
             };
             let (program, dialect) =
                 (AnyProgram::new(SourceText::new(source)), Some(language.name().into()));

@@ -1,55 +1,40 @@
-//! From source text to `typed`.
+//! From source text to `typed`: a folder for each source language, and the passes that they share.
 
-use terrace_ir::{Diagnostic, Dump, Language, Source, Span, text::Listing};
+mod desugar;
+mod dialect;
+mod javalette;
+mod parse;
+mod syntax;
+mod typecheck;
 
-use crate::{Error, Registry, Result};
+pub use dialect::Dialect;
+pub(crate) use parse::{SourceText, guess_language};
+use terrace_ir::{Source, surface::Surface};
 
-pub(crate) fn register(_registry: &mut Registry) {}
+use crate::{Compiler, Registry, Result};
 
-/// A source language.
+/// A source language: a parser, a prelude and a [`Dialect`]. Its pipeline file adds its own passes.
 pub trait SourceLanguage: Send + Sync + 'static {
     /// The name that `--lang` takes, which is also that of its pipeline.
     fn name(&self) -> &'static str;
+
     /// The extension of its files, without the dot.
     fn extension(&self) -> &'static str;
+
+    /// Reads a program, or gives every syntax error in it. `compiler` loads the files it includes.
+    fn parse(&self, source: &Source, compiler: &Compiler) -> Result<Surface>;
+
+    /// The rules by which the one checker judges its programs.
+    fn dialect(&self) -> &Dialect;
+
+    /// The definitions that every program sees, in the text of `surface` and with the types'
+    /// names that dumps use. A function called `` `operator +` `` gives that operator a meaning.
+    fn prelude(&self) -> &'static str;
 }
 
-pub(crate) fn guess_language<'a>(
-    registry: &'a Registry,
-    _: &Source,
-) -> Result<&'a dyn SourceLanguage> {
-    registry.source_languages().next().ok_or(Error::Usage("no source language".into()))
-}
-
-/// The text of a program, before `parse`.
-#[derive(Clone)]
-pub(crate) struct SourceText(std::sync::Arc<str>);
-
-impl SourceText {
-    pub fn new(source: &Source) -> Self {
-        Self(source.text().into())
-    }
-}
-
-impl Language for SourceText {
-    const NAME: &str = "source";
-    const IS_READABLE: bool = false;
-
-    fn print(&self, listing: &mut Listing) {
-        for (line, number) in self.0.lines().zip(1..) {
-            listing.line(Span::NONE.on_line(number), line);
-        }
-    }
-
-    fn parse(_: &Dump) -> Result<Self, Diagnostic> {
-        Err(Diagnostic::new(Span::NONE, "source text has no header: delete this line"))
-    }
-
-    fn verify(&self) -> Result<(), Diagnostic> {
-        Ok(())
-    }
-
-    fn size(&self) -> usize {
-        self.0.lines().count()
-    }
+pub(crate) fn register(registry: &mut Registry) {
+    registry.add_pass(parse::Parse);
+    desugar::register(registry);
+    typecheck::register(registry);
+    javalette::register(registry);
 }

@@ -1,0 +1,30 @@
+//! Gives each variable that is declared without a value the default of its type.
+
+use terrace_ir::surface::{Expression, Statement, Surface};
+
+use super::none_left;
+use crate::{Context, Info, Pass, Property, Result};
+
+pub const INITIALISED: Property =
+    Property::new("initialised", "every variable is declared with a value", |program| {
+        none_left(program, |statement| matches!(statement, Statement::Declare(_, _, None)))
+    });
+
+pub struct InitialiseVariables;
+
+impl Pass for InitialiseVariables {
+    type Input = Surface;
+    type Output = Surface;
+    const INFO: Info = Info::new("initialise-variables", "Gives every declaration a value")
+        .establishes(&[INITIALISED])
+        .example("fn zero() -> i32 { let n: i32; return n; }");
+
+    fn run(&self, program: Surface, _: &Context) -> Result<Surface> {
+        Ok(program.rewrite_statements(|program, id| {
+            let Statement::Declare(name, Some(ty), None) = &program[id] else { return None };
+            let (name, ty) = (*name, ty.clone());
+            let value = program.add_expression(Expression::Default(ty.clone()), name.span);
+            Some(Statement::Declare(name, Some(ty), Some(value)))
+        }))
+    }
+}

@@ -1,0 +1,105 @@
+//! Parses the operands of Javalette's expressions.
+
+use terrace_ir::{
+    Constant, Diagnostic, Span,
+    surface::{Expression, ExpressionId, TypeSyntax, UnaryOperator},
+    text::{Cursor, Parsed, TokenKind},
+};
+
+use super::Parser;
+use crate::front::syntax::{Grammar, integer};
+
+const ESCAPES: &[(char, char)] =
+    &[('n', '\n'), ('t', '\t'), ('r', '\r'), ('f', '\x0c'), ('"', '"'), ('\\', '\\')];
+
+impl Parser<'_> {
+    pub fn unary(&mut self) -> Parsed<ExpressionId> {
+        let start = self.cursor.peek().span;
+        let operator = if self.cursor.eat("-") {
+            UnaryOperator::Negate
+        } else if self.cursor.eat("!") {
+            UnaryOperator::Not
+        } else {
+            return self.postfix();
+        };
+        // The sign belongs to a literal, so that the least `int` can be written.
+        let is_number = self.cursor.peek().kind == TokenKind::Number;
+        let expression = if operator == UnaryOperator::Negate && is_number {
+            Expression::Literal(self.number(true, start)?)
+        } else {
+            Expression::Unary(operator, start, Cursor::nested(self, Self::unary)?)
+        };
+        Ok(self.add(expression, start))
+    }
+
+    fn postfix(&mut self) -> Parsed<ExpressionId> {
+        let start = self.cursor.peek().span;
+        let mut inner = self.primary()?;
+        loop {
+            let line = self.cursor.peek().span.line();
+            let expression = if self.cursor.eat("(") {
+                Expression::Call(inner, Cursor::list(self, ")", Self::expression)?)
+            } else if self.cursor.eat(".") || self.cursor.eat("->") {
+                Expression::Field(inner, self.identifier("the name of a field or a method")?)
+            } else if self.cursor.eat("[") {
+                Expression::Index(inner, self.closed_by("]")?)
+            } else {
+                return Ok(inner);
+            };
+            self.cursor.nest()?;
+            inner = self.add(expression, start.on_line(line));
+        }
+    }
+
+    fn primary(&mut self) -> Parsed<ExpressionId> {
+        let start = self.cursor.peek().span;
+        let expression = match self.cursor.peek().kind {
+            TokenKind::Name => Expression::Name(self.cursor.name("a name")?),
+            TokenKind::Number => Expression::Literal(self.number(false, start)?),
+            TokenKind::String => {
+                Expression::Literal(Constant::String(self.cursor.string(ESCAPES)?))
+            }
+            _ if self.cursor.eat("true") => Expression::Literal(Constant::Bool(true)),
+            _ if self.cursor.eat("false") => Expression::Literal(Constant::Bool(false)),
+            _ if self.cursor.eat("null") => Expression::Literal(Constant::Null),
+            _ if self.cursor.eat("new") => self.new_object()?,
+            _ if self.is_ahead(2, ")") && self.is_ahead(3, "null") && self.cursor.eat("(") => {
+                let ty = TypeSyntax::Named(self.identifier("the name of a structure or a class")?);
+                self.cursor.expect(")")?;
+                Expression::Ascribe(self.primary()?, ty)
+            }
+            _ if self.cursor.eat("(") => return self.closed_by(")"),
+            _ => return Err(self.cursor.expected("an expression")),
+        };
+        Ok(self.add(expression, start))
+    }
+
+    fn new_object(&mut self) -> Parsed<Expression> {
+        let (ty, mut sizes) = (self.type_syntax("a type")?, Vec::new());
+        while self.cursor.eat("[") {
+            self.cursor.nest()?;
+            sizes.push(self.closed_by("]")?);
+        }
+        Ok(if sizes.is_empty() { Expression::New(ty) } else { Expression::NewArray(ty, sizes) })
+    }
+
+    fn closed_by(&mut self, close: &str) -> Parsed<ExpressionId> {
+        let inner = self.expression()?;
+        self.cursor.expect(close).map(|_| inner)
+    }
+
+    fn number(&mut self, is_negative: bool, start: Span) -> Parsed<Constant> {
+        let (text, span) = (self.cursor.text(), start.to(self.cursor.advance().span));
+        if text.bytes().all(|byte| byte.is_ascii_digit()) {
+            let range = "an `int` is from -2147483648 to 2147483647";
+            return integer(text, is_negative, span, range).map(Constant::I32);
+        }
+        match text.parse::<f64>() {
+            Ok(value) if text.contains('.') => {
+                Ok(Constant::f64(if is_negative { -value } else { value }))
+            }
+            _ => Err(Diagnostic::new(span, "this is not a number")
+                .help("an `int` looks like `42`, and a `double` like `4.2` or `4.2e-3`")),
+        }
+    }
+}

@@ -1,0 +1,113 @@
+//! Javalette, the language of the compiler course at Chalmers and the University of Gothenburg.
+
+mod definitions;
+mod expressions;
+mod statements;
+
+use terrace_ir::{
+    Source, Type,
+    surface::{BinaryOperator, Block, ExpressionId, Surface},
+    text::{Cursor, Lexicon, Parsed},
+};
+
+use super::{
+    Dialect, SourceLanguage,
+    syntax::{Grammar, finish},
+};
+use crate::{Compiler, Registry, Result};
+
+pub(super) fn register(registry: &mut Registry) {
+    registry.add_source_language(Javalette);
+}
+
+struct Javalette;
+
+const DIALECT: Dialect = Dialect {
+    types: &[
+        ("int", Type::I32),
+        ("double", Type::F64),
+        ("boolean", Type::Bool),
+        ("void", Type::Void),
+    ],
+    variables_hide_functions: true,
+    discards_results: false,
+    has_private_fields: true,
+    needs_main: true,
+    main_results: &[Type::I32],
+    main_head: "int main()",
+    ..Dialect::PLAIN
+};
+
+const LEXICON: Lexicon = {
+    let mut lexicon = Lexicon::new(
+        "( ) { } [ ] , ; : . -> = ++ -- + - * / % ! == != < <= > >= && ||",
+        "int double boolean void true false null if else while for return \
+         new struct typedef enum class extends",
+    );
+    lexicon.line_comments = &["//", "#"];
+    lexicon
+};
+
+impl SourceLanguage for Javalette {
+    fn name(&self) -> &'static str {
+        "javalette"
+    }
+
+    fn extension(&self) -> &'static str {
+        "jl"
+    }
+
+    fn parse(&self, source: &Source, _: &Compiler) -> Result<Surface> {
+        let cursor = Cursor::new(source.text(), &LEXICON);
+        let mut parser = Parser { cursor, program: Surface::default() };
+        while !parser.cursor.at_end() {
+            parser.recovering(Parser::definition);
+        }
+        finish(parser.cursor, parser.program)
+    }
+
+    fn dialect(&self) -> &Dialect {
+        &DIALECT
+    }
+
+    fn prelude(&self) -> &'static str {
+        include_str!("prelude.surface")
+    }
+}
+
+struct Parser<'a> {
+    cursor: Cursor<'a>,
+    program: Surface,
+}
+
+impl<'a> AsMut<Cursor<'a>> for Parser<'a> {
+    fn as_mut(&mut self) -> &mut Cursor<'a> {
+        &mut self.cursor
+    }
+}
+
+impl<'a> Grammar<'a> for Parser<'a> {
+    const OPERATORS: &'static [&'static [(&'static str, BinaryOperator)]] = {
+        use BinaryOperator::*;
+        &[
+            &[("||", Or)],
+            &[("&&", And)],
+            &[("==", Equal), ("!=", NotEqual)],
+            &[("<", Less), ("<=", LessOrEqual), (">", Greater), (">=", GreaterOrEqual)],
+            &[("+", Add), ("-", Subtract)],
+            &[("*", Multiply), ("/", Divide), ("%", Remainder)],
+        ]
+    };
+
+    fn program(&mut self) -> &mut Surface {
+        &mut self.program
+    }
+
+    fn operand(&mut self) -> Parsed<ExpressionId> {
+        self.unary()
+    }
+
+    fn statement(&mut self, block: &mut Block) -> Parsed<()> {
+        self.any_statement(block)
+    }
+}

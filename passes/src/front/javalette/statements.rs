@@ -1,0 +1,102 @@
+//! Parses Javalette's statements.
+
+use terrace_ir::{
+    surface::{Arm, Block, Statement, UnaryOperator},
+    text::{Parsed, TokenKind},
+};
+
+use super::Parser;
+use crate::front::syntax::Grammar;
+
+impl Parser<'_> {
+    pub fn any_statement(&mut self, block: &mut Block) -> Parsed<()> {
+        let start = self.cursor.peek().span;
+        let statement = if self.cursor.eat(";") {
+            return Ok(());
+        } else if self.at_declaration() {
+            return self.declarations(block);
+        } else if self.cursor.at("{") {
+            Statement::Block(None, self.block()?)
+        } else if self.cursor.eat("if") {
+            self.conditional()?
+        } else if self.cursor.eat("while") {
+            Statement::While(self.arm()?)
+        } else if self.cursor.eat("for") {
+            self.for_each()?
+        } else {
+            let simple = self.simple_statement()?;
+            self.cursor.expect(";")?;
+            simple
+        };
+        self.push(statement, start, block);
+        Ok(())
+    }
+
+    fn at_declaration(&self) -> bool {
+        let is_name = |distance| self.cursor.ahead(distance).kind == TokenKind::Name;
+        self.at_built_in_type()
+            || is_name(0) && (is_name(1) || self.is_ahead(1, "[") && self.is_ahead(2, "]"))
+    }
+
+    fn declarations(&mut self, block: &mut Block) -> Parsed<()> {
+        let ty = self.type_syntax("a type")?;
+        loop {
+            let name = self.identifier("the variable's name")?;
+            let value = self.cursor.eat("=").then(|| self.expression()).transpose()?;
+            self.push(Statement::Declare(name, Some(ty.clone()), value), name.span, block);
+            if !self.cursor.eat(",") {
+                return self.cursor.expect(";").map(drop);
+            }
+        }
+    }
+
+    fn conditional(&mut self) -> Parsed<Statement> {
+        let mut arms = vec![self.arm()?];
+        while self.cursor.eat("else") {
+            if !self.cursor.eat("if") {
+                return Ok(Statement::If(arms, self.body()?));
+            }
+            arms.push(self.arm()?);
+        }
+        Ok(Statement::If(arms, Block::new()))
+    }
+
+    fn arm(&mut self) -> Parsed<Arm> {
+        self.cursor.expect("(")?;
+        let condition = self.expression()?;
+        if self.cursor.at("=") {
+            return Err(self.cursor.expected("`)`").help("to compare two values, write `==`"));
+        }
+        self.cursor.expect(")")?;
+        Ok(Arm { condition, body: self.body()? })
+    }
+
+    fn for_each(&mut self) -> Parsed<Statement> {
+        self.cursor.expect("(")?;
+        let binding = self.binding()?;
+        self.cursor.expect(":").map_err(|error| {
+            error.help("`for` runs over an array, as in `for (int x : a)`; to count, use `while`")
+        })?;
+        let source = self.expression()?;
+        self.cursor.expect(")")?;
+        Ok(Statement::ForEach(binding, source, self.body()?))
+    }
+
+    /// A statement that ends in `;`, up to there.
+    fn simple_statement(&mut self) -> Parsed<Statement> {
+        if self.cursor.eat("return") {
+            let value = (!self.cursor.at(";")).then(|| self.expression()).transpose()?;
+            return Ok(Statement::Return(value));
+        }
+        let (place, token) = (self.expression()?, self.cursor.peek().span);
+        Ok(if self.cursor.eat("=") {
+            Statement::Assign(place, self.expression()?)
+        } else if self.cursor.eat("++") {
+            Statement::Step(place, UnaryOperator::Successor, token)
+        } else if self.cursor.eat("--") {
+            Statement::Step(place, UnaryOperator::Predecessor, token)
+        } else {
+            Statement::Evaluate(place)
+        })
+    }
+}

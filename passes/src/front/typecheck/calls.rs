@@ -1,0 +1,209 @@
+//! The rules for calls: what a callee means, which overload it picks, and its arguments.
+
+use terrace_ir::{
+    Diagnostic, Member, Name, Operation, Span, Type,
+    surface::{self, Expression, Identifier},
+    tree::ExpressionId,
+};
+
+use super::{
+    body::{Body, Value},
+    environment::Origin,
+    types::SourceType,
+};
+
+impl Body<'_> {
+    pub fn call(
+        &mut self,
+        callee: surface::ExpressionId,
+        arguments: &[surface::ExpressionId],
+        span: Span,
+    ) -> Option<Value> {
+        let at = self.surface.span_of(callee);
+        match self.surface[callee] {
+            Expression::Name(name) => {
+                self.named_call(Identifier { name, span: at }, arguments, span)
+            }
+            Expression::Field(object, method) => match self.value(object) {
+                Some(object) => self.method_call(object, method, arguments, span),
+                None => self.values(arguments).and(None),
+            },
+            _ => {
+                let callee = self.value(callee)?;
+                let message =
+                    format!("expected a function, found `{}`", self.environment.spell(callee.ty));
+                self.refuse_call(Diagnostic::new(at, message), arguments)
+            }
+        }
+    }
+
+    /// A bare call is of a method of `self`, or else of a function.
+    fn named_call(
+        &mut self,
+        callee: Identifier,
+        arguments: &[surface::ExpressionId],
+        span: Span,
+    ) -> Option<Value> {
+        let (environment, name) = (self.environment, callee.name);
+        let refusal = |message: String| Diagnostic::new(callee.span, message);
+        if environment.dialect.variables_hide_functions
+            && !self.is_trusted()
+            && self.scopes.get(name).is_some()
+        {
+            return self.refuse_call(
+                refusal(format!("`{name}` is a variable here, not a function")),
+                arguments,
+            );
+        } else if let Some((class, receiver)) = self.receiver
+            && environment.method(class, name).is_some()
+        {
+            let object = Value { id: self.read(receiver, span), ty: Type::Record(class).into() };
+            return self.method_call(object, callee, arguments, span);
+        } else if name == "main" && !environment.dialect.calls_main {
+            return self.refuse_call(refusal("`main` cannot be called".into()), arguments);
+        }
+        let mut overloads = environment.overloads(name, self.origin);
+        match (overloads.next(), overloads.next()) {
+            (Some(index), None) => {
+                let routine = &environment.routines[index];
+                let arguments =
+                    self.arguments(callee, &routine.parameters, routine.span(), arguments)?;
+                self.call_routine(index, arguments, span)
+            }
+            (Some(_), Some(_)) => self.overloaded_call(callee, arguments, span),
+            (None, _) => match environment.records.get(&name) {
+                Some(tuple)
+                    if environment.types[&name].0.ir == Type::Tuple(name) && self.is_trusted() =>
+                {
+                    let fields: Vec<_> = tuple.fields.values().map(|field| field.0).collect();
+                    let fields = self.arguments(callee, &fields, Span::NONE, arguments)?;
+                    Some(self.apply(Operation::MakeTuple(name), fields, Type::Tuple(name), span))
+                }
+                _ => {
+                    let known = environment.functions.keys().map(|key| key.1.as_str());
+                    let error = refusal(format!("there is no function `{name}`"));
+                    self.refuse_call(
+                        error.suggest(&name, known.filter(|it| !it.contains('-'))),
+                        arguments,
+                    )
+                }
+            },
+        }
+    }
+
+    fn method_call(
+        &mut self,
+        object: Value,
+        method: Identifier,
+        arguments: &[surface::ExpressionId],
+        span: Span,
+    ) -> Option<Value> {
+        let (environment, name) = (self.environment, method.name);
+        let class = if let Type::Record(class) = object.ty.ir { Some(class) } else { None };
+        let Some((record, index)) =
+            class.and_then(|class| Some((class, environment.method(class, name)?)))
+        else {
+            let ancestry = class.into_iter().flat_map(|class| environment.ancestry(class));
+            let known =
+                ancestry.flat_map(|(_, info)| info.methods.keys().map(|name| name.as_str()));
+            let message = format!("`{}` has no method `{name}`", environment.spell(object.ty));
+            return self.refuse_call(
+                Diagnostic::new(method.span, message).suggest(&name, known),
+                arguments,
+            );
+        };
+        let routine = &environment.routines[index];
+        let arguments = self.arguments(method, &routine.parameters, routine.span(), arguments)?;
+        let operands = [object.id].into_iter().chain(arguments);
+        Some(self.apply(
+            Operation::CallMethod(Member { record, name }),
+            operands,
+            routine.result?,
+            span,
+        ))
+    }
+
+    fn overloaded_call(
+        &mut self,
+        callee: Identifier,
+        arguments: &[surface::ExpressionId],
+        span: Span,
+    ) -> Option<Value> {
+        let (environment, name) = (self.environment, callee.name);
+        let values = self.values(arguments)?;
+        let chosen =
+            self.overload(name, &values, false).or_else(|| self.overload(name, &values, true));
+        if let Some(index) = chosen {
+            let typed = values.into_iter().zip(&environment.routines[index].parameters);
+            let arguments =
+                typed.map(|(value, &ty)| self.coerce(value, ty?, span, "the parameter"));
+            let arguments = arguments.collect::<Option<_>>()?;
+            return self.call_routine(index, arguments, span);
+        }
+        let list = |types: &mut dyn Iterator<Item = SourceType>| {
+            format!("({})", Vec::from_iter(types.map(|ty| environment.spell(ty))).join(", "))
+        };
+        let offered = environment.overloads(name, self.origin).map(|index| {
+            list(&mut environment.routines[index].parameters.iter().flatten().copied())
+        });
+        let found = list(&mut values.iter().map(|value| value.ty));
+        let error = Diagnostic::new(callee.span, format!("`{name}` cannot take {found}"));
+        self.fail(error.help(format!("it takes {}", Vec::from_iter(offered).join(" or "))))
+    }
+
+    /// The first function called `name` that takes `values`, as they are or else also widened.
+    pub fn overload(&self, name: Name, values: &[Value], may_widen: bool) -> Option<usize> {
+        let environment = self.environment;
+        let takes = |(value, ty): (&Value, &Option<SourceType>)| {
+            ty.is_none_or(|ty| {
+                environment.fits(value.ty, ty) || may_widen && environment.widens(value.ty, ty)
+            })
+        };
+        environment.overloads(name, self.origin).find(|&index| {
+            let parameters = &environment.routines[index].parameters;
+            parameters.len() == values.len() && values.iter().zip(parameters).all(takes)
+        })
+    }
+
+    pub fn call_routine(
+        &mut self,
+        index: usize,
+        arguments: Vec<ExpressionId>,
+        span: Span,
+    ) -> Option<Value> {
+        let routine = &self.environment.routines[index];
+        if routine.origin == Origin::Prelude {
+            self.callees.push(index);
+        }
+        Some(self.apply(Operation::Call(routine.name), arguments, routine.result?, span))
+    }
+
+    fn arguments(
+        &mut self,
+        callee: Identifier,
+        parameters: &[Option<SourceType>],
+        definition: Span,
+        arguments: &[surface::ExpressionId],
+    ) -> Option<Vec<ExpressionId>> {
+        let (wanted, given) = (parameters.len(), arguments.len());
+        if wanted != given {
+            let plural = if wanted == 1 { "" } else { "s" };
+            let message = format!("`{}` takes {wanted} argument{plural}, not {given}", callee.name);
+            let error = Diagnostic::new(callee.span, message).related(definition, "defined here");
+            return self.refuse_call(error, arguments);
+        }
+        let checked =
+            arguments.iter().zip(parameters).map(|(&id, &ty)| self.expect(id, ty, "the parameter"));
+        Vec::from_iter(checked).into_iter().collect()
+    }
+
+    /// Reports a bad call, and any mistakes in its arguments.
+    fn refuse_call<T>(
+        &mut self,
+        error: Diagnostic,
+        arguments: &[surface::ExpressionId],
+    ) -> Option<T> {
+        self.values(arguments);
+        self.fail(error)
+    }
+}

@@ -1,0 +1,86 @@
+//! Rejects a function that has a result but may reach the end of its body.
+//!
+//! Conditions are ignored, so `while (true)` counts as a loop that may end.
+
+use terrace_ir::{
+    Diagnostic, Operation, Table, Type, deeper,
+    tree::{Expression, ExpressionId, Function, Label, Statement, StatementId, Typed},
+};
+
+use crate::{Context, Error, Info, Pass, Property, Result};
+
+const ALL_PATHS_RETURN: Property =
+    Property::new("all-paths-return", "no function with a result reaches its end", |program| {
+        program.check(|program: &Typed| program.functions.iter().try_for_each(check))
+    });
+
+pub struct CheckReturns;
+
+impl Pass for CheckReturns {
+    type Input = Typed;
+    type Output = Typed;
+    const INFO: Info =
+        Info::new("check-returns", "Rejects a function that may end without its result")
+            .establishes(&[ALL_PATHS_RETURN])
+            .example("fn sign(n: i32) -> i32 { if n < 0 { return -1; } else { return 1; } }");
+
+    fn run(&self, program: Typed, _: &Context) -> Result<Typed> {
+        let errors: Vec<_> =
+            program.functions.iter().filter_map(|each| check(each).err()).collect();
+        if errors.is_empty() { Ok(program) } else { Err(Error::Rejected(errors)) }
+    }
+}
+
+fn check(function: &Function) -> Result<(), Diagnostic> {
+    if function.result == Type::Void {
+        return Ok(());
+    }
+    let mut is_left = Table::filled(&function.labels, false);
+    for id in function.statements() {
+        if let Statement::Break(label) = function[id] {
+            is_left[label] = true;
+        }
+    }
+    if !(Flow { function, is_left }).block_ends(&function.body) {
+        return Ok(());
+    }
+    Err(Diagnostic::new(function.span, "this function may end without returning a value")
+        .help("end every path in a `return`; the values of conditions are not looked at"))
+}
+
+/// Says whether control may reach the end of a piece of a function.
+struct Flow<'a> {
+    function: &'a Function,
+    /// Whether some `break` names the label.
+    is_left: Table<Label, bool>,
+}
+
+impl Flow<'_> {
+    fn block_ends(&self, block: &[StatementId]) -> bool {
+        block.iter().rev().all(|&id| deeper(|| self.statement_ends(id)))
+    }
+
+    fn statement_ends(&self, id: StatementId) -> bool {
+        match &self.function[id] {
+            Statement::Return(_) | Statement::Break(_) => false,
+            Statement::Loop(label, _) => self.is_left[*label],
+            Statement::Block(label, body) => self.is_left[*label] || self.block_ends(body),
+            Statement::If(arms, otherwise) => {
+                self.block_ends(otherwise) || arms.iter().any(|arm| self.block_ends(&arm.body))
+            }
+            Statement::Evaluate(value) => self.expression_ends(*value),
+            _ => true,
+        }
+    }
+
+    fn expression_ends(&self, id: ExpressionId) -> bool {
+        match &self.function[id] {
+            Expression::Apply(Operation::Builtin(builtin), _) => !builtin.never_returns(),
+            Expression::Sequence(block, value) => {
+                self.block_ends(block)
+                    && value.is_none_or(|value| deeper(|| self.expression_ends(value)))
+            }
+            _ => true,
+        }
+    }
+}

@@ -1,0 +1,102 @@
+//! Resolves every name and gives every node its type, by the rules of the program's dialect.
+//!
+//! All definitions are declared first, so the bodies can be checked in any order and at once. Of
+//! the prelude, only the functions that are reached get checked and kept.
+
+use indexmap::IndexSet;
+use rayon::prelude::*;
+use terrace_ir::{
+    Diagnostic, Name, Program, Source, Typing,
+    surface::Surface,
+    tree::{Function, Typed},
+};
+
+use super::{
+    body::{Body, Checked},
+    environment::Environment,
+};
+use crate::{
+    AnyProgram, Context, Error, Info, Pass, Pipeline, Plan, Result, Stage,
+    front::{Dialect, desugar::DESUGARED},
+};
+
+pub struct CheckTypes;
+
+impl Pass for CheckTypes {
+    type Input = Surface;
+    type Output = Typed;
+    const INFO: Info = Info::new("check-types", "Resolves names, and gives every node its type")
+        .needs(DESUGARED)
+        .example("fn mean(a: f64, b: f64) -> f64 { let sum = a + b; return sum / 2.0; }");
+
+    fn run(&self, program: Surface, context: &Context) -> Result<Typed> {
+        let language = context.dialect.map(|name| context.registry().source_language(&name));
+        let (dialect, prelude) = match language.transpose()? {
+            Some(language) => (language.dialect(), read_prelude(language.prelude(), context)?),
+            None => (&Dialect::PLAIN, Surface::default()),
+        };
+        let mut errors = Vec::new();
+        let environment = Environment::new(&program, &prelude, dialect, context, &mut errors);
+        let (functions, entry) = check_bodies(&environment, &mut errors);
+        if !errors.is_empty() {
+            // Desugaring may have written a piece of the source twice.
+            let mut errors = Vec::from_iter(IndexSet::<_>::from_iter(errors));
+            errors.sort_by_key(|error| error.span.range().start);
+            return Err(Error::Rejected(errors));
+        }
+        let mut declarations = environment.declarations;
+        declarations.entry = entry.unwrap_or(declarations.entry);
+        Ok(Typed(Program::new(declarations, functions)))
+    }
+}
+
+/// Every function, and the name of the one that sets the globals and calls `main`, if there is one.
+fn check_bodies(
+    environment: &Environment,
+    errors: &mut Vec<Diagnostic>,
+) -> (Vec<Function>, Option<Name>) {
+    let routines = &environment.routines;
+    let signatures = routines.iter().filter_map(|each| Some((each.name, each.signature()?)));
+    let typing = Typing::new(&environment.declarations, signatures);
+    let check = |&index: &usize| Body::of_routine(environment, &typing, &routines[index]);
+
+    let mut reached: IndexSet<_> =
+        (0..routines.len()).filter(|&index| routines[index].is_always_kept()).collect();
+    let mut wave: Vec<Checked> = Vec::from_iter(&reached).into_par_iter().map(check).collect();
+    let start = Body::of_globals(environment, &typing);
+    let needs_start = start.function.body.len() > 1;
+    let entry = (needs_start && environment.main().is_some()).then_some(start.function.name);
+    if needs_start || !start.errors.is_empty() {
+        wave.push(start);
+    }
+
+    let mut functions = Vec::new();
+    while !wave.is_empty() {
+        let known = reached.len();
+        for checked in wave {
+            functions.push(checked.function);
+            errors.extend(checked.errors);
+
+            reached.extend(checked.callees);
+        }
+        wave = reached[known..].iter().map(check).collect();
+    }
+    (functions, entry)
+}
+
+/// The prelude, desugared by the built-in passes whatever the user's pipeline has in their place.
+fn read_prelude(text: &str, context: &Context) -> Result<Surface> {
+    let source = Source::new("prelude", text);
+    let prelude = Surface::read(&source).map_err(|error| Error::bad_file(&source, error))?;
+    let stage = Stage {
+        program: AnyProgram::new(prelude),
+        properties: Vec::new(),
+        source: source.name().into(),
+        dialect: None,
+        target: context.target().name().into(),
+    };
+    let pipeline = Pipeline::named("desugar", context, None)?;
+    let plan = Plan::exactly(&pipeline, &stage, &[], context.registry())?;
+    let desugared = context.run(&plan, stage, &source, &mut ())?.program.into_language();
+    desugared.ok_or_else(|| Error::Usage("the pipeline `desugar` must end in `surface`".into()))
+}

@@ -1,0 +1,158 @@
+//! Writes out each call of a prelude's `inline` function where it stands.
+//!
+//! What can fail in such a function then reports the user's line, and `printInt(n)` becomes the
+//! plain built-in `$print-i32(n)`.
+
+use rustc_hash::FxHashMap;
+use terrace_ir::{
+    Diagnostic, Name, Operation, Span, Table, deeper,
+    tree::{
+        Block, Expression, ExpressionId, Function, Label, LabelId, Part, Statement, Typed,
+        Variable, VariableId,
+    },
+};
+
+use crate::{Context, Info, Pass, Property, Result};
+
+const PRELUDE_EXPANDED: Property =
+    Property::new("prelude-expanded", "no function is marked `inline`", |program| {
+        program.check(|program: &Typed| match program.functions.iter().find(|it| it.is_inline) {
+            Some(function) => Err(Diagnostic::new(function.span, "this function is left")),
+            None => Ok(()),
+        })
+    });
+
+/// How deeply `inline` functions may call each other. Only recursion goes further.
+const DEEPEST: usize = 16;
+
+pub struct ExpandPrelude;
+
+impl Pass for ExpandPrelude {
+    type Input = Typed;
+    type Output = Typed;
+    const INFO: Info = Info::new("expand-prelude", "Writes out the prelude's `inline` functions")
+        .establishes(&[PRELUDE_EXPANDED])
+        .example(
+            "fn half(n: i32) -> i32 inline { return n / 2; }
+             fn quarter(n: i32) -> i32 { return half(half(n)); }",
+        );
+
+    fn run(&self, mut program: Typed, _: &Context) -> Result<Typed> {
+        let inline = program.functions.extract_if(.., |function| function.is_inline);
+        let inline: Inline = inline.map(|function| (function.name, function)).collect();
+        for function in program.functions.iter_mut().filter(|_| !inline.is_empty()) {
+            function.expressions().try_for_each(|id| expand(function, id, &inline, 0))?;
+        }
+        Ok(program)
+    }
+}
+
+type Inline = FxHashMap<Name, Function>;
+
+/// Replaces the expression `id` by the callee's body, if it calls an `inline` function.
+fn expand(
+    into: &mut Function,
+    id: ExpressionId,
+    inline: &Inline,
+    depth: usize,
+) -> Result<(), Diagnostic> {
+    let Expression::Apply(Operation::Call(name), arguments) = &into[id] else { return Ok(()) };
+    let Some(callee) = inline.get(name) else { return Ok(()) };
+    let (arguments, span) = (arguments.clone(), into.span_of(id));
+    let refusal =
+        |why| Err(Diagnostic::new(span, format!("`{}` is `inline`, but {why}", callee.name)));
+    let (statements, value) =
+        match callee.body.split_last().map(|(&last, rest)| (&callee[last], rest)) {
+            Some((Statement::Return(value), rest)) => (rest, *value),
+            _ => (&callee.body[..], None),
+        };
+    let returns = callee.statements().filter(|&each| matches!(callee[each], Statement::Return(_)));
+    if returns.count() > callee.body.len() - statements.len() {
+        return refusal("returns before its end");
+    } else if value.is_none() && callee.result != terrace_ir::Type::Void {
+        return refusal("does not end in `return`");
+    } else if depth == DEEPEST {
+        return refusal("calls itself");
+    }
+
+    if let Some(operation) = forwarded(callee, statements, value) {
+        into[id] = Expression::Apply(operation, arguments);
+        return expand(into, id, inline, depth + 1);
+    }
+    let mut copier = Copier::new(callee, into, span);
+    let mut block = Block::new();
+    for (&parameter, argument) in callee.parameters.iter().zip(arguments) {
+        let bind = Statement::Let(copier.variables[parameter], argument);
+        block.push(copier.into.add_statement(bind, span));
+    }
+    let (mut statements, mut value) = (statements.to_vec(), value);
+    copier.copy(Part::Block(&mut statements));
+    value.iter_mut().for_each(|value| copier.copy(Part::Expression(value)));
+    let copied = copier.copied;
+    block.extend(statements);
+    into[id] = Expression::Sequence(block, value);
+    copied.into_iter().try_for_each(|inner| expand(into, inner, inline, depth + 1))
+}
+
+/// The one operation of a function that does nothing but apply it to its parameters, in order.
+fn forwarded(
+    callee: &Function,
+    statements: &[terrace_ir::tree::StatementId],
+    value: Option<ExpressionId>,
+) -> Option<Operation> {
+    let only = match (statements, value) {
+        ([], Some(value)) => value,
+        (&[only], None) => match callee[only] {
+            Statement::Evaluate(value) if callee.type_of(value) == callee.result => value,
+            _ => return None,
+        },
+        _ => return None,
+    };
+    let Expression::Apply(operation, operands) = &callee[only] else { return None };
+    let read = |&id: &ExpressionId| match callee[id] {
+        Expression::Variable(variable) => Some(variable),
+        _ => None,
+    };
+    operands.iter().map(read).eq(callee.parameters.iter().copied().map(Some)).then_some(*operation)
+}
+
+/// Copies nodes from one function into another, with new variables and labels and one span.
+struct Copier<'a> {
+    from: &'a Function,
+    into: &'a mut Function,
+    span: Span,
+    variables: Table<Variable, VariableId>,
+    labels: Table<Label, LabelId>,
+    copied: Vec<ExpressionId>,
+}
+
+impl<'a> Copier<'a> {
+    fn new(from: &'a Function, into: &'a mut Function, span: Span) -> Self {
+        let variables =
+            from.variables.values().map(|it| into.add_variable(it.ty, it.name)).collect();
+        let labels = from.labels.values().map(|label| into.add_label(label.name)).collect();
+        Self { from, into, span, variables, labels, copied: Vec::new() }
+    }
+
+    /// Makes `part` name a copy of what it names.
+    fn copy(&mut self, part: Part) {
+        match part {
+            Part::Variable(variable) => *variable = self.variables[*variable],
+            Part::Label(label) => *label = self.labels[*label],
+            Part::Expression(id) => {
+                let mut expression = self.from[*id].clone();
+                deeper(|| expression.visit_parts(|part| self.copy(part)));
+                *id = self.into.add_expression(expression, self.from.type_of(*id), self.span);
+                self.copied.push(*id);
+            }
+            Part::Block(block) => {
+                for id in block {
+                    let mut statement = self.from[*id].clone();
+                    deeper(|| statement.visit_parts(|part| self.copy(part)));
+                    *id = self.into.add_statement(statement, self.span);
+                }
+            }
+            _ => unreachable!("every part is copied"),
+        }
+    }
+}

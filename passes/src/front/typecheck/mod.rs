@@ -1,0 +1,25 @@
+//! The passes of `typecheck`: the one checker that all source languages share, and two small
+//! passes on its result.
+
+mod body;
+mod calls;
+mod check_returns;
+mod check_types;
+mod environment;
+mod expand_prelude;
+mod expressions;
+mod functions;
+mod operators;
+mod places;
+mod records;
+mod statements;
+mod types;
+
+use crate::Registry;
+
+pub(super) fn register(registry: &mut Registry) {
+    registry
+        .add_pass(check_types::CheckTypes)
+        .add_pass(expand_prelude::ExpandPrelude)
+        .add_pass(check_returns::CheckReturns);
+}

@@ -1,0 +1,209 @@
+//! The rules for statements.
+
+use terrace_ir::{
+    Constant, Diagnostic, Name, Operation, Primitive, Span, Type, deeper,
+    surface::{self, Binding, Expression, Identifier, TypeSyntax},
+    tree::{Arm, Block, ExpressionId, LabelId, Statement},
+};
+
+use super::body::Body;
+
+impl Body<'_> {
+    /// Checks statements in the present scope.
+    pub fn statements(&mut self, statements: &[surface::StatementId]) -> Block {
+        let mut block = Block::with_capacity(statements.len());
+        for &id in statements {
+            if let Some(statement) = deeper(|| self.statement(id, &mut block)) {
+                self.push(statement, self.surface.span_of_statement(id), &mut block);
+            }
+        }
+        block
+    }
+
+    fn block(&mut self, statements: &[surface::StatementId]) -> Block {
+        self.scoped(|body| body.statements(statements))
+    }
+
+    /// The checked statement, if one is left to go after what this appends to `block`.
+    fn statement(&mut self, id: surface::StatementId, block: &mut Block) -> Option<Statement> {
+        use surface::Statement as Surface;
+        let span = self.surface.span_of_statement(id);
+        match &self.surface[id] {
+            Surface::Declare(name, ty, Some(value)) => self.declaration(*name, ty.as_ref(), *value),
+            Surface::Assign(place, value) => self.assignment(*place, *value, block),
+            Surface::Evaluate(value) => self.evaluation(*value),
+            Surface::Block(None, body) => {
+                // Names are resolved now, so a plain block has no more use.
+                block.extend(self.block(body));
+                None
+            }
+            Surface::Block(name @ Some(_), body) => {
+                let (label, body) = self.labelled(*name, |this| this.block(body));
+                Some(Statement::Block(label, body))
+            }
+            Surface::Loop(body) => {
+                let (label, body) = self.labelled(None, |this| this.block(body));
+                Some(Statement::Loop(label, body))
+            }
+            Surface::If(arms, otherwise) => {
+                let arms: Vec<_> = arms.iter().map(|arm| self.arm(arm)).collect();
+                let otherwise = self.block(otherwise);
+                Some(Statement::If(arms.into_iter().collect::<Option<_>>()?, otherwise))
+            }
+            Surface::ForEach(binding, array, body) => {
+                self.for_each(binding, *array, body, span, block)
+            }
+            Surface::Break(name) => self.leave(*name, span),
+            Surface::Return(value) => self.return_statement(*value, span),
+            other => unreachable!("`desugar` has removed {other:?}"),
+        }
+    }
+
+    fn declaration(
+        &mut self,
+        name: Identifier,
+        syntax: Option<&TypeSyntax>,
+        value: surface::ExpressionId,
+    ) -> Option<Statement> {
+        let (ty, value) = match syntax {
+            Some(syntax) => {
+                let ty = self.value_type(syntax);
+                (ty, self.expect(value, ty, "the variable's type"))
+            }
+            None => self.value(value).map(|value| (value.ty, value.id)).unzip(),
+        };
+        let variable = self.declare(name, ty);
+        Some(Statement::Let(variable?, value?))
+    }
+
+    fn evaluation(&mut self, id: surface::ExpressionId) -> Option<Statement> {
+        let value = self.expression(id)?;
+        let is_call = matches!(self.surface[id], Expression::Call(..));
+        let is_generated =
+            matches!(self.surface[id], Expression::Intrinsic(..) | Expression::Sequence(..));
+        let may_drop = is_call && self.environment.dialect.discards_results;
+        if value.ty.ir == Type::Void || may_drop || is_generated || self.is_trusted() {
+            return Some(Statement::Evaluate(value.id));
+        }
+        let message = format!("this `{}` is not used", self.environment.spell(value.ty));
+        self.fail(
+            Diagnostic::new(self.surface.span_of(id), message).help("assign it to a variable"),
+        )
+    }
+
+    fn arm(&mut self, arm: &surface::Arm) -> Option<Arm> {
+        let condition = self.expect(arm.condition, Some(Type::Bool.into()), "a condition");
+        let body = self.block(&arm.body);
+        Some(Arm { condition: condition?, body })
+    }
+
+    /// Checks the inside of the block called `name`, or of a loop.
+    fn labelled(
+        &mut self,
+        name: Option<Name>,
+        inside: impl FnOnce(&mut Self) -> Block,
+    ) -> (LabelId, Block) {
+        let label = self.function.add_label(name.unwrap_or_else(|| Name::new("repeat")));
+        self.labels.push((name, label));
+        let body = inside(self);
+        self.labels.pop();
+        (label, body)
+    }
+
+    fn leave(&mut self, name: Option<Name>, span: Span) -> Option<Statement> {
+        if let Some(&(_, label)) = self.labels.iter().rfind(|label| label.0 == name) {
+            return Some(Statement::Break(label));
+        }
+        self.fail(Diagnostic::new(
+            span,
+            match name.filter(|_| self.word_at(span) == "break") {
+                Some(name) => format!("this is not inside a block called `{name}`"),
+                None => format!("`{}` is not inside a loop", self.word_at(span)),
+            },
+        ))
+    }
+
+    fn return_statement(
+        &mut self,
+        value: Option<surface::ExpressionId>,
+        span: Span,
+    ) -> Option<Statement> {
+        let definition = self.function.span;
+        match (value, self.result) {
+            (Some(value), Some(result)) if result.ir == Type::Void => {
+                self.expression(value);
+                let message = "this function gives no value";
+                let error = Diagnostic::new(self.surface.span_of(value), message);
+                self.fail(error.related(definition, "defined here").help("leave the value out"))
+            }
+            (Some(value), result) => Some(Statement::Return(Some(self.expect(
+                value,
+                result,
+                "the function's result",
+            )?))),
+            (None, Some(result)) if result.ir != Type::Void => {
+                let message = format!(
+                    "this must return a value of type `{}`",
+                    self.environment.spell(result)
+                );
+                self.fail(Diagnostic::new(span, message).related(definition, "defined here"))
+            }
+            (None, _) => Some(Statement::Return(None)),
+        }
+    }
+
+    /// `for x in array`, as a loop over an index. Each element is read when it is reached.
+    fn for_each(
+        &mut self,
+        binding: &Binding,
+        source: surface::ExpressionId,
+        body: &[surface::StatementId],
+        span: Span,
+        block: &mut Block,
+    ) -> Option<Statement> {
+        let (ty, array) = (self.value_type(&binding.ty), self.array(source));
+        let zero = self.constant(Constant::I32(0), span).id;
+        let index = self.function.add_variable(Type::I32, Some(Name::new("the-index")));
+        let saved = array.map(|(array, element)| (self.function.bind(array, block), element));
+        self.push(Statement::Let(index, zero), span, block);
+
+        let element = saved.and_then(|(array, element)| {
+            let operands = [array, index].map(|variable| self.read(variable, span));
+            let element = self.apply(Operation::GetElement, operands, element, span);
+            self.coerce(element, ty?, self.surface.span_of(source), "the loop's variable")
+        });
+        let (label, mut round) = self.labelled(None, |this| {
+            this.scoped(|this| {
+                let mut round = Block::new();
+                if let Some((variable, element)) = this.declare(binding.name, ty).zip(element) {
+                    this.push(Statement::Let(variable, element), span, &mut round);
+                }
+                round.extend(this.block(body));
+                round
+            })
+        });
+        let one = self.constant(Constant::I32(1), span).id;
+        let next = self.with_index(Primitive::Add, index, one, span);
+        self.push(Statement::Assign(index, next), span, &mut round);
+
+        let array = self.read(saved?.0, span);
+        let length = self.apply(Operation::Length, [array], Type::I32, span).id;
+        let condition = self.with_index(Primitive::Less, index, length, span);
+        let (mut leave, mut test) = (Block::new(), Block::new());
+        self.push(Statement::Break(label), span, &mut leave);
+        self.push(Statement::If(vec![Arm { condition, body: round }], leave), span, &mut test);
+        Some(Statement::Loop(label, test))
+    }
+
+    fn with_index(
+        &mut self,
+        primitive: Primitive,
+        index: terrace_ir::tree::VariableId,
+        other: ExpressionId,
+        span: Span,
+    ) -> ExpressionId {
+        let ty = if primitive.is_comparison() { Type::Bool } else { Type::I32 };
+        let index = self.read(index, span);
+        self.apply(primitive, [index, other], ty, span).id
+    }
+}

@@ -1,0 +1,98 @@
+//! Types as the source sees them: how they are resolved, and how messages spell them.
+
+use terrace_ir::{Diagnostic, Name, Type, surface::TypeSyntax};
+
+use super::environment::{Environment, Origin};
+
+/// A type of the IR, and what the source knows of it besides.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct SourceType {
+    pub ir: Type,
+    /// The enumeration that its `i32`, or the `i32` inside its arrays, stands for.
+    pub enumeration: Option<Name>,
+}
+
+impl SourceType {
+    pub fn array(self) -> Self {
+        Self { ir: self.ir.array(), ..self }
+    }
+
+    pub fn element(self) -> Option<Self> {
+        self.ir.element().map(|ir| Self { ir, ..self })
+    }
+}
+
+impl From<Type> for SourceType {
+    fn from(ir: Type) -> Self {
+        Self { ir, enumeration: None }
+    }
+}
+
+impl Environment<'_> {
+    /// The type of a function's result, which may be `void`.
+    pub fn result_type(
+        &self,
+        syntax: &TypeSyntax,
+        origin: Origin,
+    ) -> Result<SourceType, Diagnostic> {
+        let name = match syntax {
+            TypeSyntax::Named(name) => name,
+            TypeSyntax::Array(element) => return Ok(self.value_type(element, origin)?.array()),
+            _ => unreachable!("the checker knows every form of type"),
+        };
+        let (built_in, spelt) = match (name.name.strip_prefix("ir::"), origin) {
+            (Some(spelt), _) => (Type::NAMED, spelt),
+            (None, Origin::Prelude) => (Type::NAMED, name.name.as_str()),
+            (None, Origin::Program) => (self.dialect.types, name.name.as_str()),
+        };
+        let found = built_in.iter().find(|row| row.0 == spelt).map(|row| row.1.into());
+        found.or_else(|| self.types.get(&name.name).map(|defined| defined.0)).ok_or_else(|| {
+            let defined = self.types.keys().map(|name| name.as_str());
+            Diagnostic::new(name.span, format!("there is no type `{}`", name.name))
+                .suggest(spelt, built_in.iter().map(|row| row.0).chain(defined))
+        })
+    }
+
+    /// The type of a variable, a field or an element.
+    pub fn value_type(
+        &self,
+        syntax: &TypeSyntax,
+        origin: Origin,
+    ) -> Result<SourceType, Diagnostic> {
+        let ty = terrace_ir::deeper(|| self.result_type(syntax, origin))?;
+        if ty.ir != Type::Void {
+            return Ok(ty);
+        }
+        Err(Diagnostic::new(syntax.span(), format!("no value has the type `{}`", self.spell(ty)))
+            .help("it can only be the result of a function"))
+    }
+
+    /// Whether a value of type `found` may stand, as it is, where `wanted` is.
+    pub fn fits(&self, found: SourceType, wanted: SourceType) -> bool {
+        found.enumeration == wanted.enumeration && self.declarations.fits(found.ir, wanted.ir)
+    }
+
+    /// Whether the dialect converts `found` to `wanted` without being asked.
+    pub fn widens(&self, found: SourceType, wanted: SourceType) -> bool {
+        let are_plain = found.enumeration.is_none() && wanted.enumeration.is_none();
+        are_plain && self.dialect.widenings.contains(&(found.ir, wanted.ir))
+    }
+
+    /// The type in the words of the dialect.
+    pub fn spell(&self, ty: impl Into<SourceType>) -> String {
+        let (mut ty, mut dimensions) = (ty.into(), 0);
+        let innermost = loop {
+            let named = self.dialect.types.iter().find(|row| SourceType::from(row.1) == ty);
+            match (named, ty.element(), ty.ir) {
+                (Some(row), ..) => break row.0.to_string(),
+                (_, _, Type::STRING) if self.has_dialect => break "string".to_string(),
+                (_, Some(element), _) => (ty, dimensions) = (element, dimensions + 1),
+                (_, _, Type::Record(name) | Type::Tuple(name)) => break name.to_string(),
+                (_, _, other) => {
+                    break ty.enumeration.map_or(other.to_string(), |it| it.to_string());
+                }
+            }
+        };
+        innermost + &"[]".repeat(dimensions)
+    }
+}
