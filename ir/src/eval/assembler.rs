@@ -1,9 +1,6 @@
 //! Builds the steps of one function, with every name resolved to an index.
 
-use super::{
-    Checks, Image,
-    native::{self, Native},
-};
+use super::{Checks, Image, native::Native};
 use crate::{Address, Constant, Name, Operation, Primitive, Scalar, Span, Type};
 
 /// A register of a function, which starts at its type's default; or a constant.
@@ -60,7 +57,9 @@ pub(super) enum Action {
     Convert(Scalar, Scalar),
     Select,
     Check(Name),
-    Native(Native),
+    /// A built-in, and which of its operands is an array of bytes.
+    Native(Native, Option<u8>),
+    Allocate,
     GetGlobal(u32),
     SetGlobal(u32),
     Object(ObjectAction),
@@ -238,7 +237,10 @@ impl<'a> Assembler<'a> {
             Operation::Select => return Action::Select,
             Operation::Check(cause) => return Action::Check(cause),
             Operation::Builtin(builtin) => {
-                return Action::Native(native::find(builtin).expect("the others are called"));
+                let bytes = builtin.parameters().iter().position(|&ty| ty == Type::STRING);
+                // The evaluator supplies one built-in that has no native body.
+                let native = |body| Action::Native(body, bytes.map(|index| index as u8));
+                return builtin.native().map_or(Action::Allocate, native);
             }
             Operation::GetGlobal(name) => return Action::GetGlobal(global(name)),
             Operation::SetGlobal(name) => return Action::SetGlobal(global(name)),

@@ -2,7 +2,7 @@
 
 use indexmap::{IndexMap, IndexSet};
 
-use super::{Assembler, Run, Streams, assembler::Routine, machine, native};
+use super::{Assembler, Run, Streams, assembler::Routine, machine};
 use crate::{Builtin, Callable, Constant, Declarations, Member, Name, Program, Type};
 
 /// A program, and perhaps the library routines that it calls, ready to run.
@@ -57,7 +57,7 @@ impl Image {
 
     /// Whether the evaluator has its own body for a built-in.
     pub fn supplies(builtin: Builtin) -> bool {
-        native::find(builtin).is_some()
+        builtin.native().is_some() || builtin.name() == "system-allocate"
     }
 
     /// Whether the program has the function that is to run first.

@@ -3,9 +3,8 @@
 use smallvec::SmallVec;
 
 use super::{
-    Checks, Console, Ending, Image, Run, Stop, Streams,
+    Checks, Console, Ending, Image, NativeCall, Run, Stop, Streams,
     assembler::{Action, Callee, Place, Routine, Step},
-    native::World,
     objects::Objects,
 };
 use crate::{FAILURE_HANDLER, Name, cause};
@@ -17,7 +16,8 @@ pub(super) fn run(image: &Image, streams: Streams, budget: u64) -> Run {
     let declarations = image.declarations();
     let mut machine = Machine {
         image,
-        world: World { console: Console::new(streams), objects: Objects::new(image) },
+        console: Console::new(streams),
+        objects: Objects::new(image),
         constants: Vec::new(),
         globals: vec![0; declarations.globals.len()],
         registers: Vec::new(),
@@ -29,13 +29,14 @@ pub(super) fn run(image: &Image, streams: Streams, budget: u64) -> Run {
         Err(stop) => stop,
     };
     let ending = machine.conclude(stop);
-    machine.world.console.flush();
+    machine.console.flush();
     Run { ending, steps: budget - machine.fuel }
 }
 
 struct Machine<'a, 'io> {
     image: &'a Image,
-    world: World<'a, 'io>,
+    console: Console<'io>,
+    objects: Objects<'a>,
     constants: Vec<u64>,
     globals: Vec<u64>,
     /// The registers of all frames, end to end.
@@ -58,7 +59,7 @@ struct Frame<'a> {
 
 impl<'a> Machine<'a, '_> {
     fn make_constants(&mut self) -> Result<(), Stop> {
-        let values = self.image.constants.iter().map(|&each| self.world.objects.constant(each));
+        let values = self.image.constants.iter().map(|&each| self.objects.constant(each));
         self.constants = values.collect::<Result<_, _>>()?;
         Ok(())
     }
@@ -145,9 +146,7 @@ impl<'a> Machine<'a, '_> {
     ) -> Result<Frame<'a>, Stop> {
         let index = match callee {
             Callee::Routine(index) => index as usize,
-            Callee::Method(index) => {
-                self.world.objects.method(self.read(caller, arguments[0]), index)?
-            }
+            Callee::Method(index) => self.objects.method(self.read(caller, arguments[0]), index)?,
         };
         let (name, routine) = self.image.routines.get_index(index).expect("callees are listed");
         let missing = || Stop::End(Ending::Broken(format!("`{name}` has no body")));
@@ -163,13 +162,18 @@ impl<'a> Machine<'a, '_> {
     }
 
     fn act(&mut self, action: Action, operands: &[u64]) -> Result<u64, Stop> {
-        let objects = &mut self.world.objects;
+        let objects = &mut self.objects;
         Ok(match action {
             Action::Convert(from, to) => from.convert(to, operands[0]),
             Action::Select => operands[if operands[0] == 0 { 2 } else { 1 }],
             Action::Check(cause) if operands[0] == 0 => return Err(Stop::Fail(cause.to_string())),
             Action::Check(_) => 0,
-            Action::Native(native) => native(&mut self.world, operands)?,
+            Action::Native(native, bytes) => {
+                let bytes = bytes.map(|index| objects.bytes(operands[usize::from(index)]));
+                let bytes = bytes.transpose()?.unwrap_or_default();
+                native(&mut NativeCall::new(&mut self.console, operands, bytes))?
+            }
+            Action::Allocate => objects.memory()?.allocate(operands[0]).unwrap_or(0),
             Action::GetGlobal(index) => self.globals[index as usize],
             Action::SetGlobal(index) => {
                 std::mem::replace(&mut self.globals[index as usize], operands[0])
@@ -198,12 +202,12 @@ impl<'a> Machine<'a, '_> {
         // A linked program holds unwritten output of its own, so it must do the reporting.
         let handler = Name::new(FAILURE_HANDLER);
         if self.image.routines.contains_key(&handler)
-            && let Ok(text) = self.world.objects.reserve_string(cause.as_bytes())
+            && let Ok(text) = self.objects.reserve_string(cause.as_bytes())
             && let Stop::End(ending) = self.start(handler, &[line.into(), text])
         {
             return ending;
         }
-        self.world.console.report(&self.image.declarations().source, line, &cause);
+        self.console.report(&self.image.declarations().source, line, &cause);
         Ending::Exited(cause::STATUS)
     }
 }

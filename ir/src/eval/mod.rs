@@ -18,6 +18,7 @@ use std::io::{BufRead, Write};
 pub use assembler::{Assembler, Label, Slot};
 pub use console::Console;
 pub use image::{Checks, Image};
+pub use native::{Halt, Native, NativeCall};
 
 /// The standard streams of a running program.
 pub struct Streams<'a> {
@@ -61,4 +62,13 @@ enum Stop {
     BadOperand(&'static str),
     /// The stack or the heap is full.
     Full(&'static str),
+}
+
+impl From<Halt> for Stop {
+    fn from(halt: Halt) -> Self {
+        match halt {
+            Halt::Exit(status) => Self::End(Ending::Exited(status)),
+            Halt::Fail(cause) => Self::Fail(cause),
+        }
+    }
 }

@@ -1,87 +1,109 @@
-//! The built-ins that the evaluator supplies itself. It runs the library's routines for the rest.
+//! The built-ins that the evaluator and the virtual machines supply themselves. They run the
+//! library's routines for the rest.
 //!
 //! These share no code with the library, so comparing runs before and after `link-runtime` tests it.
 
-use super::{Console, Ending, Stop, objects::Objects};
+use super::Console;
 use crate::{Builtin, cause};
 
-/// What a built-in can reach.
-pub(super) struct World<'a, 'io> {
-    pub console: Console<'io>,
-    pub objects: Objects<'a>,
+/// The body of a built-in. It gives the bits of the result, or 0 if there is none.
+pub type Native = fn(&mut NativeCall) -> Result<u64, Halt>;
+
+/// What a built-in can reach during one call.
+#[non_exhaustive]
+pub struct NativeCall<'a, 'io> {
+    /// The program's streams.
+    pub console: &'a mut Console<'io>,
+    /// The bits of each argument, as [`Scalar`](crate::Scalar) describes them.
+    pub arguments: &'a [u64],
+    /// The elements of the first argument that is an array of `i8`, if there is one.
+    pub bytes: &'a mut [u8],
 }
 
-pub(super) type Native = fn(&mut World, &[u64]) -> Result<u64, Stop>;
+/// Why a built-in does not return.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Halt {
+    /// The program exits with this status.
+    Exit(u8),
+    /// A runtime error with this cause, on the line of the call.
+    Fail(String),
+}
 
-pub(super) fn find(builtin: Builtin) -> Option<Native> {
-    Some(match builtin.name() {
-        "print-i32" | "print-i16" => {
-            |world, args| world.write(format!("{}\n", args[0] as i32).as_bytes())
-        }
-        "print-f64" => |world, args| {
-            world.console.write_f64(f64::from_bits(args[0]));
-            world.write(b"\n")
-        },
-        "print-string" => |world, args| {
-            world.console.write(world.objects.bytes(args[0])?);
-            world.write(b"\n")
-        },
-        "write-byte" => |world, args| world.write(&[args[0] as u8]),
-        "write-i32" => |world, args| world.write((args[0] as i32).to_string().as_bytes()),
-        "write-string" => |world, args| {
-            world.console.write(world.objects.bytes(args[0])?);
-            world.write(b"")
-        },
-        "read-byte" => |world, _| Ok(world.console.read_byte().map_or(u64::MAX, u64::from)),
-        "peek-byte" => |world, _| Ok(world.console.peek_byte().map_or(u64::MAX, u64::from)),
-        "read-i32" => |world, _| {
-            let value = world.console.read_i32().map(|value| value as u64);
-            value.ok_or_else(|| Stop::Fail(cause::BAD_INTEGER_INPUT.into()))
-        },
-        "read-i16" => |world, _| {
-            let value = world.console.read_i16().map(|value| value as u64);
-            value.ok_or_else(|| Stop::Fail(cause::BAD_INTEGER_INPUT.into()))
-        },
-        "read-f64" => |world, _| {
-            let value = world.console.read_f64().map(f64::to_bits);
-            value.ok_or_else(|| Stop::Fail(cause::BAD_NUMBER_INPUT.into()))
-        },
-        "exit" | "exit-i16" | "system-exit" => {
-            |_, args| Err(Stop::End(Ending::Exited(args[0] as u8)))
-        }
-        "fail" => |world, args| {
-            Err(Stop::Fail(String::from_utf8_lossy(world.objects.bytes(args[0])?).into()))
-        },
-        "abort" => |_, _| Err(Stop::Fail(cause::ABORTED.into())),
-        "assert-equal" => |_, args| require(args[0] == args[1]),
-        "assert-true" => |_, args| require(args[0] != 0),
-        "assert-false" => |_, args| require(args[0] == 0),
-        "system-write" => |world, args| {
-            let bytes = world.objects.bytes(args[1])?.get(..args[2] as usize);
-            let bytes = bytes.ok_or(Stop::BadOperand(cause::BAD_INDEX))?;
-            match args[0] {
-                1 => world.console.write(bytes),
-                _ => world.console.write_error(bytes),
+impl Builtin {
+    /// Its body for machines that run inside this process, if it has one.
+    pub fn native(self) -> Option<Native> {
+        Some(match self.name() {
+            "print-i32" | "print-i16" => |call| call.write(format!("{}\n", call.integer(0))),
+            "print-f64" => |call| {
+                call.console.write_f64(f64::from_bits(call.arguments[0]));
+                call.write("\n")
+            },
+            "print-string" => |call| {
+                call.console.write(call.bytes);
+                call.write("\n")
+            },
+            "write-byte" => |call| call.write([call.arguments[0] as u8]),
+            "write-i32" => |call| call.write(call.integer(0).to_string()),
+            "write-string" => |call| {
+                call.console.write(call.bytes);
+                call.write("")
+            },
+            "read-byte" => |call| Ok(call.console.read_byte().map_or(u64::MAX, u64::from)),
+            "peek-byte" => |call| Ok(call.console.peek_byte().map_or(u64::MAX, u64::from)),
+            "read-i32" => {
+                |call| Ok(call.console.read_i32().ok_or(cause::BAD_INTEGER_INPUT)? as u64)
             }
-            world.write(b"")
-        },
-        "system-read" => |world, args| Ok(world.console.read(world.objects.bytes(args[0])?) as u64),
-        "system-allocate" => {
-            |world, args| Ok(world.objects.memory()?.allocate(args[0]).unwrap_or(0))
-        }
-        _ => return None,
-    })
+            "read-i16" => {
+                |call| Ok(call.console.read_i16().ok_or(cause::BAD_INTEGER_INPUT)? as u64)
+            }
+            "read-f64" => {
+                |call| Ok(call.console.read_f64().ok_or(cause::BAD_NUMBER_INPUT)?.to_bits())
+            }
+            "exit" | "exit-i16" | "system-exit" => |call| Err(Halt::Exit(call.arguments[0] as u8)),
+            "fail" => |call| Err(Halt::Fail(String::from_utf8_lossy(call.bytes).into())),
+            "abort" => |_| Err(cause::ABORTED.into()),
+            "assert-equal" => |call| require(call.arguments[0] == call.arguments[1]),
+            "assert-true" => |call| require(call.arguments[0] != 0),
+            "assert-false" => |call| require(call.arguments[0] == 0),
+            "system-write" => |call| {
+                let bytes = call.bytes.get(..call.arguments[2] as usize).ok_or(cause::BAD_INDEX)?;
+                match call.arguments[0] {
+                    1 => call.console.write(bytes),
+                    _ => call.console.write_error(bytes),
+                }
+                call.write("")
+            },
+            "system-read" => |call| Ok(call.console.read(call.bytes) as u64),
+            _ => return None,
+        })
+    }
 }
 
-fn require(holds: bool) -> Result<u64, Stop> {
-    if holds { Ok(0) } else { Err(Stop::Fail(cause::FAILED_ASSERTION.into())) }
+fn require(holds: bool) -> Result<u64, Halt> {
+    if holds { Ok(0) } else { Err(cause::FAILED_ASSERTION.into()) }
 }
 
-impl World<'_, '_> {
+impl<'a, 'io> NativeCall<'a, 'io> {
+    /// A call with these parts.
+    pub fn new(console: &'a mut Console<'io>, arguments: &'a [u64], bytes: &'a mut [u8]) -> Self {
+        Self { console, arguments, bytes }
+    }
+
+    /// The argument at `index`, which is an integer.
+    pub fn integer(&self, index: usize) -> i32 {
+        self.arguments[index] as i32
+    }
+
     /// Writes, and stops as a shell's pipe would stop native code if nobody reads any more.
-    fn write(&mut self, bytes: &[u8]) -> Result<u64, Stop> {
+    pub fn write(&mut self, bytes: impl AsRef<[u8]>) -> Result<u64, Halt> {
         const CLOSED_PIPE: u8 = 141;
-        self.console.write(bytes);
-        if self.console.is_closed() { Err(Stop::End(Ending::Exited(CLOSED_PIPE))) } else { Ok(0) }
+        self.console.write(bytes.as_ref());
+        if self.console.is_closed() { Err(Halt::Exit(CLOSED_PIPE)) } else { Ok(0) }
+    }
+}
+
+impl From<&str> for Halt {
+    fn from(cause: &str) -> Self {
+        Self::Fail(cause.into())
     }
 }
