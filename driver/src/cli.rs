@@ -1,11 +1,17 @@
 //! The command line. Scripts are written against it: add to it freely, and rename nothing.
 
-use std::{io::IsTerminal, path::PathBuf};
+use std::{ffi::OsString, io::IsTerminal, path::PathBuf};
 
 use clap::{
-    Arg, ArgAction, ArgMatches, Args, CommandFactory, FromArgMatches, Parser, Subcommand, ValueEnum,
+    Arg, ArgAction, ArgMatches, Args, ColorChoice, CommandFactory, FromArgMatches, Parser,
+    Subcommand, ValueEnum, parser::ValueSource,
 };
 use terrace_passes::Registry;
+
+use crate::commands;
+
+/// What `-O` takes.
+pub const LEVELS: [&str; 3] = ["0", "1", "2"];
 
 /// Terrace: compile a program through many small passes, and look at it after any of them.
 #[derive(Parser)]
@@ -48,15 +54,16 @@ pub enum Command {
     /// Print the chosen pipeline as TOML that --pipeline reads back
     Pipeline,
     /// Run programs against NAME.output, .input and .status; those in bad/ must be rejected
-    Test {
-        /// Folders to search for programs, or single programs
-        #[arg(required = true)]
-        folders: Vec<PathBuf>,
-    },
+    Test(commands::test::Request),
     /// Print a bytecode file as text
     Disasm(Conversion),
     /// Turn the text that `disasm` prints into a bytecode file
     Asm(Conversion),
+    /// Print a script that completes the driver's commands and options in a shell
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
 }
 
 #[derive(Args)]
@@ -91,7 +98,7 @@ pub struct Options {
     pub target: Option<String>,
     /// How much to optimise
     #[arg(short = 'O', global = true, value_name = "LEVEL", default_value = "2", help_heading = COMPILING)]
-    #[arg(value_parser = ["0", "1", "2"])]
+    #[arg(value_parser = LEVELS)]
     pub level: String,
     /// The source language, if neither the extension nor the text tells
     #[arg(long, global = true, value_name = "NAME", help_heading = COMPILING)]
@@ -106,15 +113,28 @@ pub struct Options {
     #[arg(long, global = true, value_name = "PASS", value_delimiter = ',', help_heading = COMPILING)]
     pub skip: Vec<String>,
 
+    /// Pipe the program through a shell command after a pass
+    #[arg(long, global = true, value_name = "PASS=COMMAND", value_parser = pair, help_heading = OWN)]
+    pub exec_after: Vec<(String, String)>,
+    /// Pipe the program through a shell command in place of a pass or group
+    #[arg(long, global = true, value_name = "PASS=COMMAND", value_parser = pair, help_heading = OWN)]
+    pub replace: Vec<(String, String)>,
+    /// Run a registered pass in place of a pass or group
+    #[arg(long, global = true, value_name = "OLD=NEW", value_parser = pair, help_heading = OWN)]
+    pub r#use: Vec<(String, String)>,
+
     /// Print the program after these passes; `all` is every pass that changed it
     #[arg(long, global = true, value_name = "PASS", value_delimiter = ',', help_heading = LOOKING)]
     pub dump_after: Vec<String>,
-    /// How to print dumps
+    /// How to print dumps; with `json`, outside passes get that too
     #[arg(long, global = true, value_name = "FORMAT", default_value = "text", help_heading = LOOKING)]
     pub dump_format: DumpFormat,
     /// Write each dump to a file in this folder
     #[arg(long, global = true, value_name = "DIR", help_heading = LOOKING)]
     pub dump_dir: Option<PathBuf>,
+    /// Print an analysis's facts beside each dump
+    #[arg(long, global = true, value_name = "ANALYSIS", value_delimiter = ',', help_heading = LOOKING)]
+    pub show: Vec<String>,
     /// Print the time of each pass, and the program's size after it
     #[arg(long, global = true, help_heading = LOOKING)]
     pub time_passes: bool,
@@ -125,12 +145,25 @@ pub struct Options {
     #[arg(long, global = true, value_name = "STEPS", default_value = "20000000", help_heading = LOOKING)]
     pub budget: u64,
 
+    /// Print diagnostics and reports as JSON
+    #[arg(long, global = true, help_heading = OUTPUT)]
+    pub json: bool,
+    /// When to use colour; `auto` follows the terminal and NO_COLOR
+    #[arg(long, global = true, value_name = "WHEN", default_value = "auto", help_heading = OUTPUT)]
+    pub color: ColorChoice,
+
+    /// The words that give another driver these options, except the target, the level and the form
+    /// of messages.
+    #[arg(skip)]
+    pub words: Vec<OsString>,
     /// The values of the options that passes and targets have registered.
     #[arg(skip)]
     pub settings: Vec<(&'static str, String)>,
 }
 
 const COMPILING: &str = "Compiling";
+const OWN: &str = "Your own passes";
+const OUTPUT: &str = "Messages";
 const LOOKING: &str = "Looking inside";
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
@@ -141,6 +174,22 @@ pub enum DumpFormat {
     Diff,
     /// The graph of a `cfg` or `ssa` program, for Graphviz
     Dot,
+    /// A `cfg` or `ssa` program for other programs to read, which is valid input too
+    Json,
+}
+
+impl Options {
+    /// Whether the program is to be printed on its way.
+    pub fn wants_dumps(&self) -> bool {
+        !self.dump_after.is_empty()
+            || self.dump_dir.is_some()
+            || !self.show.is_empty() && self.passes.is_empty()
+    }
+}
+
+fn pair(text: &str) -> Result<(String, String), &'static str> {
+    let parts = text.split_once('=').filter(|(name, value)| !name.is_empty() && !value.is_empty());
+    parts.map(|(name, value)| (name.into(), value.into())).ok_or("it needs both sides of an `=`")
 }
 
 /// Reads this process's arguments, or exits with the usage.
@@ -156,7 +205,7 @@ pub fn parse(registry: &Registry) -> Arguments {
 
 /// Reads a command line, whose first word is the program's name.
 pub fn parse_from(
-    words: impl IntoIterator<Item = impl Into<std::ffi::OsString> + Clone>,
+    words: impl IntoIterator<Item = impl Into<OsString> + Clone>,
     registry: &Registry,
 ) -> Result<Arguments, clap::Error> {
     let mut command = command(registry);
@@ -167,18 +216,23 @@ pub fn parse_from(
         return Err(command.error(clap::error::ErrorKind::ArgumentConflict, message));
     }
     arguments.options.settings = settings(&matches, registry);
+    arguments.options.words = words_of(&matches, &command);
     Ok(arguments)
 }
 
 /// The grammar of the command line, with what `registry` adds to it.
-fn command(registry: &Registry) -> clap::Command {
+pub fn command(registry: &Registry) -> clap::Command {
     let targets: Vec<_> = registry.targets().map(|target| target.name()).collect();
     let help = format!(
         "What to compile for: {} [default: {}]",
         targets.join(", "),
         crate::job::DEFAULT_TARGET
     );
-    let command = Arguments::command().mut_arg("target", |target| target.help(help));
+    let analyses: Vec<_> = registry.analyses().map(|analysis| analysis.name).collect();
+    let facts = format!("Print an analysis's facts beside each dump: {}", analyses.join(", "));
+    let command = Arguments::command()
+        .mut_arg("target", |target| target.help(help))
+        .mut_arg("show", |show| show.help(facts));
     command.args(registry.settings().map(|setting| {
         let option = Arg::new(setting.name).long(setting.name).help(setting.summary);
         let option =
@@ -193,4 +247,25 @@ fn command(registry: &Registry) -> clap::Command {
 fn settings(matches: &ArgMatches, registry: &Registry) -> Vec<(&'static str, String)> {
     let values = |name| matches.get_many::<String>(name).into_iter().flatten().cloned();
     registry.settings().flat_map(|each| values(each.name).map(|value| (each.name, value))).collect()
+}
+
+fn words_of(matches: &ArgMatches, command: &clap::Command) -> Vec<OsString> {
+    let mut words = Vec::new();
+    for option in command.get_arguments().filter(|option| option.is_global_set()) {
+        let id = option.get_id().as_str();
+        let is_given = matches.value_source(id) == Some(ValueSource::CommandLine);
+        if !is_given || ["target", "level", "json", "color"].contains(&id) {
+            continue;
+        }
+        let short = || format!("-{}", option.get_short().expect("an option has a name"));
+        let name = option.get_long().map_or_else(short, |long| format!("--{long}"));
+        for value in matches.get_raw(id).into_iter().flatten() {
+            let mut word = OsString::from(&name);
+            if option.get_num_args().is_some_and(|count| count.takes_values()) {
+                word.extend(["=".as_ref(), value]);
+            }
+            words.push(word);
+        }
+    }
+    words
 }

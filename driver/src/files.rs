@@ -39,6 +39,11 @@ pub fn read_bytes(path: Option<&Path>) -> Result<(String, Vec<u8>)> {
     Ok((name, bytes))
 }
 
+/// The error for a file or folder that cannot be read.
+pub fn unreadable(path: &Path, error: &io::Error) -> Error {
+    Error::Usage(format!("cannot read {}: {error}", path.display()))
+}
+
 /// Reads a file for a pass.
 pub fn load(path: &str) -> Result<Source, String> {
     read(Some(Path::new(path))).map_err(|error| match error {
@@ -57,6 +62,11 @@ pub fn print(bytes: impl AsRef<[u8]>) -> Result<()> {
         }
         _ => Ok(()),
     }
+}
+
+/// Writes a report for programs to standard output.
+pub fn print_json(report: &serde_json::Value) -> Result<()> {
+    print(format!("{report:#}\n"))
 }
 
 /// The source's name without folders and extension.

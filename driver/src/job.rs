@@ -1,9 +1,20 @@
 //! One input, and the compiler and the plan that the options choose for it.
 
 use terrace_ir::{Name, Source, text::Header};
-use terrace_passes::{Compiler, Pipeline, Plan, Registry, Result, Stage};
+use terrace_passes::{Compiler, Error, Pipeline, Plan, Registry, Result, Stage};
 
-use crate::{cli::Options, files, watch::Watchers};
+use crate::{
+    cli::{DumpFormat, Options},
+    commands::check_one,
+    files,
+    input::Input,
+    json::{self, Translation},
+    outside,
+    watch::Watchers,
+};
+
+/// The pipeline that a driver runs in place of `default`, if its registry has one of this name.
+const OWN_PIPELINE: &str = "own";
 
 /// The target where neither an option, a dump nor a pipeline file names one.
 pub const DEFAULT_TARGET: &str = "interp";
@@ -17,6 +28,8 @@ pub struct Job<'a> {
     pub plan: Plan,
     /// Whether anybody asked for the target, rather than taking the default.
     pub is_target_chosen: bool,
+    /// Whether the plan is sure to end in the target's final form.
+    is_whole: bool,
 }
 
 /// The end of a job.
@@ -29,6 +42,7 @@ pub struct Compiled {
 /// The compiler and the pipeline that the options choose.
 pub struct Choice<'a> {
     pub compiler: Compiler<'a>,
+    options: &'a Options,
     pipeline_file: Option<Source>,
     is_target_chosen: bool,
 }
@@ -37,11 +51,12 @@ impl<'a> Choice<'a> {
     /// The target is the first that is named by the options, by `dump_target` or by the pipeline.
     pub fn new(
         registry: &'a Registry,
-        options: &Options,
+        options: &'a Options,
         dump_target: Option<Name>,
     ) -> Result<Self> {
         let pipeline_file =
             options.pipeline.as_deref().map(|path| files::read(Some(path))).transpose()?;
+        let pipeline_file = pipeline_file.or_else(|| registry.pipeline(OWN_PIPELINE).ok().cloned());
         let declared = pipeline_file.as_ref().and_then(Pipeline::declared_target);
         let chosen = options.target.as_deref().or(dump_target.or(declared).map(Name::as_str));
         let mut compiler = Compiler::new(registry, chosen.unwrap_or(DEFAULT_TARGET))?
@@ -50,33 +65,76 @@ impl<'a> Choice<'a> {
         for (name, value) in &options.settings {
             compiler = compiler.with_setting(name, value);
         }
-        Ok(Self { compiler, pipeline_file, is_target_chosen: chosen.is_some() })
+        Ok(Self { compiler, options, pipeline_file, is_target_chosen: chosen.is_some() })
     }
 
-    /// The pipeline for a program in the source language `dialect`.
+    /// The pipeline for a program in the source language `dialect`, with the options' changes.
     pub fn pipeline(&self, dialect: Option<Name>) -> Result<Pipeline> {
-        match &self.pipeline_file {
-            Some(file) => Pipeline::read(file, &self.compiler, dialect),
-            None => Pipeline::named("default", &self.compiler, dialect),
+        let Self { compiler, options, .. } = self;
+        let mut pipeline = match &self.pipeline_file {
+            Some(file) => Pipeline::read(file, compiler, dialect)?,
+            None => Pipeline::named("default", compiler, dialect)?,
+        };
+        if !options.passes.is_empty() {
+            pipeline = pipeline.only(&options.passes, compiler.registry())?;
         }
+        let pass = |command| outside::pass(command, options.dump_format == DumpFormat::Json);
+        for (old, new) in &options.r#use {
+            pipeline.use_instead(old, new, compiler)?;
+        }
+        for (step, command) in &options.replace {
+            pipeline.outside_instead(step, Name::new(command), pass(command))?;
+        }
+        // Each goes straight after the step and what is there already, so they run in order.
+        for (step, command) in &options.exec_after {
+            pipeline.outside_after(step, Name::new(command), pass(command))?;
+        }
+        Ok(pipeline)
+    }
+
+    /// Checks that the options make sense for a program in some source language.
+    pub fn check(&self) -> Result<()> {
+        let check = |dialect| self.pipeline(dialect)?.without(&self.options.skip).map(drop);
+        let mut languages = self.compiler.registry().source_languages();
+        let suits_one = languages.any(|language| check(Some(language.name().into())).is_ok());
+        if suits_one { Ok(()) } else { check(None) }
     }
 }
 
 impl<'a> Job<'a> {
     /// Reads `source`, and checks the pipeline against it.
     pub fn new(registry: &'a Registry, options: &'a Options, source: &'a Source) -> Result<Self> {
-        let choice =
-            Choice::new(registry, options, Header::read(source)?.and_then(|header| header.target))?;
-        let input = choice.compiler.read(source, options.lang.as_deref())?;
+        let read = |text: &Source| {
+            let target = Header::read(text)?.and_then(|header| header.target);
+            let choice = Choice::new(registry, options, target)?;
+            choice.compiler.read(text, options.lang.as_deref()).map(|input| (choice, input))
+        };
+        let (choice, input) = match json::is_dump(source).then(|| Translation::of(source)) {
+            Some(translation) => {
+                translation.and_then(|it| read(&it.text).map_err(|e| it.locate(e)))
+            }
+            None => read(source),
+        }?;
         let pipeline = choice.pipeline(input.dialect)?;
         let plan = match options.passes.as_slice() {
             [] => Plan::new(&pipeline, &input, &options.skip, registry)?,
-            names => {
-                Plan::exactly(&pipeline.only(names, registry)?, &input, &options.skip, registry)?
-            }
+            _ => Plan::exactly(&pipeline, &input, &options.skip, registry)?,
         };
+        for (step, _) in options.r#use.iter().chain(&options.replace) {
+            if plan.first_step_of(step).is_none()
+                && !pipeline.only(&[step], registry)?.steps().is_empty()
+            {
+                return Err(Error::Usage(format!("`{step}` does not run on this input")));
+            }
+        }
+        for (step, _) in &options.exec_after {
+            if plan.first_step_of(step).is_none() {
+                return Err(Error::Usage(format!("the input is past `{step}`")));
+            }
+        }
+        let is_whole = choice.pipeline_file.is_none() && options.passes.is_empty();
         let Choice { compiler, is_target_chosen, .. } = choice;
-        Ok(Self { compiler, source, options, input, plan, is_target_chosen })
+        Ok(Self { compiler, source, options, input, plan, is_target_chosen, is_whole })
     }
 
     /// Runs the plan, with the dumps, timing and checks that the options ask for.
@@ -89,12 +147,26 @@ impl<'a> Job<'a> {
         let mut watchers = Watchers::new(self, input)?;
         let result = self.compiler.run(&self.plan, self.input.clone(), self.source, &mut watchers);
         let consumed_input = watchers.finish()?;
-        Ok(Compiled { stage: result?, consumed_input })
+        Ok(Compiled { stage: result.map_err(|error| self.blame(error))?, consumed_input })
+    }
+
+    /// After an outside pass, spans point into its output and no longer into the source. So the
+    /// built-in front end judges the source, and if it finds no mistake, the pass made one.
+    pub fn blame(&self, error: Error) -> Error {
+        let commands = self.options.replace.iter().chain(&self.options.exec_after);
+        let first = commands.min_by_key(|(step, _)| self.plan.first_step_of(step));
+        let (Error::Rejected(errors), Some((_, command))) = (&error, first) else { return error };
+        let mut plain = self.options.clone();
+        (plain.replace, plain.exec_after, plain.dump_after, plain.show) = Default::default();
+        (plain.dump_dir, plain.time_passes, plain.check_passes) = Default::default();
+        let verdict =
+            check_one(self.compiler.registry(), &plain, &Input::Text(self.source.clone()));
+        let problem = format!("gave a program that is rejected: {}", errors[0].message);
+        verdict.err().unwrap_or_else(|| Error::fault(&**command, problem))
     }
 
     /// Takes the result of the plan to the target's final form, if the plan stopped short of it.
     pub fn finish(&self, stage: Stage) -> Result<Stage> {
-        let is_whole = self.options.pipeline.is_none() && self.options.passes.is_empty();
-        if is_whole { Ok(stage) } else { self.compiler.finish(stage, self.source) }
+        if self.is_whole { Ok(stage) } else { self.compiler.finish(stage, self.source) }
     }
 }

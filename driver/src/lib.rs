@@ -4,11 +4,17 @@
 //! `examples/own_pass` shows one.
 
 mod cli;
+mod colour;
 mod commands;
+mod facts;
 mod files;
 mod input;
 mod job;
+mod json;
+mod outside;
 mod report;
+mod suite;
+mod supervisor;
 pub mod testing;
 mod watch;
 

@@ -1,12 +1,17 @@
-//! Tells the user what went wrong, and chooses the exit status.
+//! Tells the user what went wrong, as text or as JSON, and chooses the exit status.
 
 use std::{
     hash::{DefaultHasher, Hash, Hasher},
-    io::{IsTerminal, Write},
+    io::Write,
+    path::PathBuf,
+    sync::atomic::{AtomicBool, Ordering::Relaxed},
 };
 
-use terrace_ir::Source;
-use terrace_passes::{Error, Fault};
+use serde_json::{Value, json};
+use terrace_ir::{Diagnostic, Source, Span};
+use terrace_passes::{Error, Fault, Result};
+
+use crate::colour::{self, Stream};
 
 /// The input was rejected, or a test failed.
 pub const REJECTED: u8 = 1;
@@ -15,20 +20,53 @@ pub const USAGE: u8 = 2;
 /// A pass is at fault.
 pub const FAULT: u8 = 3;
 
+/// What the note about a faulty pass's input starts with.
+pub const SAVED: &str = "its input is saved in";
+
 const MAX_SHOWN: usize = 100;
+
+static IS_JSON: AtomicBool = AtomicBool::new(false);
+
+/// Obeys `--json` from now on.
+pub fn choose_json(is_json: bool) {
+    IS_JSON.store(is_json, Relaxed);
+}
+
+/// Whether standard error is read by a program.
+pub fn is_json() -> bool {
+    IS_JSON.load(Relaxed)
+}
 
 /// Prints an error about `source`, if one was read, and gives the exit status.
 pub fn error(error: &Error, source: Option<&Source>) -> u8 {
-    let colour = std::io::stderr().is_terminal()
-        && std::env::var_os("NO_COLOR").is_none_or(|v| v.is_empty());
-    say(render(error, source, colour).trim_end());
-    match error {
-        Error::Rejected(_) => REJECTED,
-        Error::Fault(fault) => {
-            save_input(fault);
-            FAULT
+    let (status, saved) = match error {
+        Error::Rejected(_) => (REJECTED, None),
+        Error::Fault(fault) => (FAULT, save_input(fault)),
+        _ => (USAGE, None),
+    };
+    if is_json() {
+        for mut object in objects(error, source) {
+            if let Some(Ok(path)) = &saved {
+                object["input"] = path.to_string_lossy().into();
+            }
+            say(&object.to_string());
         }
-        _ => USAGE,
+        return status;
+    }
+    say(render(error, source, Stream::Errors.has_colour()).trim_end());
+    match saved {
+        Some(Ok(path)) => note(&format!("{SAVED} {}", path.display())),
+        Some(Err(error)) => say(render(&error, None, false).trim_end()),
+        None => {}
+    }
+    status
+}
+
+/// Prints a remark that is not an error.
+pub fn note(message: &str) {
+    match is_json() {
+        true => say(&json!({ "level": "note", "message": message }).to_string()),
+        false => say(&format!("note: {message}")),
     }
 }
 
@@ -39,32 +77,71 @@ pub fn say(line: &str) {
 
 /// The text of an error.
 pub fn render(error: &Error, source: Option<&Source>, colour: bool) -> String {
+    let style = if colour { colour::BAD } else { Default::default() };
+    let plain = |message: &str| format!("{style}error{style:#}: {message}\n");
     match error {
         Error::Rejected(errors) => {
             let shown = errors.iter().take(MAX_SHOWN).map(|error| match source {
                 Some(source) => error.render(source, colour),
-                None => format!("error: {}\n", error.message),
+                None => plain(&error.message),
             });
             let hidden = errors.len().saturating_sub(MAX_SHOWN);
-            let rest = (hidden > 0).then(|| format!("error: {hidden} more errors are not shown\n"));
+            let rest = (hidden > 0).then(|| plain(&format!("{hidden} more errors are not shown")));
             shown.chain(rest).collect::<Vec<_>>().join("\n")
         }
         Error::BadFile(mistake) => mistake.1.render(&mistake.0, colour),
-        Error::Usage(message) => format!("error: {message}\n"),
-        Error::Fault(fault) => format!("error: the pass `{}` {}\n", fault.pass, fault.problem),
-        other => format!("error: {other:?}\n"),
+        other => plain(&message(other)),
     }
 }
 
-fn save_input(Fault { pass, input, .. }: &Fault) {
-    let Some(input) = input else { return };
+/// The words of an error that has no place.
+fn message(error: &Error) -> String {
+    match error {
+        Error::Usage(message) => message.clone(),
+        Error::Fault(fault) => format!("the pass `{}` {}", fault.pass, fault.problem),
+        other => format!("{other:?}"),
+    }
+}
+
+/// An error as `docs/json.md` describes it: one object for each diagnostic.
+fn objects(error: &Error, source: Option<&Source>) -> Vec<Value> {
+    match error {
+        Error::Rejected(errors) => {
+            errors.iter().take(MAX_SHOWN).map(|error| object("input", error, source)).collect()
+        }
+        Error::BadFile(mistake) => vec![object("usage", &mistake.1, Some(&mistake.0))],
+        Error::Fault(fault) => {
+            let mut object = object("pass", &Diagnostic::new(Span::NONE, message(error)), None);
+            object["pass"] = fault.pass.as_str().into();
+            vec![object]
+        }
+        _ => vec![object("usage", &Diagnostic::new(Span::NONE, message(error)), None)],
+    }
+}
+
+fn object(kind: &str, diagnostic: &Diagnostic, source: Option<&Source>) -> Value {
+    let Diagnostic { message, span, label, related, help, .. } = diagnostic;
+    let position = |offset| source.map(|source| source.position(offset)).unzip();
+    let ((line, column), end) = (position(span.range().start), position(span.range().end));
+    let related = related.as_deref().map(|(span, message)| {
+        let (line, column) = position(span.range().start);
+        json!({ "message": message, "line": line, "column": column })
+    });
+    json!({
+        "level": "error", "kind": kind, "message": message,
+        "file": source.map(Source::name),
+        "line": line, "column": column, "end_line": end.0, "end_column": end.1,
+        "label": label, "help": help, "related": related,
+        "rendered": source.map(|source| diagnostic.render(source, false)),
+    })
+}
+
+fn save_input(Fault { pass, input, .. }: &Fault) -> Option<Result<PathBuf>> {
+    let input = input.as_ref()?;
     let mut hasher = DefaultHasher::new();
     input.hash(&mut hasher);
     let plain = pass.replace(|c: char| !c.is_ascii_alphanumeric(), "-");
     let name = format!("terrace-before-{plain:.40}-{:08x}.txt", hasher.finish() as u32);
     let path = std::env::temp_dir().join(name);
-    match crate::files::write(&path, input.as_bytes(), false, None) {
-        Ok(()) => say(&format!("note: its input is saved in {}", path.display())),
-        Err(error) => say(render(&error, None, false).trim_end()),
-    }
+    Some(crate::files::write(&path, input.as_bytes(), false, None).map(|()| path))
 }

@@ -12,7 +12,9 @@ use crate::{
     files,
     input::Input,
     job::{Choice, Job},
-    report, watch,
+    report,
+    suite::{Expectation, Program},
+    watch,
 };
 
 /// Set this environment variable to write golden files instead of comparing with them.
@@ -41,6 +43,16 @@ pub fn golden(registry: &Registry, pass: &str, input: &Path) -> Result<(), Strin
         Err(error) => return Err(report::render(&error, Some(&source), false)),
     };
     compare(&found, &input.with_extension("out"))
+}
+
+/// Shows the facts of `analysis` beside the `cfg` or `ssa` dump in the file `input`, and compares
+/// that with the `.out` file beside it.
+pub fn golden_facts(registry: &Registry, analysis: &str, input: &Path) -> Result<(), String> {
+    let source = files::load(&input.to_string_lossy())?;
+    let options = options_in(source.text(), &["--show", analysis], registry)?;
+    let shown = Job::new(registry, &options, &source).and_then(|job| watch::show(&job, &job.input));
+    let shown = shown.map_err(|error| report::render(&error, Some(&source), false))?;
+    compare(&shown, &input.with_extension("out"))
 }
 
 /// Compares text with a golden file or, if [`BLESS`] is set, records it there.
@@ -127,10 +139,10 @@ fn options_in(text: &str, words: &[&str], registry: &Registry) -> Result<Options
         .map_err(|error| error.to_string())
 }
 
-pub(crate) fn judge(registry: &Registry, options: &Options, path: &Path) -> Result<(), String> {
+fn judge(registry: &Registry, options: &Options, path: &Path) -> Result<(), String> {
     let program = Input::read(registry, Some(path));
     let program = program.map_err(|error| report::render(&error, None, false))?;
-    if path.parent().and_then(Path::file_name).is_none_or(|folder| folder != "bad") {
+    if !Program::new(path, registry).must_be_rejected() {
         return judge_run(registry, options, &program, path);
     }
     match crate::commands::check_one(registry, options, &program) {
@@ -146,14 +158,10 @@ fn judge_run(
     program: &Input,
     path: &Path,
 ) -> Result<(), String> {
-    let companion = |extension| fs::read(path.with_extension(extension)).unwrap_or_default();
-    let (input, expected, status) = (companion("input"), companion("output"), companion("status"));
-    let status = match String::from_utf8_lossy(&status).trim() {
-        "" => 0,
-        text => text
-            .parse()
-            .map_err(|_| format!("its status file says `{text}`, not a number to 255"))?,
-    };
+    let files = Program::new(path, registry);
+    let in_words = |error| report::render(&error, None, false);
+    let (input, expected) =
+        (files.input().map_err(in_words)?, files.expectation().map_err(in_words)?);
     let connection = Connection::Captured(&input, TIME_LIMIT);
     let outcome = match program {
         Input::Text(source) => Job::new(registry, options, source).and_then(|job| {
@@ -167,30 +175,9 @@ fn judge_run(
     let said = String::from_utf8_lossy(&outcome.errors);
     match outcome.ending {
         Ending::Broken(why) => Err(format!("the compiled program is broken: {why}")),
-        Ending::Exited(found) if found != status => {
-            Err(format!("it exits with {found} instead of {status}\n{said}"))
+        Ending::Exited(status) => {
+            expected.compare(&Expectation { output: outcome.output, status }, &said)
         }
-        Ending::Exited(_) if outcome.output != expected => {
-            Err(first_difference(&expected, &outcome.output))
-        }
-        Ending::Exited(_) => Ok(()),
         _ => Err(format!("it did not end in {} seconds", TIME_LIMIT.as_secs())),
     }
-}
-
-/// Describes the first line in which two outputs differ.
-pub(crate) fn first_difference(expected: &[u8], found: &[u8]) -> String {
-    const LONGEST_SHOWN: usize = 200;
-    let same = expected.iter().zip(found).take_while(|(a, b)| a == b).count();
-    let line_start =
-        expected[..same].iter().rposition(|&byte| byte == b'\n').map_or(0, |at| at + 1);
-    let start = line_start.max(same.saturating_sub(LONGEST_SHOWN / 2));
-    let show = |bytes: &[u8]| match bytes[start..].split_inclusive(|&byte| byte == b'\n').next() {
-        Some(line) => {
-            format!("{:?}", String::from_utf8_lossy(&line[..line.len().min(LONGEST_SHOWN)]))
-        }
-        None => "nothing".into(),
-    };
-    let number = expected[..same].iter().filter(|&&byte| byte == b'\n').count() + 1;
-    format!("line {number} is {} instead of {}", show(found), show(expected))
 }

@@ -166,6 +166,13 @@ impl<'a> Compiler<'a> {
         Ok(stage)
     }
 
+    /// Reads `text` as a program in `language`, whatever its first line says, and does not verify it.
+    /// Runtime errors will name the file `source`.
+    pub fn parse(&self, text: &Source, language: &str, source: Name) -> Result<AnyProgram> {
+        let header = Header::new(language.into(), source);
+        Ok(self.registry.parser(language)?(&Dump::new(text, &header))?)
+    }
+
     /// Takes a stage through what is left of the default pipeline, without optimising.
     pub fn finish(&self, stage: Stage, source: &Source) -> Result<Stage> {
         let plain = self.clone().with_level("O0");

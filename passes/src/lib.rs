@@ -27,7 +27,7 @@ pub use context::{Context, FunctionContext};
 pub use error::{Error, Fault, Result};
 pub use optimise::rules;
 pub use pass::{FunctionPass, Info, Parameter, ParameterValue, Pass, RegisteredPass};
-pub use pipeline::{Pipeline, Plan, Step};
+pub use pipeline::{OutsidePass, Pipeline, Plan, Step};
 pub use program::{AnyProgram, Stage};
 pub use property::Property;
 pub use registry::Registry;

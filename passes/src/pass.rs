@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 use terrace_ir::{Callable, FunctionLanguage, Language, Program, Typing};
 
-use crate::{AnyProgram, Context, FunctionContext, Property, Result};
+use crate::{AnyProgram, Context, FunctionContext, Property, Result, Stage};
 
 /// A transformation of a whole program. Most passes are a [`FunctionPass`] instead.
 pub trait Pass: Send + Sync + 'static {
@@ -129,7 +129,7 @@ pub enum ParameterValue {
     Words(&'static [terrace_ir::Name]),
 }
 
-type Run = dyn Fn(AnyProgram, &Context) -> Result<AnyProgram> + Send + Sync;
+type Run = dyn Fn(Stage, &Context) -> Result<AnyProgram> + Send + Sync;
 
 /// A pass as the registry holds it, with its languages known by name.
 pub struct RegisteredPass {
@@ -141,6 +141,7 @@ pub struct RegisteredPass {
     pub output: &'static str,
     /// Whether it comes with Terrace. The output of any other pass is always verified.
     pub is_built_in: bool,
+    pub(crate) is_output_readable: bool,
     pub(crate) run: Box<Run>,
 }
 
@@ -179,8 +180,9 @@ impl RegisteredPass {
         info: Info,
         run: impl Fn(Input, &Context) -> Result<Output> + Send + Sync + 'static,
     ) -> Self {
-        let run = move |program: AnyProgram, context: &Context| {
-            let program = program.into_language().expect("the plan has checked the languages");
+        let run = move |stage: Stage, context: &Context| {
+            let program =
+                stage.program.into_language().expect("the plan has checked the languages");
             run(program, context).map(AnyProgram::new)
         };
         Self {
@@ -188,6 +190,7 @@ impl RegisteredPass {
             input: Input::NAME,
             output: Output::NAME,
             is_built_in: false,
+            is_output_readable: Output::IS_READABLE,
             run: Box::new(run),
         }
     }

@@ -138,6 +138,11 @@ impl Registry {
         find("pass", &self.passes, name)
     }
 
+    /// The analysis of this name.
+    pub fn analysis(&self, name: &str) -> Result<RegisteredAnalysis> {
+        find("analysis", &self.analyses, name).copied()
+    }
+
     /// The source language of this name.
     pub fn source_language(&self, name: &str) -> Result<&dyn SourceLanguage> {
         find("source language", &self.source_languages, name).map(Box::as_ref)

@@ -116,7 +116,8 @@ impl Runner<'_> {
         let (pass, start) = (step.pass(), Instant::now());
         let fault = |problem: String| Error::fault(pass.info.name, problem);
         let context = Context::new(self.compiler, step, self.source, &stage);
-        stage.program = guarded(|| (pass.run)(stage.program, &context))
+        let input = Stage { program: stage.program, properties: stage.properties.clone(), ..stage };
+        stage.program = guarded(|| (pass.run)(input, &context))
             .map_err(|message| fault(format!("panicked: {message}")))??;
         let took = start.elapsed();
         step.update(&mut stage.properties);

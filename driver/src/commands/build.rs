@@ -18,8 +18,7 @@ pub fn build(
 ) -> Result<()> {
     let mut job = Job::new(registry, options, source)?;
     let (input, output) = (request.file.as_deref(), request.output.as_deref());
-    let wants_dumps = !options.dump_after.is_empty() || options.dump_dir.is_some();
-    if wants_dumps && output.is_none() && !request.text && !request.object {
+    if options.wants_dumps() && output.is_none() && !request.text && !request.object {
         if let Some(last) = watch::last_point(&job)? {
             job.plan.stop_after(last);
         }
@@ -27,7 +26,7 @@ pub fn build(
     }
 
     if !options.passes.is_empty() {
-        let dump = Artifact::File("", job.run()?.stage.dump().into_bytes());
+        let dump = Artifact::File("", watch::show(&job, &job.run()?.stage)?.into_bytes());
         return files::deliver(dump, output.or(Some("-".as_ref())), input);
     }
     let stage = job.finish(job.run()?.stage)?;

@@ -28,7 +28,7 @@ pub fn check_one(registry: &Registry, options: &Options, input: &Input) -> Resul
         }
     };
     let mut job = Job::new(registry, options, source)?;
-    if !options.check_passes && options.dump_after.is_empty() {
+    if !options.check_passes && !options.wants_dumps() {
         let in_front = job
             .plan
             .steps()

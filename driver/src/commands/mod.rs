@@ -5,17 +5,17 @@ mod bytecode;
 mod check;
 mod passes;
 mod run;
-mod test;
+pub mod test;
 
 use std::path::Path;
 
 pub use check::check_one;
 use terrace_ir::{Name, Source};
-use terrace_passes::{Registry, Result};
+use terrace_passes::{Error, Registry, Result};
 
 use crate::{
-    cli::{Arguments, Command, Options},
-    files,
+    cli::{self, Arguments, Command, Options},
+    colour, files,
     input::Input,
     job::Choice,
     report,
@@ -25,6 +25,8 @@ use crate::{
 pub fn obey(arguments: Arguments, registry: &Registry) -> u8 {
     start_threads();
     let options = &arguments.options;
+    colour::choose(options.color);
+    report::choose_json(options.json);
     let status =
         |result: Result<()>| result.map_or_else(|error| report::error(&error, None), |()| 0);
     match arguments.command.unwrap_or(Command::Build(arguments.build)) {
@@ -41,8 +43,13 @@ pub fn obey(arguments: Arguments, registry: &Registry) -> u8 {
         Command::Asm(request) => with_source(request.file.as_deref(), |text| {
             bytecode::assemble(registry, options, &request, text).map(|()| 0)
         }),
-        Command::Test { folders } => test::test(registry, options, &folders)
+        Command::Test(request) => test::test(registry, options, &request)
             .unwrap_or_else(|error| report::error(&error, None)),
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut cli::command(registry), "driver", &mut script);
+            status(files::print(script))
+        }
     }
 }
 
@@ -87,6 +94,9 @@ fn chosen_dialect(registry: &Registry, options: &Options) -> Result<Option<Name>
 fn pipeline(registry: &Registry, options: &Options) -> Result<()> {
     let (choice, dialect) =
         (Choice::new(registry, options, None)?, chosen_dialect(registry, options)?);
+    if !options.exec_after.is_empty() || !options.replace.is_empty() {
+        return Err(Error::Usage("a pipeline file cannot name an outside command".into()));
+    }
     let pipeline = choice.pipeline(dialect)?.without(&options.skip)?;
     pipeline.check(registry)?;
     files::print(pipeline.to_toml(choice.compiler.target().name(), dialect.is_none()))

@@ -30,8 +30,8 @@ fn compile_and_run(registry: &Registry, options: &Options, source: &Source) -> R
         (Ok(fallback), Error::Usage(why))
             if !job.is_target_chosen && own_passes(&fallback) == own_passes(&job) =>
         {
-            report::say(&format!(
-                "note: running on interp, because {} cannot run here: {why}",
+            report::note(&format!(
+                "running on interp, because {} cannot run here: {why}",
                 job.input.target
             ));
             execute(&fallback)
@@ -55,10 +55,8 @@ fn status_of(ending: Ending) -> Result<u8> {
     match ending {
         Ending::Exited(status) => Ok(status),
         Ending::Broken(why) => {
-            report::say(&format!("error: the compiled program is broken: {why}"));
-            report::say(
-                "note: unless the input was, `--check-passes` names the pass that broke it",
-            );
+            report::error(&Error::Usage(format!("the compiled program is broken: {why}")), None);
+            report::note("unless the input was, `--check-passes` names the pass that broke it");
             Ok(report::FAULT)
         }
         other => Err(Error::Usage(format!("the run did not end: {other:?}"))),

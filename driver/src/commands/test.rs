@@ -1,48 +1,160 @@
 //! `driver test`: runs the programs in some folders against their expected results.
 
-use std::path::{Path, PathBuf};
+use std::{ffi::OsString, num::NonZero, path::PathBuf, time::Duration};
 
-use rayon::prelude::*;
+use clap::Args;
 use terrace_passes::{Error, Registry, Result};
 
-use crate::{cli::Options, files, input::has_extension, report, testing};
+use crate::{
+    cli::{LEVELS, Options},
+    files,
+    job::Choice,
+    report,
+    suite::{self, Case, Check, Program, Results},
+    supervisor::Limits,
+};
 
-pub fn test(registry: &Registry, options: &Options, folders: &[PathBuf]) -> Result<u8> {
-    let mut programs = Vec::new();
-    for folder in folders {
-        collect(folder, registry, &mut programs)?;
-    }
-    if programs.is_empty() {
-        return Err(Error::Usage("found no programs to test".into()));
-    }
-    let verdicts: Vec<_> =
-        programs.par_iter().map(|path| testing::judge(registry, options, path)).collect();
-    let mut failed = 0;
-    for (path, verdict) in programs.iter().zip(verdicts) {
-        if let Err(problem) = verdict {
-            files::print(format!("FAILED {}: {}\n", path.display(), problem.trim_end()))?;
-            failed += 1;
-        }
-    }
-    files::print(format!("{} passed, {failed} failed\n", programs.len() - failed))?;
-    Ok(if failed == 0 { 0 } else { report::REJECTED })
+#[derive(Args)]
+pub struct Request {
+    /// Folders to search for programs, or single programs
+    #[arg(required = true)]
+    folders: Vec<PathBuf>,
+    /// Run each program on these targets; `all` is every one
+    #[arg(long, value_name = "A,B", value_delimiter = ',')]
+    targets: Vec<String>,
+    /// Run each program at these levels
+    #[arg(long, value_name = "0,1,2", value_delimiter = ',', value_parser = LEVELS)]
+    levels: Vec<String>,
+    /// Run only the cases whose names hold this text
+    #[arg(long, value_name = "TEXT")]
+    filter: Vec<String>,
+    /// Leave out the cases whose names hold this text
+    #[arg(long, value_name = "TEXT")]
+    exclude: Vec<String>,
+    /// Run only the Kth of N equal parts of the cases
+    #[arg(long, value_name = "K/N", value_parser = shard)]
+    shard: Option<(usize, usize)>,
+    /// Record each program's output and status as the expected ones
+    #[arg(long)]
+    bless: bool,
+    /// Also write the results to this file as JUnit XML
+    #[arg(long, value_name = "FILE")]
+    junit: Option<PathBuf>,
+    /// How many cases run at once [default: the number of cores]
+    #[arg(short, long, value_name = "N")]
+    jobs: Option<NonZero<usize>>,
+    /// The time for one case, compiling included
+    #[arg(long, value_name = "SECONDS", default_value = "30", value_parser = seconds)]
+    timeout: Duration,
+    /// The most that one case may print
+    #[arg(long, value_name = "BYTES", default_value = "16777216")]
+    max_output: u64,
 }
 
-fn collect(path: &Path, registry: &Registry, programs: &mut Vec<PathBuf>) -> Result<()> {
-    if path.is_file() {
-        let languages = registry.source_languages().map(|language| language.extension());
-        let formats = registry.bytecode_formats().map(|format| format.extension());
-        if languages.chain(formats).any(|extension| has_extension(Some(path), extension)) {
-            programs.push(path.into());
-        }
-        return Ok(());
+pub fn test(registry: &Registry, options: &Options, request: &Request) -> Result<u8> {
+    let programs = suite::find(&request.folders, registry)?;
+    let variants = variants(registry, options, request)?;
+    let cases = programs.iter().flat_map(|program| cases_of(program, &variants, options));
+    let mut cases = request.select(cases.collect())?;
+
+    let mut results = Results::default();
+    if request.bless {
+        // A program's first case records, and its others must then agree.
+        let mut last = None;
+        let is_first = |case: &mut Case| {
+            let previous = last.replace(case.program.path.clone());
+            case.check == Check::Behaves && previous != last
+        };
+        let first =
+            cases.extract_if(.., is_first).map(|case| Case { check: Check::Record, ..case });
+        request.run(first.collect(), &mut results)?;
     }
-    let entries =
-        path.read_dir().and_then(|entries| entries.map(|entry| Ok(entry?.path())).collect());
-    let mut entries: Vec<PathBuf> = entries
-        .map_err(|error| Error::Usage(format!("cannot read {}: {error}", path.display())))?;
-    entries.sort();
-    // A link to a folder is not followed, since it may lead round in a circle.
-    entries.retain(|entry| entry.is_file() || entry.is_dir() && !entry.is_symlink());
-    entries.iter().try_for_each(|entry| collect(entry, registry, programs))
+    request.run(cases, &mut results)?;
+
+    if let Some(path) = &request.junit {
+        files::write(path, results.junit().as_bytes(), false, None)?;
+    }
+    if options.json { files::print_json(&results.json()) } else { files::print(results.text()) }?;
+    Ok(if results.failed() == 0 { 0 } else { report::REJECTED })
+}
+
+/// A target and a level: their name in reports, and the options that choose them.
+type Variant = (String, Vec<OsString>);
+
+/// Every chosen target at every chosen level. What would fail all cases alike is an error now.
+fn variants(registry: &Registry, options: &Options, request: &Request) -> Result<Vec<Variant>> {
+    let targets = match request.targets.as_slice() {
+        [] => vec![options.target.clone()],
+        [all] if all == "all" => registry.targets().map(|it| Some(it.name().into())).collect(),
+        names => names.iter().cloned().map(Some).collect(),
+    };
+    let own_level = std::slice::from_ref(&options.level);
+    let mut variants = Vec::new();
+    for target in targets {
+        let options = Options { target: target.clone(), ..options.clone() };
+        let choice = Choice::new(registry, &options, None)?;
+        choice.check()?;
+        let compiler = choice.compiler;
+        let name = match compiler.target().check_runnable(&compiler) {
+            Ok(()) => compiler.target().name(),
+            Err(obstacle) if target.is_some() => return Err(obstacle),
+            // `run` falls back on the evaluator where it may.
+            Err(_) => "default",
+        };
+        for level in if request.levels.is_empty() { own_level } else { &request.levels } {
+            let chosen = target.iter().map(|name| format!("--target={name}"));
+            let words = chosen.chain([format!("-O{level}")]).map(OsString::from);
+            variants.push((format!("{name} -O{level}"), words.collect()));
+        }
+    }
+    Ok(variants)
+}
+
+fn cases_of(program: &Program, variants: &[Variant], options: &Options) -> Vec<Case> {
+    let case = |check, variant: &str, words: &[OsString]| Case {
+        program: program.clone(),
+        variant: variant.into(),
+        check,
+        options: [words, &options.words].concat(),
+    };
+    if program.must_be_rejected() {
+        vec![case(Check::Rejected, "rejected", &variants[0].1)]
+    } else if program.is_bytecode {
+        vec![case(Check::Behaves, "bytecode", &[])]
+    } else {
+        variants.iter().map(|(name, words)| case(Check::Behaves, name, words)).collect()
+    }
+}
+
+impl Request {
+    fn select(&self, mut cases: Vec<Case>) -> Result<Vec<Case>> {
+        cases.retain(|case| {
+            let name = case.name();
+            let holds_any = |texts: &[String]| texts.iter().any(|text| name.contains(text));
+            (self.filter.is_empty() || holds_any(&self.filter)) && !holds_any(&self.exclude)
+        });
+        if cases.is_empty() {
+            return Err(Error::Usage("`--filter` and `--exclude` leave no case".into()));
+        }
+        let (own, count) = self.shard.unwrap_or((1, 1));
+        Ok(cases.into_iter().skip(own - 1).step_by(count).collect())
+    }
+
+    fn run(&self, cases: Vec<Case>, results: &mut Results) -> Result<()> {
+        let jobs = self.jobs.or(std::thread::available_parallelism().ok()).map_or(1, usize::from);
+        let verdicts =
+            suite::run(&cases, jobs, Limits { time: self.timeout, output: self.max_output })?;
+        results.add(cases, verdicts);
+        Ok(())
+    }
+}
+
+fn shard(text: &str) -> Result<(usize, usize), &'static str> {
+    let numbers = text.split_once('/').and_then(|(k, n)| k.parse().ok().zip(n.parse().ok()));
+    numbers.filter(|&(k, n)| (1..=n).contains(&k)).ok_or("write it as 2/5, with K from 1 to N")
+}
+
+fn seconds(text: &str) -> Result<Duration, &'static str> {
+    let time = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
+    time.filter(|time| !time.is_zero()).ok_or("it must be a positive number")
 }

@@ -85,8 +85,8 @@ impl<'a> Checks<'a> {
     pub fn finish(self) -> Vec<u8> {
         if let Some(pass) = self.partial_from {
             let budget = self.job.options.budget;
-            report::say(&format!(
-                "note: from `{pass}` on, runs passed the budget of {budget} steps, and were compared \
+            report::note(&format!(
+                "from `{pass}` on, runs passed the budget of {budget} steps, and were compared \
                  as far as they got; `--budget` changes it"
             ));
         }
@@ -153,7 +153,7 @@ fn difference(old: &Outcome, new: &Outcome) -> Option<String> {
         if old != new {
             return Some(format!(
                 "on standard {stream}, {}",
-                crate::testing::first_difference(old, new)
+                crate::suite::first_difference(old, new)
             ));
         }
     }

@@ -1,18 +1,18 @@
-//! `--dump-after`: the program after chosen passes, as text, as a difference or as a graph.
+//! `--dump-after`: the program after chosen passes, as text, as a difference, a graph or JSON.
 
 use std::{path::Path, time::Duration};
 
 use similar::TextDiff;
 use terrace_passes::{Error, Result, Stage};
 
-use crate::{cli::DumpFormat, files, job::Job};
+use crate::{cli::DumpFormat, colour::Stream, facts, files, job::Job, json};
 
 const ALL: &str = "all";
 
 pub struct Dumps<'a> {
     job: &'a Job<'a>,
     /// The names that were asked for, each with its point in the plan.
-    points: Vec<(&'a str, Option<usize>)>,
+    points: Vec<Point<'a>>,
     wants_all: bool,
     /// The text after the last pass and after the last dump, where a format or `all` needs them.
     previous: String,
@@ -30,11 +30,66 @@ struct Made<'a> {
 
 /// The last point of the plan at which a dump is wanted, or `None` if that is every point.
 pub fn last_point(job: &Job) -> Result<Option<Option<usize>>> {
-    let names = &job.options.dump_after;
-    let points =
-        names.iter().filter(|&name| name != ALL).map(|name| job.plan.point_after(name, &job.input));
-    let last = points.collect::<Result<Vec<_>>>()?.into_iter().max();
-    Ok(last.filter(|_| !names.iter().any(|name| name == ALL)))
+    let (points, wants_all) = points(job)?;
+    Ok(points.into_iter().map(|(_, point)| point).max().filter(|_| !wants_all))
+}
+
+type Point<'a> = (&'a str, Option<usize>);
+
+/// The points that were asked for by name, and whether all the others are wanted too.
+fn points<'a>(job: &'a Job) -> Result<(Vec<Point<'a>>, bool)> {
+    let (names, point) = (&job.options.dump_after, |name| job.plan.point_after(name, &job.input));
+    if names.is_empty() && job.options.dump_dir.is_none() {
+        // `--show` alone is about the first program that it can speak of.
+        let is_graph = facts::graph_of(&job.input).is_some();
+        return Ok((vec![if is_graph { ("input", None) } else { ("ssa", point("ssa")?) }], false));
+    }
+    let named = names.iter().filter(|&name| name != ALL);
+    let points = named.map(|name| Ok((name.as_str(), point(name)?))).collect::<Result<Vec<_>>>()?;
+    let wants_all = points.len() < names.len() || names.is_empty();
+    Ok((points, wants_all))
+}
+
+/// The result of `--passes`, in the chosen format.
+pub fn show(job: &Job, stage: &Stage) -> Result<String> {
+    let passes = job.options.passes.join(",");
+    let before = (job.options.dump_format == DumpFormat::Diff).then(|| job.input.dump());
+    Ok(format(job, &passes, &before.unwrap_or_default(), stage, false)?.1)
+}
+
+/// The extension and the text of a dump. One of `all` may lack the facts that were asked for.
+fn format(
+    job: &Job,
+    after: &str,
+    before: &str,
+    stage: &Stage,
+    is_one_of_all: bool,
+) -> Result<(&'static str, String)> {
+    let language = stage.program.language();
+    let only_for_graphs = |what: &str| {
+        Error::Usage(format!(
+            "`{what}` is for `cfg` and `ssa`, but after `{after}` the program is `{language}`"
+        ))
+    };
+    let analyses = job.options.show.iter().map(|name| job.compiler.registry().analysis(name));
+    let analyses = analyses.collect::<Result<Vec<_>>>()?;
+    if !analyses.is_empty() && !is_one_of_all && facts::graph_of(stage).is_none() {
+        return Err(only_for_graphs("--show"));
+    }
+    Ok(match job.options.dump_format {
+        DumpFormat::Text => (language, facts::annotated(stage, &analyses)),
+        DumpFormat::Json => {
+            ("json", json::dump(stage, &analyses).ok_or_else(|| only_for_graphs("json"))?)
+        }
+        _ if !analyses.is_empty() => {
+            return Err(Error::Usage("`--show` needs the dump format `text` or `json`".into()));
+        }
+        DumpFormat::Diff => {
+            let (old, new) = (format!("before {after}"), format!("after {after}"));
+            ("diff", diff(before, &stage.dump(), &old, &new))
+        }
+        DumpFormat::Dot => ("dot", stage.program.draw().ok_or_else(|| only_for_graphs("dot"))?),
+    })
 }
 
 /// The changes from one text to another, as a unified diff.
@@ -46,12 +101,7 @@ pub fn diff(old: &str, new: &str, old_name: &str, new_name: &str) -> String {
 
 impl<'a> Dumps<'a> {
     pub fn new(job: &'a Job) -> Result<Self> {
-        let names = &job.options.dump_after;
-        let mut points = Vec::new();
-        for name in names.iter().filter(|&name| name != ALL) {
-            points.push((name.as_str(), job.plan.point_after(name, &job.input)?));
-        }
-        let wants_all = points.len() < names.len() || names.is_empty();
+        let (points, wants_all) = points(job)?;
         let compares = wants_all || job.options.dump_format == DumpFormat::Diff;
         let previous = if compares { job.input.dump() } else { String::new() };
         let before = vec![previous.clone(); points.len()];
@@ -74,9 +124,11 @@ impl<'a> Dumps<'a> {
             let before = std::mem::replace(&mut self.previous, stage.dump());
             let body = |text: &str| text.split_once('\n').map_or(0, |(header, _)| header.len());
             let has_changed = before[body(&before)..] != self.previous[body(&self.previous)..];
-            let can_show = format != DumpFormat::Dot || stage.program.draw().is_some();
+            let can_show = matches!(format, DumpFormat::Text | DumpFormat::Diff)
+                || facts::graph_of(stage).is_some();
             if self.wants_all && has_changed && can_show && !is_named {
-                self.made.push(self.make(pass, Some(index), &before, stage)?);
+                let (extension, text) = self::format(self.job, pass, &before, stage, true)?;
+                self.made.push(Made { after: pass, point: Some(index), extension, text });
             }
         }
         Ok(())
@@ -90,45 +142,31 @@ impl<'a> Dumps<'a> {
         {
             // In a repeat, the last round is the one that is shown.
             self.made.retain(|made| (made.after, made.point) != (name, point));
-            self.made.push(self.make(name, point, before, stage)?);
+            let (extension, text) = format(self.job, name, before, stage, false)?;
+            self.made.push(Made { after: name, point, extension, text });
             any = true;
         }
         Ok(any)
     }
 
-    fn make(
-        &self,
-        after: &'a str,
-        point: Option<usize>,
-        before: &str,
-        stage: &Stage,
-    ) -> Result<Made<'a>> {
-        let language = stage.program.language();
-        let (extension, text) = match self.job.options.dump_format {
-            DumpFormat::Text => (language, stage.dump()),
-            DumpFormat::Diff => {
-                ("diff", diff(before, &stage.dump(), &format!("before {after}"), &format!("after {after}")))
-            }
-            DumpFormat::Dot => ("dot", stage.program.draw().ok_or_else(|| {
-                Error::Usage(format!("`dot` is for `cfg` and `ssa`, but after `{after}` the program is `{language}`"))
-            })?),
-        };
-        Ok(Made { after, point, extension, text })
-    }
-
     pub fn finish(self) -> Result<()> {
         let Some(folder) = &self.job.options.dump_dir else {
-            let has_titles = (self.made.len() > 1 || self.wants_all)
-                && self.job.options.dump_format != DumpFormat::Diff;
-            return self.made.iter().try_for_each(|Made { after, text, .. }| match has_titles {
-                true => files::print(format!("// ---- after {after} ----\n{text}\n")),
-                false => files::print(text),
+            let has_titles = self.made.len() > 1 || self.wants_all;
+            return self.made.iter().try_for_each(|Made { after, text, .. }| {
+                match self.job.options.dump_format {
+                    DumpFormat::Diff => files::print(Stream::Output.paint_diff(text)),
+                    DumpFormat::Text | DumpFormat::Dot if has_titles => {
+                        files::print(format!("// ---- after {after} ----\n{text}\n"))
+                    }
+                    _ => files::print(text),
+                }
             });
         };
         files::make_folder(folder)?;
         let input = Path::new(self.job.source.name());
         for (Made { after, extension, text, .. }, number) in self.made.iter().zip(1..) {
-            let name = format!("{number:02}-{}.{extension}", after.replace(['/', '\\'], "-"));
+            let name = after.replace(|c: char| !c.is_alphanumeric() && c != '.', "-");
+            let name = format!("{number:02}-{name:.60}.{extension}");
             files::write(&folder.join(name), text.as_bytes(), false, Some(input))?;
         }
         Ok(())

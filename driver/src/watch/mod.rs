@@ -6,7 +6,7 @@ mod timing;
 
 use std::{io::Read, time::Duration};
 
-pub use dumps::{diff, last_point};
+pub use dumps::{diff, last_point, show};
 use terrace_passes::{Observer, Result, Stage, Step};
 
 use crate::job::Job;
@@ -22,9 +22,8 @@ impl<'a> Watchers<'a> {
     /// Those that the job's options ask for. The checks give the program `input`.
     pub fn new(job: &'a Job, input: &'a mut dyn Read) -> Result<Self> {
         let options = job.options;
-        let wants_dumps = !options.dump_after.is_empty() || options.dump_dir.is_some();
         Ok(Self {
-            dumps: wants_dumps.then(|| dumps::Dumps::new(job)).transpose()?,
+            dumps: options.wants_dumps().then(|| dumps::Dumps::new(job)).transpose()?,
             timing: options.time_passes.then(timing::Timing::default),
             checks: options.check_passes.then(|| checks::Checks::new(job, input)).transpose()?,
         })

@@ -2,6 +2,7 @@
 
 use std::time::Duration;
 
+use serde_json::{Value, json};
 use terrace_passes::Stage;
 
 use crate::report;
@@ -25,6 +26,14 @@ impl Timing {
     }
 
     pub fn print(&self) {
+        if report::is_json() {
+            let rows = self.rows.iter().map(|Row { pass, took, language, size }| {
+                json!({ "pass": pass, "seconds": took.as_secs_f64(), "language": language, "size": size })
+            });
+            return report::say(
+                &json!({ "level": "timing", "passes": Value::from_iter(rows) }).to_string(),
+            );
+        }
         let width =
             self.rows.iter().map(|row| row.pass.len()).max().unwrap_or(0).max("total".len());
         let total: Duration = self.rows.iter().map(|row| row.took).sum();

@@ -102,6 +102,11 @@ impl<'a> Printer<'a> {
         }
     }
 
+    /// In `cfg`, the variables that are read but never set.
+    pub fn unset(&self) -> &[ValueId] {
+        &self.unset
+    }
+
     pub(super) fn heading(&self) -> String {
         let Function { name, parameters, result, .. } = self.function;
         let parameters = comma_separated(parameters.iter().map(|&value| self.typed(value)));

@@ -1,11 +1,13 @@
 //! Pipelines: the files that put passes in order. `docs/pipelines.md` has the format.
 
+mod edit;
 mod plan;
 mod read;
 mod write;
 
 use std::sync::Arc;
 
+pub use edit::OutsidePass;
 pub use plan::Plan;
 use terrace_ir::{Diagnostic, Name, Source, Span};
 

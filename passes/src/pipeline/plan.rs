@@ -101,7 +101,7 @@ impl Plan {
         self.steps[end..].iter_mut().for_each(|step| step.runs = false);
     }
 
-    fn flatten(pipeline: &Pipeline, skip: &[String]) -> Result<Self> {
+    pub(super) fn flatten(pipeline: &Pipeline, skip: &[String]) -> Result<Self> {
         let mut plan = Self::default();
         pipeline.nodes.iter().for_each(|node| plan.append(node));
         plan.repeats.retain(|repeat| !repeat.steps.is_empty());
@@ -114,7 +114,7 @@ impl Plan {
     }
 
     fn append(&mut self, node: &Node) {
-        let (start, repeat) = (self.steps.len(), self.repeats.len());
+        let (start, repeat, inner) = (self.steps.len(), self.repeats.len(), self.mentions.len());
         match node {
             Node::Pass(step) => self.steps.push(step.clone()),
             Node::Repeat(at_most, _) => {
@@ -124,19 +124,32 @@ impl Plan {
         }
         node.children().iter().for_each(|child| self.append(child));
         match node.name() {
-            Some(name) => self.mentions.push((name, start..self.steps.len())),
+            Some(name) => {
+                // A pass inside a group of its own name is no run of its own.
+                self.mentions.extract_if(inner.., |mention| mention.0 == name).for_each(drop);
+                self.mentions.push((name, start..self.steps.len()));
+            }
             None => self.repeats[repeat].steps = start..self.steps.len(),
         }
     }
 
-    fn steps_of(&self, reference: &str) -> Result<Range<usize>> {
+    pub(super) fn steps_of(&self, reference: &str) -> Result<Range<usize>> {
+        let (name, number) = self.numbered(reference)?;
+        Ok(self.mentions_of(name)?.swap_remove(number - 1))
+    }
+
+    /// The name in a reference, and which of its runs is meant, from 1.
+    pub(super) fn numbered<'a>(&self, reference: &'a str) -> Result<(&'a str, usize)> {
         let numbered =
             reference.rsplit_once('.').and_then(|(name, n)| Some((name, n.parse().ok()?)));
-        let mentions = self.mentions_of(numbered.map_or(reference, |(name, _)| name))?;
-        let (name, number): (_, usize) = numbered.unwrap_or((reference, mentions.len()));
-        mentions.get(number.wrapping_sub(1)).cloned().ok_or_else(|| {
-            Error::Usage(format!("the runs of `{name}` are numbered from 1 to {}", mentions.len()))
-        })
+        let runs = self.mentions_of(numbered.map_or(reference, |(name, _)| name))?.len();
+        let (name, number) = numbered.unwrap_or((reference, runs));
+        if !(1..=runs).contains(&number) {
+            return Err(Error::Usage(format!(
+                "the runs of `{name}` are numbered from 1 to {runs}"
+            )));
+        }
+        Ok((name, number))
     }
 
     fn mentions_of(&self, name: &str) -> Result<Vec<Range<usize>>> {

@@ -60,12 +60,33 @@ impl Reader<'_> {
             let help = format!("this Terrace reads formats up to {}", Pipeline::VERSION);
             return Err(self.error(at(format, "unknown pipeline format").help(help)));
         }
-        self.only_keys(table, &["format", "target", "steps"])?;
+        self.only_keys(table, &["format", "target", "steps", "instead", "after"])?;
         table.get("target").map(|target| self.word(target)).transpose()?;
-        self.steps(table.get("steps").ok_or_else(|| {
+        let nodes = self.steps(table.get("steps").ok_or_else(|| {
             let error = Diagnostic::new(Span::NONE, "this pipeline has no `steps`");
             self.error(error.help(r#"start from `steps = ["front", "lower", "level", "target"]`"#))
-        })?)
+        })?)?;
+        let mut pipeline = Pipeline { nodes, target: None };
+        self.edit(table.get("instead"), |step, nodes| pipeline.replace_by(step, &nodes))?;
+        self.edit(table.get("after"), |step, nodes| pipeline.insert_after(step, nodes))?;
+        Ok(pipeline.nodes)
+    }
+
+    /// Applies each `STEP = [steps]` of the table `instead` or `after`.
+    fn edit(
+        &self,
+        edits: Option<&Value>,
+        mut apply: impl FnMut(&str, Vec<Node>) -> Result<()>,
+    ) -> Result<()> {
+        let Some(edits) = edits else { return Ok(()) };
+        let table = edits.get_ref().as_table();
+        for (step, list) in table.ok_or_else(|| self.error(at(edits, "expected a table")))? {
+            apply(step.get_ref(), self.steps(list)?).map_err(|error| match error {
+                Error::Usage(message) => self.error(at(step, message)),
+                other => other,
+            })?;
+        }
+        Ok(())
     }
 
     fn steps(&self, list: &Value) -> Result<Vec<Node>> {

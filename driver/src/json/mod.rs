@@ -1,0 +1,107 @@
+//! `cfg` and `ssa` as JSON, for passes in other languages. `docs/json.md` has the format.
+//!
+//! These types are the format. Names, types and constants are strings, spelt as in the text form.
+
+mod read;
+mod write;
+
+use std::collections::BTreeMap;
+
+pub use read::{Translation, is_dump};
+use serde::{Deserialize, Serialize};
+pub use write::dump;
+
+/// The version of the format that is written, and the newest that is read.
+const VERSION: u32 = 1;
+
+/// `I` stands for an [`Instruction`], which a reader takes with its place in the file.
+#[derive(Serialize, Deserialize)]
+#[serde(bound(deserialize = "I: Deserialize<'de>"))]
+struct Program<I> {
+    terrace: u32,
+    language: String,
+    source: String,
+    target: Option<String>,
+    #[serde(default)]
+    properties: Vec<String>,
+    entry: Option<String>,
+    #[serde(default)]
+    exports: Vec<String>,
+    pointer_bytes: Option<u32>,
+    #[serde(default)]
+    globals: Vec<Typed>,
+    #[serde(default)]
+    records: Vec<Record>,
+    functions: Vec<Function<I>>,
+}
+
+#[derive(Serialize, Deserialize)]
+struct Typed {
+    name: String,
+    #[serde(rename = "type")]
+    ty: String,
+}
+
+#[derive(Serialize, Deserialize)]
+struct Record {
+    name: String,
+    extends: Option<String>,
+    #[serde(default)]
+    is_tuple: bool,
+    #[serde(default)]
+    fields: Vec<Typed>,
+    #[serde(default)]
+    methods: Vec<Method>,
+}
+
+#[derive(Serialize, Deserialize)]
+struct Method {
+    name: String,
+    function: String,
+}
+
+#[derive(Serialize, Deserialize)]
+struct Function<I> {
+    name: String,
+    #[serde(default)]
+    parameters: Vec<Typed>,
+    result: String,
+    /// In `cfg`, those that are read but never set.
+    #[serde(default)]
+    variables: Vec<Typed>,
+    blocks: Vec<Block<I>>,
+}
+
+#[derive(Serialize, Deserialize)]
+struct Block<I> {
+    label: String,
+    #[serde(default)]
+    parameters: Vec<Typed>,
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    facts: BTreeMap<String, Vec<String>>,
+    instructions: Vec<I>,
+}
+
+/// An instruction, or the terminator that ends a block.
+#[derive(Serialize, Deserialize)]
+struct Instruction {
+    dest: Option<String>,
+    #[serde(rename = "type")]
+    ty: Option<String>,
+    op: String,
+    about: Option<String>,
+    #[serde(default)]
+    args: Vec<String>,
+    #[serde(default)]
+    edges: Vec<Edge>,
+    #[serde(skip_deserializing)]
+    effect: String,
+    line: Option<u32>,
+}
+
+#[derive(Serialize, Deserialize)]
+struct Edge {
+    label: String,
+    #[serde(default)]
+    args: Vec<String>,
+}

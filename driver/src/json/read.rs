@@ -1,0 +1,138 @@
+//! Reads JSON by translating it to the text form, so that one parser and one verifier judge both.
+//! Their errors are then moved back to the instruction in the JSON that they are about.
+
+use serde_json::value::RawValue;
+use terrace_ir::{
+    Diagnostic, Source, Span,
+    text::{Header, comma_separated},
+};
+use terrace_passes::{Error, Result};
+
+use super::{Function, Instruction, Program, Record, Typed, VERSION};
+
+/// Whether the text is JSON. No source language starts with `{"`.
+pub fn is_dump(source: &Source) -> bool {
+    source.text().trim_start().strip_prefix('{').is_some_and(|it| it.trim_start().starts_with('"'))
+}
+
+/// A JSON dump in the text form.
+pub struct Translation {
+    pub text: Source,
+    /// For each line of the text, the instruction of the JSON that it came from, if any.
+    origins: Vec<Option<Span>>,
+}
+
+impl Translation {
+    pub fn of(json: &Source) -> Result<Self> {
+        let mut writer = Writer { json, text: String::new(), origins: Vec::new() };
+        let program = serde_json::from_str(json.text());
+        writer.program(program.map_err(|error| malformed(json.text(), 0, &error))?)?;
+        Ok(Self { text: Source::new(json.name(), writer.text), origins: writer.origins })
+    }
+
+    /// Turns an error about the text into one about the JSON.
+    pub fn locate(&self, error: Error) -> Error {
+        let Error::Rejected(mut errors) = error else { return error };
+        for error in &mut errors {
+            let line = self.text.position(error.span.range().start).0 - 1;
+            let origin = self.origins.get(line).copied().flatten();
+            if let (None, Some(text)) = (origin, self.text.text().lines().nth(line)) {
+                error.message += &format!(", at `{text:.100}`");
+            }
+            (error.span, error.related) = (origin.unwrap_or(Span::NONE), None);
+        }
+        Error::Rejected(errors)
+    }
+}
+
+/// serde's error about `text`, which starts `start` bytes into the file.
+fn malformed(text: &str, start: usize, error: &serde_json::Error) -> Diagnostic {
+    let lines_before = text.split_inclusive('\n').take(error.line().saturating_sub(1));
+    let at = start + lines_before.map(str::len).sum::<usize>() + error.column().saturating_sub(1);
+    let message = error.to_string();
+    let message = message.rsplit_once(" at line ").map_or(&*message, |(words, _)| words);
+    Diagnostic::new(Span::new(at..at + 1, 0), format!("this is not a dump in JSON: {message}"))
+}
+
+struct Writer<'a> {
+    json: &'a Source,
+    text: String,
+    origins: Vec<Option<Span>>,
+}
+
+impl Writer<'_> {
+    fn program(&mut self, program: Program<&RawValue>) -> Result<()> {
+        if !(1..=VERSION).contains(&program.terrace) {
+            let message = format!("this dump has format version {}", program.terrace);
+            let help = format!("this Terrace reads versions up to {VERSION}");
+            return Err(Diagnostic::new(Span::NONE, message).help(help).into());
+        }
+        let mut header = Header::new(program.language.into(), program.source.into());
+        header.target = program.target.map(Into::into);
+        header.properties = program.properties.into_iter().map(Into::into).collect();
+        self.line(header.to_string());
+        program.pointer_bytes.inspect(|bytes| self.line(format!("pointer-bytes {bytes}")));
+        program.entry.iter().for_each(|entry| self.line(format!("entry {entry}")));
+        program.exports.iter().for_each(|export| self.line(format!("export {export}")));
+        program.globals.iter().for_each(|global| self.line(format!("global {}", typed(global))));
+        program.records.iter().for_each(|record| self.record(record));
+        program.functions.iter().try_for_each(|function| self.function(function))
+    }
+
+    fn record(&mut self, Record { name, extends, is_tuple, fields, methods }: &Record) {
+        let keyword = if *is_tuple { "tuple" } else { "record" };
+        let parent = extends.as_ref().map_or(String::new(), |parent| format!(" extends {parent}"));
+        self.line(format!("{keyword} {name}{parent} {{"));
+        fields.iter().for_each(|field| self.line(typed(field)));
+        methods.iter().for_each(|it| self.line(format!("fn {} = {}", it.name, it.function)));
+        self.line("}".into());
+    }
+
+    fn function(&mut self, function: &Function<&RawValue>) -> Result<()> {
+        let list = |all: &[Typed]| comma_separated(all.iter().map(typed));
+        let Function { name, parameters, result, variables, blocks } = function;
+        self.line(format!("fn {name}({}) -> {result} {{", list(parameters)));
+        for (index, block) in blocks.iter().enumerate() {
+            self.line(format!("{}({}):", block.label, list(&block.parameters)));
+            variables.iter().take_while(|_| index == 0).for_each(|each| self.line(typed(each)));
+            block.instructions.iter().try_for_each(|each| self.instruction(each.get()))?;
+        }
+        self.line("}".into());
+        Ok(())
+    }
+
+    fn instruction(&mut self, raw: &str) -> Result<()> {
+        let start = raw.as_ptr().addr() - self.json.text().as_ptr().addr();
+        let span = Span::new(start..start + raw.len(), 0);
+        let Instruction { dest, ty, op, about, args, edges, line, .. } =
+            serde_json::from_str(raw).map_err(|error| malformed(raw, start, &error))?;
+        let result = match (dest, ty) {
+            (Some(dest), Some(ty)) => format!("{dest}: {ty} = "),
+            (Some(_), None) => {
+                return Err(Diagnostic::new(span, "this `dest` has no `type`").into());
+            }
+            (None, _) => String::new(),
+        };
+        let edges = edges.iter().map(|edge| format!("{}({})", edge.label, edge.args.join(", ")));
+        let operands = comma_separated(args.into_iter().chain(edges));
+        let is_terminator = ["jump", "branch", "return", "unreachable"].contains(&&*op);
+        let line =
+            line.filter(|_| !is_terminator).map_or(String::new(), |line| format!(" @{line}"));
+        self.line(match about {
+            Some(callee) if op == "call" => format!("{result}call {callee}({operands}){line}"),
+            Some(about) => format!("{result}{op}[{about}] {operands}{line}"),
+            None => format!("{result}{op} {operands}{line}"),
+        });
+        *self.origins.last_mut().expect("a line was just added") = Some(span);
+        Ok(())
+    }
+
+    fn line(&mut self, text: String) {
+        self.text.extend([&text.replace(['\n', '\r'], " "), "\n"]);
+        self.origins.push(None);
+    }
+}
+
+fn typed(Typed { name, ty }: &Typed) -> String {
+    format!("{name}: {ty}")
+}

@@ -1,0 +1,165 @@
+//! Changes to a pipeline that has been read: passes after a step, or in its place.
+//!
+//! What is put in joins a group that has the step's name, so that the name still means that point.
+
+use std::sync::Arc;
+
+use terrace_ir::Name;
+
+use super::{Node, Pipeline, Plan, Step};
+use crate::{AnyProgram, Compiler, Context, Error, Info, Property, RegisteredPass, Result, Stage};
+
+/// A pass that is not Rust code. It gets its input and the name of the language that it must give.
+pub type OutsidePass = Arc<dyn Fn(&Stage, &str, &Context) -> Result<AnyProgram> + Send + Sync>;
+
+impl Pipeline {
+    /// Runs `pass`, which messages call `name`, after one run of a step, such as `dce` or `dce.1`.
+    /// It must keep the language and every property.
+    pub fn outside_after(&mut self, step: &str, name: Name, pass: OutsidePass) -> Result<()> {
+        let previous = self.last_pass_up_to(step)?;
+        let info = Info::new(name.as_str(), "An outside pass");
+        let nodes = vec![outside(info, previous.output, &previous, pass)?];
+        self.insert_after(step, nodes)
+    }
+
+    /// Runs `pass` in place of every run of a step. It must establish what the step did.
+    pub fn outside_instead(&mut self, step: &str, name: Name, pass: OutsidePass) -> Result<()> {
+        self.replace(step, &|contract| {
+            let info = contract.info(Info::new(name.as_str(), "An outside pass"));
+            Ok(vec![outside(info, contract.input, &contract.last, pass.clone())?])
+        })
+    }
+
+    /// The same with `new`: a registered pass, a group of this pipeline, or a registered pipeline.
+    pub fn use_instead(&mut self, step: &str, new: &str, compiler: &Compiler) -> Result<()> {
+        let registry = compiler.registry();
+        let nodes = match registry.pipeline(new) {
+            Ok(_) if registry.pass(new).is_err() => Self::named(new, compiler, None)?.nodes,
+            _ => self.only(&[new], registry)?.nodes,
+        };
+        self.replace_by(step, &nodes)
+    }
+
+    pub(super) fn replace_by(&mut self, step: &str, nodes: &[Node]) -> Result<()> {
+        self.replace(step, &|contract| match nodes {
+            [Node::Pass(new)] => contract.bind(new, step).map(|new| vec![Node::Pass(new)]),
+            _ => Ok(nodes.to_vec()),
+        })
+    }
+
+    pub(super) fn insert_after(&mut self, step: &str, added: Vec<Node>) -> Result<()> {
+        let (name, mut remaining) = Plan::flatten(self, &[])?.numbered(step)?;
+        each_mention(&mut self.nodes, name, &mut |node| {
+            remaining = remaining.wrapping_sub(1);
+            if remaining == 0 {
+                let nodes = [node.clone()].into_iter().chain(added.iter().cloned());
+                *node = Node::Group(name.into(), nodes.collect());
+            }
+            Ok(())
+        })
+    }
+
+    fn replace(&mut self, step: &str, make: &dyn Fn(&Contract) -> Result<Vec<Node>>) -> Result<()> {
+        let previous = self.last_pass_up_to(step)?;
+        Plan::flatten(self, &[step.into()])?;
+        each_mention(&mut self.nodes, step, &mut |node| {
+            *node = Node::Group(step.into(), make(&Contract::of(node, &previous))?);
+            Ok(())
+        })
+    }
+
+    /// The last pass of a step or, if the step is an empty group, the last before it.
+    fn last_pass_up_to(&self, step: &str) -> Result<Arc<RegisteredPass>> {
+        let plan = Plan::flatten(self, &[])?;
+        let last = plan.steps[..plan.steps_of(step)?.end].last().map(|last| last.pass.clone());
+        last.ok_or_else(|| Error::Usage(format!("no pass comes before or in `{step}`")))
+    }
+}
+
+/// Visits the nodes of one name, in order, but not those of that name inside them.
+fn each_mention(
+    nodes: &mut [Node],
+    name: &str,
+    visit: &mut dyn FnMut(&mut Node) -> Result<()>,
+) -> Result<()> {
+    nodes.iter_mut().try_for_each(|node| match node {
+        _ if node.name() == Some(name) => visit(node),
+        Node::Pass(_) => Ok(()),
+        Node::Group(_, inner) | Node::Choice(_, inner) | Node::Repeat(_, inner) => {
+            each_mention(inner, name, visit)
+        }
+    })
+}
+
+/// The step for an outside pass that gives the language which `like` gives.
+fn outside(
+    info: Info,
+    input: &'static str,
+    like: &RegisteredPass,
+    pass: OutsidePass,
+) -> Result<Node> {
+    let output = like.output;
+    if !like.is_output_readable {
+        let name = like.info.name;
+        return Err(Error::Usage(format!("what `{name}` gives is final, and cannot be read back")));
+    }
+    let run = Box::new(move |stage: Stage, context: &Context| pass(&stage, output, context));
+    let pass =
+        RegisteredPass { info, input, output, is_built_in: false, is_output_readable: true, run };
+    Ok(Node::Pass(Step::new(&Arc::new(pass), None)))
+}
+
+/// What a pass or a group asks and promises, taken as a whole.
+struct Contract {
+    input: &'static str,
+    /// A pass that gives the same language.
+    last: Arc<RegisteredPass>,
+    needs: Vec<Property>,
+    establishes: Vec<Property>,
+    breaks: Vec<Property>,
+}
+
+impl Contract {
+    fn of(node: &Node, previous: &Arc<RegisteredPass>) -> Self {
+        let alone = Pipeline { nodes: vec![node.clone()], target: None };
+        let steps = alone.steps();
+        let input = steps.first().map_or(previous.output, |(_, first)| first.pass.input);
+        let last = steps.last().map_or(previous, |(_, last)| &last.pass).clone();
+        let [mut needs, mut establishes, mut breaks] = [const { Vec::new() }; 3];
+        for (_, step) in steps {
+            needs.extend(step.pass.info.needs.iter().filter(|need| !establishes.contains(*need)));
+            breaks.extend(step.pass.info.breaks);
+            step.update(&mut establishes);
+        }
+        Self { input, last, needs, establishes, breaks }
+    }
+
+    fn info(&self, own: Info) -> Info {
+        let joined = |own: &[Property], old: &[Property]| {
+            let mut all = [own, old].concat();
+            all.sort_by_key(|property| property.name);
+            all.dedup();
+            &*all.leak()
+        };
+        own.needs(joined(own.needs, &self.needs))
+            .establishes(joined(own.establishes, &self.establishes))
+            .breaks(joined(own.breaks, &self.breaks))
+    }
+
+    /// Holds a registered pass to this contract, whatever it says of itself.
+    fn bind(&self, new: &Step, old: &str) -> Result<Step> {
+        let RegisteredPass { info, input, output, is_output_readable, .. } = *new.pass;
+        if (input, output) != (self.input, self.last.output) {
+            return Err(Error::Usage(format!(
+                "`{old}` goes from `{}` to `{}`, but `{}` from `{input}` to `{output}`",
+                self.input, self.last.output, info.name
+            )));
+        }
+        let inner = new.pass.clone();
+        let run = Box::new(move |stage: Stage, context: &Context| (inner.run)(stage, context));
+        let info = self.info(info);
+        let pass =
+            RegisteredPass { info, input, output, is_built_in: false, is_output_readable, run };
+        Ok(Step { pass: Arc::new(pass), ..new.clone() })
+    }
+}
