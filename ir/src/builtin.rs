@@ -5,7 +5,7 @@
 
 use std::fmt;
 
-use crate::Type::{self, Addr, Bool, F64, I16, I32, Void};
+use crate::Type::{self, Addr, Bool, F32, F64, I16, I32, Void};
 
 /// A routine of the runtime library.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -67,6 +67,21 @@ static TABLE: &[Definition] = &[
     row("assert-true", &[Bool], Void, MayFail),
     row("assert-false", &[Bool], Void, MayFail),
     row("abort", &[], Void, Fails),
+    // A float as Java's `toString` gives it: `0.1`, `1.0E10`, `NaN`, `-Infinity`.
+    row("write-f32", &[F32], Void, Returns),
+    row("write-f64", &[F64], Void, Returns),
+    row("format-f32", &[F32], STRING, Returns),
+    row("format-f64", &[F64], STRING, Returns),
+    // A float with so many decimals, as C's `%.6f` gives it, but with no sign on `nan`.
+    row("write-fixed", &[F64, I32], Void, Returns),
+    row("format-fixed", &[F64, I32], STRING, Returns),
+    // Strings are never changed, so a result may be an operand or a constant.
+    row("format-i32", &[I32], STRING, Returns),
+    row("format-bool", &[Bool], STRING, Returns),
+    row("join-strings", &[STRING, STRING], STRING, Returns),
+    row("equal-strings", &[STRING, STRING], Bool, Returns),
+    // -1, 0 or 1, by the first byte that differs, read as unsigned.
+    row("compare-strings", &[STRING, STRING], I32, Returns),
     // The primitives, which have no body in the library: every target supplies them.
     // Writes the first `count` bytes to stream 1 or 2, unbuffered: (stream, bytes, count).
     row("system-write", &[I32, STRING, I32], Void, Returns),

@@ -1,7 +1,7 @@
 //! Named facts about a program, which passes need, establish and break.
 
 use terrace_ir::{
-    Diagnostic,
+    Diagnostic, Operation,
     graph::{Predecessors, Ssa},
 };
 
@@ -98,6 +98,24 @@ fn is_legal(program: &Ssa, target: &dyn Target) -> Result<(), Diagnostic> {
         if let Some(lacking) = function.instructions().find(|each| !target.has(function, each)) {
             let message = format!("{} has no such `{}`", target.name(), lacking.operation);
             return Err(Diagnostic::new(lacking.span, message));
+        }
+    }
+    Ok(())
+}
+
+/// In `ssa`, the target [supplies](Target::supplies) every built-in that is called.
+pub const LINKED: Property =
+    Property::on_target("linked", "the target supplies every built-in", |program, target| {
+        program.check(|program| is_linked(program, target))
+    });
+
+fn is_linked(program: &Ssa, target: &dyn Target) -> Result<(), Diagnostic> {
+    for instruction in program.functions.iter().flat_map(|function| function.instructions()) {
+        if let Operation::Builtin(builtin) = instruction.operation
+            && !target.supplies(builtin)
+        {
+            let message = format!("{} does not supply `{}`", target.name(), builtin.name());
+            return Err(Diagnostic::new(instruction.span, message));
         }
     }
     Ok(())

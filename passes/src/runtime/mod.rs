@@ -1,11 +1,22 @@
-//! The portable runtime library.
+//! The portable runtime library, and the two ways in which a program gets it: `link-runtime` for a
+//! target, and [`supply`] for the evaluator. `docs/runtime.md` describes it.
 
-use terrace_ir::eval::Image;
+mod compile;
+mod link_runtime;
+
+use terrace_ir::{Builtin, Language, eval::Image};
 
 use crate::{Compiler, Registry, Result};
 
-pub(crate) fn register(_registry: &mut Registry) {}
+pub(crate) fn register(registry: &mut Registry) {
+    registry.add_pass(link_runtime::LinkRuntime);
+}
 
-pub(crate) fn supply(_: &mut Image, _: &Compiler) -> Result<()> {
+/// Adds the routines of the built-ins that `image` calls and the evaluator has no body for.
+pub(crate) fn supply(image: &mut Image, compiler: &Compiler) -> Result<()> {
+    let roots: Vec<_> = image.missing_builtins().into_iter().map(Builtin::routine).collect();
+    if !roots.is_empty() {
+        compile::routines(&roots, &Image::supplies, compiler)?.load(image);
+    }
     Ok(())
 }

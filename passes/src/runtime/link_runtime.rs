@@ -1,0 +1,134 @@
+//! Adds the routines of the runtime library that the program reaches and the target lacks.
+//!
+//! The program then starts at `runtime::start`, which calls `main` and exits, so that buffered
+//! output is written. A target calls `runtime::fail-at` when a check fails.
+
+use indexmap::IndexSet;
+use terrace_ir::{
+    Builtin, Constant, FAILURE_HANDLER, Name, Operation, RUNTIME_PREFIX, Span, Type,
+    graph::{Function, Instruction, Ssa},
+};
+
+use super::compile;
+use crate::{
+    Context, Info, Parameter, Pass, Result,
+    property::{LEGAL, LINKED, NO_CRITICAL_EDGES},
+};
+
+pub struct LinkRuntime;
+
+const START: &str = "runtime::start";
+const PREPARE: &str = "runtime::prepare";
+const CALLER_LINE: &str = "runtime::caller-line";
+const SOURCE_FILE: &str = "runtime::source-file";
+
+impl Pass for LinkRuntime {
+    type Input = Ssa;
+    type Output = Ssa;
+    const INFO: Info = Info::new("link-runtime", "Adds the library routines that the target lacks")
+        .establishes(&[LINKED])
+        .breaks(&[LEGAL, NO_CRITICAL_EDGES])
+        .parameters(&[Parameter::words("keep", "Routines that later passes will call")])
+        .example(
+            "fn main() {
+             b0:
+               %1: i8[] = call $format-bool(true)
+               call $print-string(%1)
+               return
+             }",
+        );
+
+    fn run(&self, mut program: Ssa, context: &Context) -> Result<Ssa> {
+        let [exit, fail] =
+            ["exit", "fail"].map(|name| Builtin::named(name).expect("it is built in"));
+        let supplied = |builtin| context.target().supplies(builtin);
+        let keep =
+            context.words("keep").iter().map(|name| format!("{RUNTIME_PREFIX}{name}").into());
+        let mut exports: IndexSet<Name> = keep.collect();
+        let lacks_one = builtins(&program).chain([exit, fail]).any(|builtin| !supplied(builtin));
+        if !lacks_one && exports.is_empty() {
+            return Ok(program);
+        }
+
+        exports.insert(FAILURE_HANDLER.into());
+        add_start(&mut program, exit);
+        let mut roots = exports.clone();
+        roots.insert(PREPARE.into());
+        roots.extend(builtins(&program).filter(|&each| !supplied(each)).map(Builtin::routine));
+        program.functions.iter_mut().for_each(|function| call_routines(function, &supplied));
+        program.declarations.globals.insert(CALLER_LINE.into(), Type::I32);
+        exports.retain(|name| !program.declarations.exports.contains(name));
+        program.declarations.exports.extend(exports);
+
+        // The target's own `fail` would report the line of the library, which has none.
+        let stays = |builtin| builtin != fail && supplied(builtin);
+        let library = compile::routines(&Vec::from_iter(roots), &stays, context)?;
+        merge(&mut program, &library);
+        Ok(program)
+    }
+}
+
+fn builtins(program: &Ssa) -> impl Iterator<Item = Builtin> {
+    program.functions.iter().flat_map(Function::instructions).filter_map(|instruction| {
+        if let Operation::Builtin(builtin) = instruction.operation { Some(builtin) } else { None }
+    })
+}
+
+fn add_start(program: &mut Ssa, exit: Builtin) {
+    let main = program.functions.iter().find(|each| each.name == program.declarations.entry);
+    let Some(main) = main.filter(|main| main.name != START) else { return };
+    let mut start = Function::new(START.into(), Type::Void, Span::NONE);
+    let (block, call_main) = (start.entry(), Operation::Call(main.name));
+    start.perform(block, Operation::Call(PREPARE.into()), [], Span::NONE);
+    let status = if main.result == Type::Void {
+        start.perform(block, call_main, [], Span::NONE);
+        Constant::I32(0).into()
+    } else {
+        start.compute(block, Type::I32, call_main, [], Span::NONE)
+    };
+    start.perform(block, exit, [status], Span::NONE);
+    program.declarations.entry = start.name;
+    program.functions.push(start);
+}
+
+fn call_routines(function: &mut Function, supplied: &dyn Fn(Builtin) -> bool) {
+    for block in function.blocks.values_mut() {
+        for mut instruction in std::mem::take(&mut block.instructions) {
+            if let Operation::Builtin(builtin) = instruction.operation
+                && !supplied(builtin)
+            {
+                if builtin.can_fail() {
+                    let (set, span) = (Operation::SetGlobal(CALLER_LINE.into()), instruction.span);
+                    let line = Constant::I32(span.line() as i32);
+                    block.instructions.push(Instruction::new(None, set, [line.into()], span));
+                }
+                instruction.operation = Operation::Call(builtin.routine());
+            }
+            block.instructions.push(instruction);
+        }
+    }
+}
+
+/// Adds what the program does not have from an earlier linking, for another target.
+fn merge(program: &mut Ssa, library: &Ssa) {
+    let source_file = Name::new(SOURCE_FILE);
+    let globals = library.declarations.globals.iter().filter(|(name, _)| **name != source_file);
+    program.declarations.globals.extend(globals.map(|(&name, &ty)| (name, ty)));
+    let present: IndexSet<Name> = program.functions.iter().map(|function| function.name).collect();
+    for function in library.functions.iter().filter(|each| !present.contains(&each.name)) {
+        let mut function = function.clone();
+        function.span = Span::NONE;
+        for block in function.blocks.values_mut() {
+            // The library's spans point into its own text, not into the user's file.
+            block.span = Span::NONE;
+            for instruction in &mut block.instructions {
+                instruction.span = Span::NONE;
+                if instruction.operation == Operation::GetGlobal(source_file) {
+                    instruction.operation = Operation::Copy;
+                    instruction.operands.push(Constant::String(program.declarations.source).into());
+                }
+            }
+        }
+        program.functions.push(function);
+    }
+}
