@@ -1,11 +1,35 @@
 //! What the harnesses in this folder share.
 
-use std::sync::LazyLock;
+use std::{fs, path::Path, sync::LazyLock};
 
-use terrace::passes::Registry;
+use terrace::{
+    ir::Source,
+    passes::{Compiler, Error, Pipeline, Plan, Registry, Stage},
+};
 
 /// Everything that comes with Terrace.
 pub static REGISTRY: LazyLock<Registry> = LazyLock::new(terrace::registry);
+
+/// Reads a program. Messages name the file without its folder.
+pub fn read(path: &Path) -> Source {
+    let bytes = fs::read(path).unwrap_or_else(|error| panic!("{}: {error}", path.display()));
+    Source::decode(path.file_name().unwrap_or_default().to_string_lossy(), &bytes)
+}
+
+/// Takes a program through the default pipeline for x86, as far as the pass or group `point`.
+pub fn compile_to(path: &Path, point: &str) -> Result<Stage, Error> {
+    let load = |name: &str| {
+        let bytes =
+            fs::read(path.with_file_name(name)).map_err(|_| format!("cannot read {name}"))?;
+        Ok(Source::decode(name, &bytes))
+    };
+    let (compiler, source) = (Compiler::new(&REGISTRY, "x86")?.with_files(&load), read(path));
+    let input = compiler.read(&source, None)?;
+    let pipeline = Pipeline::named("default", &compiler, input.dialect)?;
+    let mut plan = Plan::new(&pipeline, &input, &[], &REGISTRY)?;
+    plan.stop_after(plan.point_after(point, &input)?);
+    compiler.run(&plan, input, &source, &mut ())
+}
 
 /// A failure whose message keeps its line breaks when a harness prints it.
 pub struct Failure(pub String);

@@ -168,6 +168,7 @@ impl Printer<'_> {
             Binary(operator, ..) => {
                 (precedence(operator.symbol()).unwrap_or(1), divides(*operator))
             }
+            Literal(crate::Constant::Bool(_)) => (POSTFIX, false),
             Unary(..) | Literal(_) | New(_) => (UNARY, false),
             NewArray(..) => (UNARY, true),
             Call(..) | Intrinsic(..) | Field(..) | Index(..) => (POSTFIX, true),

@@ -116,7 +116,12 @@ impl Printer<'_> {
     fn expression(&mut self, id: ExpressionId, context: u8, mark: &mut LineMark) {
         deeper(|| {
             let ty = self.function.type_of(id);
-            let can_fail = matches!(self.function[id], Expression::Apply(op, _) if op.can_fail() || op.needs_check(ty));
+            let can_fail = match self.function[id] {
+                // It may be written out here, and then fail on this line.
+                Expression::Apply(Operation::Call(name), _) => name.starts_with("prelude::"),
+                Expression::Apply(op, _) => op.can_fail() || op.needs_check(ty),
+                _ => false,
+            };
             let binds = self.infix(id).and_then(|(symbol, ..)| precedence(symbol)).unwrap_or(UNARY);
             if can_fail && !mark.admits(self.function.span_of(id).line()) {
                 self.marked("(", id, true);

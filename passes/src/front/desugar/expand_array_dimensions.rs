@@ -40,7 +40,8 @@ impl Pass for ExpandArrayDimensions {
         Ok(program.rewrite_expressions(|program, id| {
             let (element, sizes) = dimensions(&program[id])?;
             let (mut element, sizes, span) = (element.clone(), sizes.to_vec(), program.span_of(id));
-            let names: Vec<Name> = (1..=sizes.len()).map(|n| format!("size-{n}").into()).collect();
+            let names: Vec<Name> =
+                (1..=sizes.len()).map(|n| format!("the-size{n}").into()).collect();
             let mut block = Block::new();
             for (&name, size) in names.iter().zip(sizes) {
                 program.bind(name, Some(TypeSyntax::named("ir::i32", span)), size, &mut block);

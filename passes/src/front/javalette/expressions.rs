@@ -76,6 +76,10 @@ impl Parser<'_> {
 
     fn new_object(&mut self) -> Parsed<Expression> {
         let (ty, mut sizes) = (self.type_syntax("a type")?, Vec::new());
+        if matches!(ty, TypeSyntax::Array(_)) {
+            let error = Diagnostic::new(self.cursor.previous(), "expected a size before `]`");
+            return Err(error.help("every size is given, as in `new int[3][0]`"));
+        }
         while self.cursor.eat("[") {
             self.cursor.nest()?;
             sizes.push(self.closed_by("]")?);

@@ -1,0 +1,58 @@
+//! Whole programs: each one in `corpus/` runs on every target at every level, behaves the same
+//! after every pass, and runs again from its dumps. Those in a folder `bad` must be rejected.
+
+use std::path::Path;
+
+use terrace::{passes::Error, testing};
+use terrace_tests::{Failure, REGISTRY, compile_to, read};
+
+/// The points of the pipeline whose names users type.
+const LADDER: [&str; 7] = ["desugar", "typecheck", "anf", "cfg", "ssa", "egraph", "regalloc"];
+
+fn everywhere(program: &Path) -> datatest_stable::Result<()> {
+    for target in REGISTRY.targets().map(|target| target.name()) {
+        // The levels differ before a target's first pass, so `-O1` is left to the quick targets.
+        let is_quick = ["interp", "x86"].contains(&target);
+        for level in ["-O0", "-O1", "-O2"].into_iter().filter(|&it| is_quick || it != "-O1") {
+            testing::program(&REGISTRY, program, &["--target", target, level])
+                .map_err(|why| Failure(format!("on {target} at {level}: {why}")))?;
+        }
+    }
+    Ok(())
+}
+
+fn after_every_pass(program: &Path) -> datatest_stable::Result<()> {
+    Ok(testing::program(&REGISTRY, program, &["--check-passes"]).map_err(Failure)?)
+}
+
+fn from_dumps(program: &Path) -> datatest_stable::Result<()> {
+    for point in LADDER {
+        let after = |why| Failure(format!("the dump after `{point}`: {why}"));
+        let dump = compile_to(program, point).map_err(|error| after(format!("{error:?}")))?.dump();
+        testing::reread(&REGISTRY, &dump).map_err(after)?;
+        let target = if point == "regalloc" { "x86" } else { "interp" };
+        testing::dump_of_program(&REGISTRY, &dump, program, &["--target", target])
+            .map_err(after)?;
+    }
+    Ok(())
+}
+
+/// The messages for `bad/NAME.jl` are in `bad/NAME.errors`.
+fn rejected(program: &Path) -> datatest_stable::Result<()> {
+    let Err(Error::Rejected(errors)) = compile_to(program, "front") else {
+        return Err("it must be rejected".into());
+    };
+    let source = read(program);
+    let errors: String = errors.iter().map(|error| error.render(&source, false)).collect();
+    Ok(testing::compare(&errors, &program.with_extension("errors")).map_err(Failure)?)
+}
+
+const GOOD: &str = r"^(?!bench/|passes/)(?!.*\bbad/).*\.(jl|easy|oak|yaoocai|ti)$";
+const BAD: &str = r"\bbad/.*\.(jl|easy|oak|yaoocai|ti)$";
+
+datatest_stable::harness! {
+    { test = everywhere, root = "../corpus", pattern = GOOD },
+    { test = after_every_pass, root = "../corpus", pattern = GOOD },
+    { test = from_dumps, root = "../corpus", pattern = GOOD },
+    { test = rejected, root = "../corpus", pattern = BAD },
+}
