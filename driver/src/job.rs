@@ -17,7 +17,7 @@ use crate::{
 const OWN_PIPELINE: &str = "own";
 
 /// The target where neither an option, a dump nor a pipeline file names one.
-pub const DEFAULT_TARGET: &str = "interp";
+pub const DEFAULT_TARGET: &str = "x86";
 
 /// A compilation that has been checked and not yet run.
 pub struct Job<'a> {

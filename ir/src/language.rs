@@ -3,6 +3,7 @@
 use crate::{
     Callable, Diagnostic, Program, Source,
     eval::Image,
+    machine::InstructionSet,
     text::{Header, Listing},
 };
 
@@ -61,12 +62,14 @@ pub struct Dump<'a> {
     pub source: &'a Source,
     /// What the first line says.
     pub header: &'a Header,
+    /// The opcodes and registers of the target, if the dump may use them.
+    pub instruction_set: Option<&'static InstructionSet>,
 }
 
 impl<'a> Dump<'a> {
     /// The dump in `source`, whose first line says `header`.
     pub fn new(source: &'a Source, header: &'a Header) -> Self {
-        Self { source, header }
+        Self { source, header, instruction_set: None }
     }
 }
 

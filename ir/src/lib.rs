@@ -5,6 +5,7 @@
 //! | `surface` | [`surface`] | one untyped tree for all source languages |
 //! | `typed`, `anf` | [`tree`] | trees with names resolved and types known |
 //! | `cfg`, `ssa` | [`graph`] | basic blocks |
+//! | `machine` | [`machine`] | the instructions of a target that has registers |
 //! | `stack` | [`stack`] | operand-stack code with locals |
 //!
 //! Each is a [`Language`]: it can be printed, parsed and verified. From `typed` on they share one
@@ -18,6 +19,7 @@ pub mod eval;
 pub mod graph;
 mod language;
 mod layout;
+pub mod machine;
 mod name;
 mod operation;
 mod primitive;

@@ -153,13 +153,15 @@ impl<'a> Compiler<'a> {
         for name in &header.properties {
             properties.push(self.registry.property(name).map_err(in_header)?);
         }
-        properties
-            .retain(|each| !each.is_of_target || header.target.is_none_or(|own| own == target));
+        let is_own_target = header.target.is_none_or(|own| own == target);
+        properties.retain(|each| !each.is_of_target || is_own_target);
         if let Some(dialect) = header.dialect {
             self.registry.source_language(&dialect).map_err(in_header)?;
         }
         let parse = self.registry.parser(&header.language).map_err(in_header)?;
-        let program = parse(&Dump::new(source, &header))?;
+        let mut dump = Dump::new(source, &header);
+        dump.instruction_set = self.target.instruction_set().filter(|_| is_own_target);
+        let program = parse(&dump)?;
         let dialect = header.dialect.or(dialect.map(Name::new));
         let stage = Stage { program, properties, source: header.source, dialect, target };
         stage.verify(self.target)?;

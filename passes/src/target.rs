@@ -8,6 +8,7 @@ use terrace_ir::{
     Builtin, Operation, Type,
     eval::Ending,
     graph::{Function, Instruction},
+    machine::InstructionSet,
 };
 
 use crate::{Compiler, Error, Result, Stage};
@@ -57,6 +58,11 @@ pub trait Target: Send + Sync + 'static {
     /// The size, in `ssa` instructions, beyond which no optimisation makes a function grow.
     fn largest_function(&self) -> usize {
         usize::MAX
+    }
+
+    /// The opcodes and registers of its `machine` language, if it has registers.
+    fn instruction_set(&self) -> Option<&'static InstructionSet> {
+        None
     }
 
     /// Checks that this machine can run the output. The error says what to install.

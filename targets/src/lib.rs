@@ -7,6 +7,7 @@ mod heap;
 mod interp;
 mod legalize;
 pub mod process;
+mod register;
 mod rewriter;
 mod stack;
 mod x86;
@@ -18,5 +19,6 @@ pub fn register(registry: &mut Registry) {
     registry.add_function_pass(legalize::Legalize);
     registry.add_target(interp::Interp);
     stack::register(registry);
-    registry.add_target(x86::X86);
+    register::register(registry);
+    x86::register(registry);
 }

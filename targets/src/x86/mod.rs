@@ -1,9 +1,37 @@
 //! x86-64 for System V: Linux, linked with libc by `cc`.
+//!
+//! It uses nothing newer than SSE2. In a register, the upper half of a 32-bit value is zero, as
+//! every 32-bit instruction leaves it: so an index goes into an address as it is.
 
-use terrace_ir::{Operation, Type};
-use terrace_passes::{Artifact, Compiler, Connection, Error, Form, Outcome, Result, Stage, Target};
+mod assembly;
+mod emit;
+mod frame;
+mod opcodes;
+mod peephole;
+mod registers;
+mod select;
 
-pub struct X86;
+use std::{path::PathBuf, process::Command};
+
+use assembly::Assembly;
+use terrace_ir::{Operation, Type, machine::InstructionSet};
+use terrace_passes::{
+    Artifact, Compiler, Connection, Error, Form, Outcome, Registry, Result, Stage, Target,
+};
+
+use crate::process::{self, Scratch, Tool};
+
+const CC: Tool = Tool::new("cc", "CC", "gcc");
+
+pub fn register(registry: &mut Registry) {
+    registry.add_target(X86);
+    registry.add_function_pass(select::Select);
+    registry.add_function_pass(frame::AddFrame);
+    registry.add_function_pass(peephole::Peephole);
+    registry.add_pass(emit::Emit).add_setting(emit::SYNTAX);
+}
+
+struct X86;
 
 impl Target for X86 {
     fn name(&self) -> &'static str {
@@ -14,7 +42,10 @@ impl Target for X86 {
         let is_narrow = |ty| matches!(ty, Type::I8 | Type::I16);
         match operation {
             Operation::Primitive(primitive) => !is_narrow(operand) || primitive.is_comparison(),
-            Operation::Convert(to) => !(operand.is_float() && is_narrow(to)),
+            Operation::Convert(to) if operand.is_float() => {
+                to.is_float() || (operand, to) == (Type::F64, Type::I32)
+            }
+            Operation::Select => !operand.is_float(),
             _ => true,
         }
     }
@@ -23,11 +54,46 @@ impl Target for X86 {
         Some(8)
     }
 
-    fn build(&self, _: &Stage, _: Form, _: &Compiler) -> Result<Artifact> {
-        Err(Error::Usage("the pipeline for x86 ends at `legalize`".into()))
+    fn instruction_set(&self) -> Option<&'static InstructionSet> {
+        Some(&opcodes::SET)
     }
 
-    fn run(&self, _: &Stage, _: Connection, _: &Compiler) -> Result<Outcome> {
-        Err(Error::Usage("the pipeline for x86 ends at `legalize`".into()))
+    fn check_runnable(&self, _: &Compiler) -> Result<()> {
+        if !cfg!(all(target_os = "linux", target_arch = "x86_64")) {
+            return Err(Error::Usage("x86 code runs only on Linux for x86-64".into()));
+        }
+        CC.command().map(drop)
+    }
+
+    fn build(&self, stage: &Stage, form: Form, _: &Compiler) -> Result<Artifact> {
+        let assembly: &Assembly = stage.finished()?;
+        Ok(match form {
+            Form::Text => Artifact::File("s", stage.dump().into_bytes()),
+            Form::Object => Artifact::File("o", assembly.object()?),
+            Form::Runnable => {
+                let scratch = Scratch::new()?;
+                link(assembly, &scratch)?;
+                Artifact::Executable(scratch.read(EXECUTABLE)?)
+            }
+        })
+    }
+
+    fn run(&self, stage: &Stage, connection: Connection, _: &Compiler) -> Result<Outcome> {
+        let scratch = Scratch::new()?;
+        process::run_outside(Command::new(link(stage.finished()?, &scratch)?), connection)
     }
 }
+
+const EXECUTABLE: &str = "program";
+
+fn link(assembly: &Assembly, scratch: &Scratch) -> Result<PathBuf> {
+    if !assembly.has_main() {
+        return Err(Error::Usage("the program has no entry; `-c` or `-S` needs none".into()));
+    }
+    let executable = scratch.path(EXECUTABLE);
+    CC.run([scratch.write("program.o", assembly.object()?)?, "-o".into(), executable.clone()])?;
+    Ok(executable)
+}
+
+#[cfg(test)]
+mod tests;

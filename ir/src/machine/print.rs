@@ -1,0 +1,145 @@
+//! The text of `machine`.
+
+use super::{Base, BlockId, Flow, Function, Instruction, Memory, Operand, Place, Register, Role};
+use crate::{
+    Span, Table, Type,
+    graph::{Value, ValueId},
+    index_of,
+    text::{Listing, Namer, Word, comma_separated},
+};
+
+pub(super) fn function(function: &Function, listing: &mut Listing) {
+    let (printer, signature) = (Printer::new(function), &function.signature);
+    let parameters = comma_separated(&signature.parameters);
+    let result = match signature.result {
+        Type::Void => String::new(),
+        ty => format!(" -> {ty}"),
+    };
+    let name = Word(&function.name);
+    listing.line(function.span, format_args!("fn {name}({parameters}){result} {{"));
+    for (id, block) in function.blocks.iter() {
+        let own = label(id, block.parameters.iter().map(|&value| printer.typed(value)));
+        listing
+            .line(Span::NONE, format_args!("{own}{}:", if block.is_cold { " cold" } else { "" }));
+        listing.indent();
+        for (index, instruction) in block.instructions.iter().enumerate() {
+            let mut text = printer.instruction(instruction);
+            if index + 1 == block.instructions.len() && !block.edges.is_empty() {
+                let edges = block.edges.iter().map(|edge| {
+                    label(edge.target, edge.arguments.iter().map(|&value| printer.value(value)))
+                });
+                text += &format!(" -> {}", comma_separated(edges));
+            }
+            listing.line(instruction.span, text);
+        }
+        listing.outdent();
+    }
+    listing.line(Span::NONE, "}");
+}
+
+fn label(block: BlockId, values: impl Iterator<Item = String>) -> String {
+    match (index_of(block), comma_separated(values)) {
+        (number, list) if list.is_empty() => format!("b{number}"),
+        (number, list) => format!("b{number}({list})"),
+    }
+}
+
+struct Printer<'a> {
+    function: &'a Function,
+    names: Table<Value, Option<String>>,
+}
+
+impl<'a> Printer<'a> {
+    /// Values keep their source names, and the rest are numbered in the order in which they are set.
+    fn new(function: &'a Function) -> Self {
+        let mut names = Table::filled(&function.values, None);
+        let (mut namer, mut numbers) = (Namer::default(), 1..);
+        for block in function.blocks.values() {
+            let registers = block.instructions.iter().flat_map(Instruction::registers);
+            let written =
+                registers.filter(|each| each.role.is_write()).filter_map(|each| each.value);
+            for value in block.parameters.iter().copied().chain(written) {
+                names[value] = match function.values[value].name {
+                    Some(wanted) => Some(Word(&namer.distinct(wanted)).to_string()),
+                    None => numbers.next().map(|number| number.to_string()),
+                };
+            }
+        }
+        Self { function, names }
+    }
+
+    fn instruction(&self, instruction: &Instruction) -> String {
+        let (info, operands) = (&self.function.set[instruction.opcode], &instruction.operands);
+        let is_written = |each: &&Operand| each.as_register().is_some_and(|it| it.role.is_write());
+        let (written, read) = operands.split_at(operands.iter().take_while(is_written).count());
+        let list =
+            |operands: &[Operand]| comma_separated(operands.iter().map(|it| self.operand(it)));
+        let mut text = if written.is_empty() { String::new() } else { list(written) + " = " };
+        text += info.name;
+        if !read.is_empty() {
+            text += &format!(" {}", list(read));
+        }
+        if info.flow == Flow::Checks && instruction.span.line() != 0 {
+            text += &format!(" @{}", instruction.span.line());
+        }
+        text
+    }
+
+    fn operand(&self, operand: &Operand) -> String {
+        match operand {
+            Operand::Register(register) => self.register(*register),
+            Operand::Memory(memory) => self.memory(memory),
+            Operand::Constant(constant) => constant.to_string(),
+            Operand::Symbol(name) => format!("${}", Word(name)),
+            Operand::Condition(index) => {
+                self.function.set.conditions.get(usize::from(*index)).unwrap_or(&"?").to_string()
+            }
+        }
+    }
+
+    fn memory(&self, memory: &Memory) -> String {
+        let mut text = match memory.base {
+            Base::Register(register) => self.register(register),
+            Base::Global(name) => format!("${}", Word(&name)),
+            Base::Arguments => "arguments".into(),
+        };
+        match memory.index {
+            Some((index, 1)) => text += &format!(" + {}", self.register(index)),
+            Some((index, scale)) => text += &format!(" + {} * {scale}", self.register(index)),
+            None => {}
+        }
+        match memory.offset {
+            0 => format!("[{text}]"),
+            offset @ 1.. => format!("[{text} + {offset}]"),
+            offset => format!("[{text} - {}]", offset.unsigned_abs()),
+        }
+    }
+
+    fn register(&self, register: Register) -> String {
+        let place = register.place.map(|place| match place {
+            Place::Physical(physical) => self.function.set[physical].name.into(),
+            Place::Slot(slot) => format!("slot[{slot}]"),
+        });
+        let Some(value) = register.value else { return place.unwrap_or_default() };
+        let role = match register.role {
+            Role::Write | Role::Read => String::new(),
+            Role::WriteEarly => "early ".into(),
+            Role::ReadLate => "late ".into(),
+            Role::ReadAnywhere => "any ".into(),
+            Role::Tied => "tied ".into(),
+            Role::WriteFixed(fixed) | Role::ReadFixed(fixed) => {
+                format!("fixed[{}] ", self.function.set[fixed].name)
+            }
+        };
+        let value = if register.role.is_write() { self.typed(value) } else { self.value(value) };
+        role + &value + &place.map(|place| format!(" in {place}")).unwrap_or_default()
+    }
+
+    fn typed(&self, value: ValueId) -> String {
+        format!("{}: {}", self.value(value), self.function.values[value].ty)
+    }
+
+    fn value(&self, value: ValueId) -> String {
+        format!("%{}", self.names[value].as_deref().unwrap_or("unset"))
+    }
+}

@@ -1,0 +1,35 @@
+//! What all targets with registers share: the way from `ssa` to instructions in real registers.
+//!
+//! | Step | Shared | A target adds |
+//! |---|---|---|
+//! | `lay-out` | all | the size of a pointer |
+//! | `select` | the walk, liveness, calls and edges | its [`Patterns`](select::Patterns) |
+//! | `regalloc` | all | its tables of opcodes and registers |
+//! | `frame` | what is in a frame, and where one is needed | its [`Frames`](frame::Frames) |
+//! | `order-blocks` | all | |
+//! | `emit` | names of symbols, and [static data](data) | the rest |
+
+pub mod data;
+pub mod frame;
+mod lay_out;
+mod order_blocks;
+pub mod properties;
+mod regalloc;
+pub mod select;
+
+use terrace_ir::machine::InstructionSet;
+use terrace_passes::{Compiler, Error, Registry, Result};
+
+pub fn register(registry: &mut Registry) {
+    registry.add_pass(lay_out::LayOut);
+    registry.add_function_pass(regalloc::Regalloc).add_setting(regalloc::REGISTERS);
+    registry.add_function_pass(order_blocks::OrderBlocks);
+}
+
+/// Refuses to run a pass of the target that has `set` for any other.
+pub fn require_target(set: &InstructionSet, compiler: &Compiler) -> Result<()> {
+    if compiler.target().instruction_set().is_some_and(|own| std::ptr::eq(own, set)) {
+        return Ok(());
+    }
+    Err(Error::Usage(format!("a pass of {} cannot run for {}", set.name, compiler.target().name())))
+}

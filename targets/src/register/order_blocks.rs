@@ -1,0 +1,86 @@
+//! Puts the blocks in the order in which they are emitted.
+//!
+//! They come in reverse postorder with each loop together, which is already a good order. What is
+//! left is to bypass the blocks on edges that got no moves, and to put cold blocks last.
+
+use terrace_ir::{
+    Table, id_at,
+    machine::{Block, BlockId, Flow, Function, Machine},
+};
+use terrace_passes::{FunctionContext, FunctionPass, Info, Result};
+
+use super::properties::FRAMED;
+
+pub struct OrderBlocks;
+
+impl FunctionPass for OrderBlocks {
+    type Input = Machine;
+    type Output = Machine;
+    const INFO: Info = Info::new("order-blocks", "Bypasses empty blocks, and puts cold ones last")
+        .needs(&[FRAMED])
+        .example(
+            "// options: --target x86
+             fn count_down(i32) {
+             b0:
+               jump -> b1
+             b1:
+               rdi = subl rdi, 1
+               branch ne -> b2, b3
+             b2:
+               jump -> b1
+             b3:
+               return
+             }",
+        );
+
+    fn run(&self, mut function: Function, _: &FunctionContext) -> Result<Function> {
+        let destinations = destinations(&function);
+        let entry: BlockId = id_at(0);
+        let mut order = vec![entry];
+        let mut is_reached = Table::filled(&function.blocks, false);
+        let mut work = vec![entry];
+        while let Some(block) = work.pop() {
+            for edge in &mut function.blocks[block].edges {
+                edge.target = destinations[edge.target];
+                if !std::mem::replace(&mut is_reached[edge.target], true) {
+                    work.push(edge.target);
+                    order.push(edge.target);
+                }
+            }
+        }
+        order[1..].sort_unstable_by_key(|&block| (function.blocks[block].is_cold, block));
+
+        let mut new_ids = Table::filled(&function.blocks, entry);
+        order.iter().enumerate().for_each(|(index, &old)| new_ids[old] = id_at(index));
+        function.blocks =
+            order.iter().map(|&old| std::mem::take(&mut function.blocks[old])).collect();
+        for edge in function.blocks.values_mut().flat_map(|block| &mut block.edges) {
+            edge.target = new_ids[edge.target];
+        }
+        Ok(function)
+    }
+}
+
+/// For each block, the first that does anything from there on. An empty loop stays a loop.
+fn destinations(function: &Function) -> Table<Block, BlockId> {
+    let onward = |block: BlockId| match &function.blocks[block].instructions[..] {
+        [only] if function.set[only.opcode].flow == Flow::Jumps => {
+            function.blocks[block].successors().next()
+        }
+        _ => None,
+    };
+    let mut destinations = Table::filled(&function.blocks, None);
+    let mut chain = Vec::new();
+    for (mut block, _) in function.blocks.iter() {
+        while destinations[block].is_none() {
+            destinations[block] = Some(block);
+            chain.push(block);
+            block = onward(block).unwrap_or(block);
+        }
+        let end = destinations[block];
+        chain.drain(..).for_each(|link| destinations[link] = end);
+    }
+    let mut table = Table::default();
+    function.blocks.iter().for_each(|(block, _)| table.push(destinations[block].unwrap_or(block)));
+    table
+}

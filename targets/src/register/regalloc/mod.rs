@@ -1,0 +1,97 @@
+//! Gives every value a place, with regalloc2's backtracking allocator.
+//!
+//! The result keeps the values beside their places, and the copies are `move` instructions. So the
+//! check of `allocated` can hand the work of any allocator to regalloc2's checker.
+
+mod bridge;
+mod judge;
+
+use std::cell::RefCell;
+
+pub(super) use judge::judge;
+use regalloc2::{Ctx, Edit, InstOrEdit, Output, RegallocOptions};
+use terrace_ir::{
+    Diagnostic,
+    machine::{Function, Instruction, Machine},
+};
+use terrace_passes::{Error, FunctionContext, FunctionPass, Info, Result, Setting};
+
+use super::properties::{ALLOCATED, VIRTUAL};
+use bridge::{Problem, environment, place};
+
+pub const REGISTERS: Setting =
+    Setting::new("registers", "N", "Give the allocator only N registers of each class");
+
+/// An instruction may read an address of two registers, and a third value.
+const FEWEST_REGISTERS: usize = 3;
+
+pub struct Regalloc;
+
+impl FunctionPass for Regalloc {
+    type Input = Machine;
+    type Output = Machine;
+    const INFO: Info = Info::new("regalloc", "Gives every value a register or a slot")
+        .needs(&[VIRTUAL])
+        .establishes(&[ALLOCATED])
+        .breaks(&[VIRTUAL])
+        .example(
+            "// options: --target x86
+             fn difference(i32, i32) -> i32 {
+             b0:
+               fixed[rdi] %a: i32, fixed[rsi] %b: i32 = arguments
+               %1: i32 = subl tied %a, any %b
+               return fixed[rax] %1
+             }",
+        );
+
+    fn run(&self, mut function: Function, context: &FunctionContext) -> Result<Function> {
+        thread_local! {
+            /// The allocator's working memory, which is worth keeping from function to function.
+            static WORKSPACE: RefCell<Ctx> = RefCell::default();
+        }
+        let environment = environment(function.set, register_limit(context)?);
+        let problem = Problem::new(&function);
+        WORKSPACE.with_borrow_mut(|workspace| {
+            let options = RegallocOptions::default();
+            match regalloc2::run_with_ctx(&problem, &environment, &options, workspace) {
+                Ok(output) => apply(&mut function, &problem, output),
+                Err(why) => {
+                    let message = format!("`{}` cannot be given registers: {why}", function.name);
+                    return Err(Diagnostic::new(function.span, message).into());
+                }
+            }
+            Ok(function)
+        })
+    }
+}
+
+fn register_limit(context: &FunctionContext) -> Result<usize> {
+    let Some(text) = context.setting(&REGISTERS) else { return Ok(usize::MAX) };
+    text.parse().ok().filter(|&count| count >= FEWEST_REGISTERS).ok_or_else(|| {
+        Error::Usage(format!(
+            "`--registers` takes a number from {FEWEST_REGISTERS} up, not `{text}`"
+        ))
+    })
+}
+
+fn apply(function: &mut Function, problem: &Problem, output: &Output) {
+    for (index, block) in function.blocks.values_mut().enumerate() {
+        let mut old = std::mem::take(&mut block.instructions).into_iter().peekable();
+        block.instructions.reserve(old.len());
+        for step in output.block_insts_and_edits(problem, regalloc2::Block::new(index)) {
+            let span = old.peek().expect("no move follows the end of a block").span;
+            block.instructions.extend(match step {
+                InstOrEdit::Edit(&Edit::Move { from, to }) => {
+                    Some(Instruction::new_move(place(to), place(from), span))
+                }
+                InstOrEdit::Inst(number) => old.next().map(|mut instruction| {
+                    let registers = instruction.registers_mut().filter(|it| it.value.is_some());
+                    for (register, &allocation) in registers.zip(output.inst_allocs(number)) {
+                        register.place = Some(place(allocation));
+                    }
+                    instruction
+                }),
+            });
+        }
+    }
+}

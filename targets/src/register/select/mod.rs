@@ -1,0 +1,266 @@
+//! The part of instruction selection that is the same on every target.
+//!
+//! The function is walked from its last instruction to its first, so the uses of a value are met
+//! before its definition. A pattern may reach through an operand to the instruction that sets it.
+//! If no pattern then asks for that value in a register, its own instruction is never selected.
+//! Constants are made again at each use, because regalloc2 would spill them rather than do that.
+//!
+//! In a register, a `bool` is 0 or 1, and a narrow integer has its sign extended to 32 bits.
+
+mod calls;
+mod facts;
+
+use std::marker::PhantomData;
+
+pub use calls::Convention;
+use facts::Facts;
+use terrace_ir::{
+    Callable, Constant, Declarations, Operation, Span, Table, Type,
+    graph::{self, BlockId, Operand, Terminator, Value, ValueId},
+    id_at, index_of,
+    machine::{self, Memory, Opcode},
+};
+use terrace_passes::{FunctionContext, Info, Property, Result, property};
+
+use super::{lay_out::ALLOCATE, properties};
+
+/// What a target knows about selecting its instructions.
+pub trait Patterns: Sized {
+    const CONVENTION: Convention;
+
+    /// Selects an instruction. Copies, and conversions that change no bit, never get here.
+    fn instruction(selector: &mut Selector<Self>, instruction: &graph::Instruction) -> Result<()>;
+
+    /// Ends the block with an instruction that takes the first edge if `condition` holds.
+    fn branch(selector: &mut Selector<Self>, condition: Operand);
+
+    /// Sets `result` to a constant.
+    fn constant(selector: &mut Selector<Self>, result: ValueId, constant: Constant);
+
+    /// Sets `result` to what is in memory.
+    fn load(selector: &mut Selector<Self>, result: ValueId, from: Memory);
+
+    /// Writes `value` to memory.
+    fn store(selector: &mut Selector<Self>, to: Memory, value: Operand);
+}
+
+/// The description of a target's `select` pass.
+pub const fn info(name: &'static str, summary: &'static str) -> Info {
+    const NEEDS: &[Property] =
+        &[property::LEGAL, properties::LAID_OUT, property::NO_CRITICAL_EDGES];
+    Info::new(name, summary).needs(NEEDS).establishes(&[properties::VIRTUAL])
+}
+
+/// Selects the instructions of one function with the patterns `T`.
+pub fn select<T: Patterns>(
+    mut source: graph::Function,
+    context: &FunctionContext,
+) -> Result<machine::Function> {
+    let set = T::CONVENTION.set;
+    super::require_target(set, context)?;
+    return_at_once(&mut source);
+    let mut output = machine::Function::new(source.name, source.signature(), source.span, set);
+    output.values = source.values.clone();
+    output.blocks = source.blocks.iter().map(|_| machine::Block::default()).collect();
+    let mut selector = Selector::<T> {
+        source: &source,
+        declarations: context.declarations(),
+        facts: Facts::new(&source),
+        is_needed: Table::filled(&source.values, false),
+        output,
+        block: source.entry(),
+        epoch: 0,
+        span: source.span,
+        loop_headers: Vec::new(),
+        selected: Vec::new(),
+        patterns: PhantomData,
+    };
+    source.block_ids().rev().try_for_each(|block| selector.select_block(block))?;
+    Ok(selector.output)
+}
+
+/// Turns each jump to a block that only returns into a return, so an early exit needs no frame.
+fn return_at_once(function: &mut graph::Function) {
+    for block in function.block_ids().rev() {
+        let Terminator::Jump(edge) = &function[block].terminator else { continue };
+        let exit = &function[edge.target];
+        if let (Terminator::Return(result), []) = (&exit.terminator, &exit.instructions[..]) {
+            let position = exit.parameters.iter().position(|&it| Some(it.into()) == *result);
+            let result = position.map(|position| edge.arguments[position]).or(*result);
+            function[block].terminator = Terminator::Return(result);
+        }
+    }
+    function.tidy();
+}
+
+/// The state of the walk, and the questions that patterns may ask.
+pub struct Selector<'a, T> {
+    source: &'a graph::Function,
+    declarations: &'a Declarations,
+    facts: Facts<'a>,
+    /// Whether an instruction that is already selected reads the value from a register.
+    is_needed: Table<Value, bool>,
+    /// Its values are those of the source, and then the new ones.
+    output: machine::Function,
+    block: BlockId,
+    /// See [`facts::Definition::epoch`].
+    epoch: u32,
+    span: Span,
+    /// The headers of the loops around the block, the innermost last.
+    loop_headers: Vec<BlockId>,
+    /// The instructions of the block so far, the last first.
+    selected: Vec<machine::Instruction>,
+    patterns: PhantomData<T>,
+}
+
+impl<'a, T: Patterns> Selector<'a, T> {
+    /// Adds an instruction after the others that this pattern has added.
+    pub fn emit(
+        &mut self,
+        opcode: impl Into<Opcode>,
+        operands: impl IntoIterator<Item = machine::Operand>,
+    ) {
+        self.selected.push(machine::Instruction::new(opcode, operands, self.span));
+    }
+
+    /// A new value.
+    pub fn temporary(&mut self, ty: Type) -> ValueId {
+        self.output.add_value(ty, None)
+    }
+
+    /// The value that holds `operand` in a register. A constant is made on the spot.
+    pub fn register(&mut self, operand: Operand) -> ValueId {
+        match self.facts.resolve(operand) {
+            Operand::Value(value) => {
+                self.is_needed[value] = true;
+                // A collector must see a reference as one, even if it began as an address.
+                if self.type_of(operand).is_reference() && self.source[value].ty == Type::Addr {
+                    self.output.values[value].ty = self.type_of(operand);
+                }
+                value
+            }
+            Operand::Constant(constant) => {
+                let result = self.temporary(constant.ty());
+                T::constant(self, result, constant);
+                result
+            }
+        }
+    }
+
+    /// The type of an operand.
+    pub fn type_of(&self, operand: Operand) -> Type {
+        self.source.type_of(operand)
+    }
+
+    /// The type of a value, which may be a new one.
+    pub fn type_of_value(&self, value: ValueId) -> Type {
+        self.output.values[value].ty
+    }
+
+    /// The constant that `operand` is, if any. Its type may be another with the same bits.
+    pub fn constant(&self, operand: Operand) -> Option<Constant> {
+        self.facts.resolve(operand).as_constant()
+    }
+
+    /// The number that `operand` is, if it is a constant that an integer register holds in 32 bits.
+    pub fn immediate(&self, operand: Operand) -> Option<i32> {
+        let constant = self.constant(operand).filter(|constant| !constant.ty().is_float())?;
+        i32::try_from(constant.bits()? as i64).ok()
+    }
+
+    /// The instruction that sets `operand`, if it is in this block and could as well run here.
+    pub fn nearby(&self, operand: Operand) -> Option<&'a graph::Instruction> {
+        let definition = self.facts.definition(operand)?;
+        let instruction = definition.instruction.filter(|_| definition.block == self.block)?;
+        let reads = matches!(instruction.operation, Operation::Load(..) | Operation::GetGlobal(_));
+        (!reads || definition.epoch == self.epoch).then_some(instruction)
+    }
+
+    /// The same, if nothing else uses its result: so a pattern that takes it in repeats no work.
+    pub fn absorbable(&self, operand: Operand) -> Option<&'a graph::Instruction> {
+        self.facts.definition(operand).filter(|definition| definition.uses == 1)?;
+        self.nearby(operand)
+    }
+
+    /// How well `operand` suits an instruction that overwrites it: the higher the better.
+    /// It suits if nothing reads it later, and best if a loop is likely to carry it round.
+    pub fn expendability(&self, operand: Operand) -> u8 {
+        let Operand::Value(value) = self.facts.resolve(operand) else { return 1 };
+        let definition = self.facts.definition(operand).expect("every value is defined");
+        let is_from_outside = self.loop_headers.last().is_some_and(|&it| definition.block < it);
+        match definition.instruction {
+            _ if self.is_needed[value] || is_from_outside => 0,
+            Some(_) => 2,
+            None => 3,
+        }
+    }
+
+    fn select_block(&mut self, id: BlockId) -> Result<()> {
+        let (source, output_id) = (self.source, id_at(index_of(id)));
+        let block = &source[id];
+        self.loop_headers.retain(|&header| header <= id);
+        for header in block.successors().filter(|&next| next <= id) {
+            if self.loop_headers.last() != Some(&header) {
+                self.loop_headers.push(header);
+            }
+        }
+
+        (self.block, self.span, self.epoch) = (id, block.span, self.facts.last_epoch(id));
+        self.output.blocks[output_id].edges =
+            self.in_order(|this| this.terminator(&block.terminator)).into();
+        for instruction in block.instructions.iter().rev() {
+            let effect = source.effect(instruction);
+            self.epoch -= u32::from(facts::ends_epoch(effect));
+            if !effect.is_removable() || instruction.result.is_some_and(|it| self.is_needed[it]) {
+                self.span = instruction.span;
+                self.in_order(|this| T::instruction(this, instruction))?;
+            }
+        }
+        if id == source.entry() {
+            self.span = source.span;
+            self.in_order(Self::receive_arguments);
+        }
+
+        let calls_allocate =
+            |it: &graph::Instruction| matches!(it.operation, Operation::Call(f) if f == ALLOCATE);
+        let output = &mut self.output.blocks[output_id];
+        output.instructions = self.selected.drain(..).rev().collect();
+        output.parameters =
+            block.parameters.iter().copied().filter(|&it| self.facts.is_own(it)).collect();
+        output.is_cold = id != source.entry()
+            && (block.terminator == Terminator::Unreachable
+                || block.instructions.iter().any(calls_allocate));
+        Ok(())
+    }
+
+    /// Lets a pattern add its instructions from first to last.
+    fn in_order<R>(&mut self, pattern: impl FnOnce(&mut Self) -> R) -> R {
+        let start = self.selected.len();
+        let result = pattern(self);
+        self.selected[start..].reverse();
+        result
+    }
+
+    fn terminator(&mut self, terminator: &Terminator) -> Vec<machine::Edge> {
+        let edges = terminator.edges().iter().map(|edge| self.edge(edge)).collect();
+        match *terminator {
+            Terminator::Jump(_) => self.emit(T::CONVENTION.jump, []),
+            Terminator::Branch(condition, _) => T::branch(self, condition),
+            Terminator::Return(result) => self.leave(result),
+            _ => self.emit(T::CONVENTION.stop, []),
+        }
+        edges
+    }
+
+    fn edge(&mut self, edge: &graph::Edge) -> machine::Edge {
+        let mut arguments = Vec::new();
+        for (&argument, &parameter) in
+            edge.arguments.iter().zip(&self.source[edge.target].parameters)
+        {
+            if self.facts.is_own(parameter) {
+                arguments.push(self.register(argument));
+            }
+        }
+        machine::Edge { target: id_at(index_of(edge.target)), arguments }
+    }
+}

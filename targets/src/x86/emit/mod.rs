@@ -1,0 +1,257 @@
+//! Turns `machine` into one list of real instructions and data, with the routines that x86 supplies.
+//!
+//! A jump to the next block is left out, loops are aligned, and what seldom runs goes to the end of
+//! its function: a check is one conditional jump to there.
+
+mod encode;
+mod system;
+
+use iced_x86::Code;
+use indexmap::IndexMap;
+use rustc_hash::{FxBuildHasher, FxHashSet};
+use terrace_ir::{
+    Constant, Diagnostic, FAILURE_HANDLER, Name, Span, Table, index_of,
+    machine::{Block, BlockId, Function, Instruction, Machine, Operand, Physical},
+};
+use terrace_passes::{Context, Error, Info, Pass, Result, Setting};
+
+use super::{
+    assembly::{Assembly, Item, JUMP, JUMPS_IF, Place, Syntax},
+    opcodes::{Op, SET},
+    registers::{Condition, RAX, RDI, RDX, RSI, RSP, read, written},
+};
+use crate::register::{
+    data::{Symbol, Symbols},
+    properties::FRAMED,
+    require_target,
+};
+
+pub const SYNTAX: Setting =
+    Setting::new("syntax", "gas|nasm", "The assembler that x86 text is for [default: gas]");
+
+pub struct Emit;
+
+impl Pass for Emit {
+    type Input = Machine;
+    type Output = Assembly;
+    const INFO: Info = Info::new("emit-x86", "Lists the real instructions and the static data")
+        .needs(&[FRAMED])
+        .example(
+            "// options: --target x86
+             fn half(f64) -> f64 {
+             b0:
+               xmm0 = mulsd xmm0, 0.5
+               return xmm0
+             }",
+        );
+
+    fn run(&self, program: Machine, context: &Context) -> Result<Assembly> {
+        require_target(&SET, context)?;
+        let syntax = match context.setting(&SYNTAX) {
+            None | Some("gas") => Syntax::Gas,
+            Some("nasm") => Syntax::Nasm,
+            Some(other) => return Err(Error::unknown("syntax", other, ["gas", "nasm"])),
+        };
+        let mut emitter = Emitter::default();
+        let system = system::routines(&program);
+        emitter.functions.extend(program.functions.iter().chain(&system).map(|each| each.name));
+        emitter.items.reserve(terrace_ir::Language::size(&program) * 3 / 2);
+        for function in &program.functions {
+            emitter.function(Symbol::Function(function.name), function)?;
+        }
+        emitter.system_routines(&system)?;
+        emitter.failure_routines()?;
+        let Emitter { symbols, defined, items, labels, .. } = emitter;
+        let (symbols, data) = symbols.finish(&program.declarations, 8);
+        for (symbol, _) in &symbols {
+            if let (Symbol::Function(name), false) = (symbol, defined.contains(symbol)) {
+                let error = Diagnostic::new(Span::NONE, format!("there is no function `{name}`"));
+                return Err(error.help("`link-runtime` adds the routines of the library").into());
+            }
+        }
+        Ok(Assembly { items, labels, symbols, data, syntax })
+    }
+}
+
+#[derive(Default)]
+struct Emitter {
+    items: Vec<Item>,
+    symbols: Symbols,
+    defined: FxHashSet<Symbol>,
+    /// The functions of the program and of `system.machine`. Any other name is one of libc.
+    functions: FxHashSet<Name>,
+    labels: u32,
+    /// Where the instruction that is being emitted came from.
+    span: Span,
+    /// What goes after the blocks of this function, with the label of each.
+    seldom: IndexMap<Seldom, Place, FxBuildHasher>,
+}
+
+/// Code that seldom runs.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Seldom {
+    /// Reports a runtime error with a line and a cause.
+    Failure(u32, Name),
+    /// Divides by -1, on which `idiv` may trap, and goes back to this place.
+    Negation(Place),
+}
+
+impl Emitter {
+    fn function(&mut self, symbol: Symbol, function: &Function) -> Result<()> {
+        self.start(symbol);
+        let first_label = self.labels;
+        self.labels += function.blocks.len() as u32;
+        let label = |block| Place::Label(first_label + index_of::<Block>(block) as u32);
+        let arrivals = arrivals(function);
+        for (id, block) in function.blocks.iter() {
+            if arrivals[id] == Arrival::ByLoop {
+                self.items.push(Item::Align);
+            }
+            if arrivals[id] != Arrival::ByFalling {
+                self.items.push(Item::Place(label(id)));
+            }
+            for instruction in &block.instructions {
+                self.span = instruction.span;
+                self.instruction(instruction)?;
+            }
+            let last = block.instructions.last().expect("a block has an end");
+            for (condition, target) in jumps(id, block, Condition::among(&last.operands)) {
+                self.jump(condition, label(target));
+            }
+        }
+        for (seldom, label) in std::mem::take(&mut self.seldom) {
+            self.items.push(Item::Place(label));
+            self.seldom_code(seldom)?;
+        }
+        Ok(())
+    }
+
+    fn start(&mut self, symbol: Symbol) {
+        self.defined.insert(symbol);
+        let place = self.place(symbol);
+        self.items.extend([Item::Align, Item::Place(place)]);
+    }
+
+    fn instruction(&mut self, instruction: &Instruction) -> Result<()> {
+        match (Op::of(instruction.opcode), &instruction.operands[..]) {
+            (Op::Jump | Op::Branch | Op::Arguments, _) => {}
+            (Op::Check, operands @ &[_, Operand::Constant(Constant::String(cause))]) => {
+                let failure = self.later(Seldom::Failure(self.span.line(), cause));
+                self.jump(Condition::among(operands).map(Condition::opposite), failure);
+            }
+            (Op::IdivL, [.., divisor]) => {
+                let done = self.new_label();
+                let negation = self.later(Seldom::Negation(done));
+                self.encode(Op::CmpL, &[divisor.clone(), Constant::I32(-1).into()])?;
+                self.jump(Some(Condition::Equal), negation);
+                self.push(iced_x86::Instruction::with(Code::Cdq));
+                self.divide(Code::Idiv_rm32, divisor)?;
+                self.items.push(Item::Place(done));
+            }
+            (Op::DivL, [.., divisor]) => {
+                self.zero(RDX)?;
+                self.divide(Code::Div_rm32, divisor)?;
+            }
+            (op, operands) => self.encode(op, operands)?,
+        }
+        Ok(())
+    }
+
+    fn seldom_code(&mut self, seldom: Seldom) -> Result<()> {
+        self.span = Span::NONE;
+        let next = match seldom {
+            Seldom::Failure(line, cause) => {
+                self.encode(Op::MovL, &[written(RDI), Constant::I32(line as i32).into()])?;
+                self.place(Symbol::Failure(cause))
+            }
+            Seldom::Negation(done) => {
+                self.encode(Op::NegL, &[written(RAX), read(RAX)])?;
+                self.zero(RDX).map(|()| done)?
+            }
+        };
+        self.jump(None, next);
+        Ok(())
+    }
+
+    /// For each cause, the code that all its checks share. They come with or without a frame.
+    fn failure_routines(&mut self) -> Result<()> {
+        for symbol in self.symbols.mentioned().collect::<Vec<_>>() {
+            let Symbol::Failure(cause) = symbol else { continue };
+            self.start(symbol);
+            self.encode(Op::LeaQ, &[written(RSI), Constant::String(cause).into()])?;
+            self.encode(Op::AndQ, &[written(RSP), read(RSP), Constant::I32(-16).into()])?;
+            self.encode(Op::Call, &[Operand::Symbol(FAILURE_HANDLER.into())])?;
+            self.encode(Op::Stop, &[])?;
+        }
+        Ok(())
+    }
+
+    fn zero(&mut self, register: Physical) -> Result<()> {
+        self.encode(Op::XorL, &[written(register), read(register), read(register)])
+    }
+
+    fn jump(&mut self, condition: Option<Condition>, target: Place) {
+        let [_, near] = condition.map_or(JUMP, |condition| JUMPS_IF[condition as usize]);
+        self.push(target.reached_by(near));
+    }
+
+    fn later(&mut self, seldom: Seldom) -> Place {
+        self.seldom.get(&seldom).copied().unwrap_or_else(|| {
+            let label = self.new_label();
+            self.seldom.insert(seldom, label);
+            label
+        })
+    }
+
+    fn new_label(&mut self) -> Place {
+        self.labels += 1;
+        Place::Label(self.labels - 1)
+    }
+
+    fn place(&mut self, symbol: Symbol) -> Place {
+        Place::Symbol(self.symbols.mention(symbol) as u32)
+    }
+
+    fn push(&mut self, instruction: iced_x86::Instruction) {
+        self.items.push(Item::Instruction(instruction, self.span));
+    }
+}
+
+/// The jumps that end a block, each with its condition, given which block comes next.
+fn jumps(
+    id: BlockId,
+    block: &Block,
+    condition: Option<Condition>,
+) -> impl Iterator<Item = (Option<Condition>, BlockId)> {
+    let is_next = |target| index_of::<Block>(target) == index_of(id) + 1;
+    let (first, second) = match &block.edges[..] {
+        // Of two jumps, the one that closes a loop comes first: it is the likelier.
+        [yes, no]
+            if is_next(yes.target) || no.target <= id && !is_next(no.target) && yes.target > id =>
+        {
+            (Some((condition.map(Condition::opposite), no.target)), Some(yes.target))
+        }
+        [yes, no] => (Some((condition, yes.target)), Some(no.target)),
+        edges => (None, edges.first().map(|edge| edge.target)),
+    };
+    first.into_iter().chain(second.filter(|&target| !is_next(target)).map(|target| (None, target)))
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Arrival {
+    ByFalling,
+    ByJump,
+    ByLoop,
+}
+
+fn arrivals(function: &Function) -> Table<Block, Arrival> {
+    let mut arrivals = Table::filled(&function.blocks, Arrival::ByFalling);
+    for (id, block) in function.blocks.iter() {
+        for (_, target) in jumps(id, block, None) {
+            let arrival =
+                if target <= id && !block.is_cold { Arrival::ByLoop } else { Arrival::ByJump };
+            arrivals[target] = arrivals[target].max(arrival);
+        }
+    }
+    arrivals
+}

@@ -1,0 +1,193 @@
+//! The opcodes of `machine` on x86: for each, its name, its operands and its encodings.
+//!
+//! Names are those of GAS, and operands come in Intel's order. The flags are no operand: what sets
+//! them stands just before what reads them, and an allocator's moves leave them alone.
+
+use iced_x86::Code::{self, *};
+use terrace_ir::machine::{Flow, InstructionSet, Opcode, OpcodeInfo, PhysicalSet};
+
+use super::registers::{
+    Condition, REGISTERS,
+    Width::{self, *},
+};
+
+pub static SET: InstructionSet = InstructionSet::new("x86", INFOS, REGISTERS, Condition::NAMES);
+
+/// Makes the enum and its tables from one list, so that they stay in step.
+macro_rules! opcodes {
+    ($($(#[$doc:meta])* $op:ident: $info:expr, $encoding:expr;)*) => {
+        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        pub enum Op { $($(#[$doc])* $op),* }
+        const ALL: &[Op] = &[$(Op::$op),*];
+        const INFOS: &[OpcodeInfo] = &[$($info),*];
+        static ENCODINGS: &[Encoding] = &[$($encoding),*];
+    };
+}
+
+// The letters are those of `OpcodeInfo::forms`.
+const COPY: &str = "w ami|m ri";
+const EXTEND: &str = "w am";
+const ARITHMETIC: &str = "w t ami|m ri";
+const IN_PLACE: &str = "w t";
+const SHIFT: &str = "w t ri";
+const COMPARE: &str = "r am|am ri";
+const FLOAT_COPY: &str = "W mk|m R";
+const FLOAT: &str = "W T Amk";
+const FLOAT_BITS: &str = "W T R";
+
+opcodes! {
+    Move: OpcodeInfo::MOVE, SPELT_OUT;
+    Arguments: op("arguments", "*"), SPELT_OUT;
+    Call: op("call", "fxm *|wW fxm *").flow(Flow::Calls).clobbers(PhysicalSet::scratch(REGISTERS)), alone(Q, Call_rm64);
+    Jump: op("jump", "").flow(Flow::Jumps), SPELT_OUT;
+    Branch: op("branch", "c").flow(Flow::Branches), SPELT_OUT;
+    Return: op("return", "*").flow(Flow::Returns), SPELT_OUT;
+    Stop: op("stop", "").flow(Flow::Stops), alone(Q, Ud2);
+    /// A runtime error with this cause, unless the condition holds.
+    Check: op("check", "c k").flow(Flow::Checks), SPELT_OUT;
+    Push: op("pushq", "r"), alone(Q, Push_r64);
+    Pop: op("popq", "w"), alone(Q, Pop_r64);
+
+    MovB: op("movb", "m ri"), all(B, INVALID, Mov_rm8_r8, Mov_rm8_imm8, INVALID);
+    MovW: op("movw", "m ri"), all(W, INVALID, Mov_rm16_r16, INVALID, Mov_rm16_imm16);
+    MovL: op("movl", COPY), all(L, Mov_r32_rm32, Mov_rm32_r32, INVALID, Mov_rm32_imm32);
+    MovQ: op("movq", COPY), all(Q, Mov_r64_rm64, Mov_rm64_r64, INVALID, Mov_rm64_imm32);
+    MovAbs: op("movabsq", "w k"), SPELT_OUT;
+    MovZbl: op("movzbl", EXTEND), loads(L, B, Movzx_r32_rm8);
+    MovSbl: op("movsbl", EXTEND), loads(L, B, Movsx_r32_rm8);
+    MovSwl: op("movswl", EXTEND), loads(L, W, Movsx_r32_rm16);
+    MovSlq: op("movslq", EXTEND), loads(Q, L, Movsxd_r64_rm32);
+    LeaL: op("leal", "w m"), loads(L, L, Lea_r32_m);
+    LeaQ: op("leaq", "w mkf"), loads(Q, Q, Lea_r64_m);
+
+    AddL: op("addl", ARITHMETIC), all(L, Add_r32_rm32, Add_rm32_r32, Add_rm32_imm8, Add_rm32_imm32);
+    AddQ: op("addq", ARITHMETIC), all(Q, Add_r64_rm64, Add_rm64_r64, Add_rm64_imm8, Add_rm64_imm32);
+    SubL: op("subl", ARITHMETIC), all(L, Sub_r32_rm32, Sub_rm32_r32, Sub_rm32_imm8, Sub_rm32_imm32);
+    SubQ: op("subq", ARITHMETIC), all(Q, Sub_r64_rm64, Sub_rm64_r64, Sub_rm64_imm8, Sub_rm64_imm32);
+    AndL: op("andl", ARITHMETIC), all(L, And_r32_rm32, And_rm32_r32, And_rm32_imm8, And_rm32_imm32);
+    AndQ: op("andq", ARITHMETIC), all(Q, And_r64_rm64, And_rm64_r64, And_rm64_imm8, And_rm64_imm32);
+    OrL: op("orl", ARITHMETIC), all(L, Or_r32_rm32, Or_rm32_r32, Or_rm32_imm8, Or_rm32_imm32);
+    OrQ: op("orq", ARITHMETIC), all(Q, Or_r64_rm64, Or_rm64_r64, Or_rm64_imm8, Or_rm64_imm32);
+    XorL: op("xorl", ARITHMETIC), all(L, Xor_r32_rm32, Xor_rm32_r32, Xor_rm32_imm8, Xor_rm32_imm32);
+    XorQ: op("xorq", ARITHMETIC), all(Q, Xor_r64_rm64, Xor_rm64_r64, Xor_rm64_imm8, Xor_rm64_imm32);
+    ImulL: op("imull", "w t am|w am i"), all(L, Imul_r32_rm32, INVALID, Imul_r32_rm32_imm8, Imul_r32_rm32_imm32);
+    ImulQ: op("imulq", "w t am|w am i"), all(Q, Imul_r64_rm64, INVALID, Imul_r64_rm64_imm8, Imul_r64_rm64_imm32);
+    /// The quotient in `rax` and the remainder in `rdx`, also of the minimum and -1.
+    IdivL: op("idivl", "w w r l"), SPELT_OUT;
+    /// The same for unsigned numbers.
+    DivL: op("divl", "w w r l"), SPELT_OUT;
+    NegL: op("negl", IN_PLACE), alone(L, Neg_rm32);
+    NotL: op("notl", IN_PLACE), alone(L, Not_rm32);
+    NotQ: op("notq", IN_PLACE), alone(Q, Not_rm64);
+    ShlL: op("shll", SHIFT), shifts(L, Shl_rm32_CL, Shl_rm32_imm8, Shl_rm32_1);
+    ShlQ: op("shlq", SHIFT), shifts(Q, Shl_rm64_CL, Shl_rm64_imm8, Shl_rm64_1);
+    ShrL: op("shrl", SHIFT), shifts(L, Shr_rm32_CL, Shr_rm32_imm8, Shr_rm32_1);
+    ShrQ: op("shrq", SHIFT), shifts(Q, Shr_rm64_CL, Shr_rm64_imm8, Shr_rm64_1);
+    SarL: op("sarl", SHIFT), shifts(L, Sar_rm32_CL, Sar_rm32_imm8, Sar_rm32_1);
+    SarQ: op("sarq", SHIFT), shifts(Q, Sar_rm64_CL, Sar_rm64_imm8, Sar_rm64_1);
+
+    CmpB: op("cmpb", "m i"), all(B, INVALID, INVALID, Cmp_rm8_imm8, INVALID);
+    CmpL: op("cmpl", COMPARE), all(L, Cmp_r32_rm32, Cmp_rm32_r32, Cmp_rm32_imm8, Cmp_rm32_imm32);
+    CmpQ: op("cmpq", COMPARE), all(Q, Cmp_r64_rm64, Cmp_rm64_r64, Cmp_rm64_imm8, Cmp_rm64_imm32);
+    TestL: op("testl", "am ri"), all(L, INVALID, Test_rm32_r32, INVALID, Test_rm32_imm32);
+    TestQ: op("testq", "am ri"), all(Q, INVALID, Test_rm64_r64, INVALID, Test_rm64_imm32);
+    /// 1 if the condition holds, and otherwise 0.
+    Set: op("set", "w c"), SPELT_OUT;
+    CmovL: op("cmovl", "w t am c"), SPELT_OUT;
+    CmovQ: op("cmovq", "w t am c"), SPELT_OUT;
+
+    /// Zero, as a float of either size.
+    Clear: op("clear", "W"), SPELT_OUT;
+    MovAps: op("movaps", "W R"), sse(Movaps_xmm_xmmm128);
+    MovSs: op("movss", FLOAT_COPY), all(L, Movss_xmm_xmmm32, Movss_xmmm32_xmm, INVALID, INVALID);
+    MovSd: op("movsd", FLOAT_COPY), all(Q, Movsd_xmm_xmmm64, Movsd_xmmm64_xmm, INVALID, INVALID);
+    AddSs: op("addss", FLOAT), sse(Addss_xmm_xmmm32);
+    AddSd: op("addsd", FLOAT), sse(Addsd_xmm_xmmm64);
+    SubSs: op("subss", FLOAT), sse(Subss_xmm_xmmm32);
+    SubSd: op("subsd", FLOAT), sse(Subsd_xmm_xmmm64);
+    MulSs: op("mulss", FLOAT), sse(Mulss_xmm_xmmm32);
+    MulSd: op("mulsd", FLOAT), sse(Mulsd_xmm_xmmm64);
+    DivSs: op("divss", FLOAT), sse(Divss_xmm_xmmm32);
+    DivSd: op("divsd", FLOAT), sse(Divsd_xmm_xmmm64);
+    MinSd: op("minsd", FLOAT), sse(Minsd_xmm_xmmm64);
+    MaxSd: op("maxsd", FLOAT), sse(Maxsd_xmm_xmmm64);
+    AndPs: op("andps", FLOAT_BITS), sse(Andps_xmm_xmmm128);
+    XorPs: op("xorps", FLOAT_BITS), sse(Xorps_xmm_xmmm128);
+    UcomiSs: op("ucomiss", "R Amk"), sse(Ucomiss_xmm_xmmm32);
+    UcomiSd: op("ucomisd", "R Amk"), sse(Ucomisd_xmm_xmmm64);
+    /// All ones if the comparison that the number stands for holds, and otherwise all zeros.
+    CmpSs: op("cmpss", "W T Amk i"), all(L, INVALID, INVALID, Cmpss_xmm_xmmm32_imm8, INVALID);
+    CmpSd: op("cmpsd", "W T Amk i"), all(Q, INVALID, INVALID, Cmpsd_xmm_xmmm64_imm8, INVALID);
+    CvtSi2ss: op("cvtsi2ss", "W T am"), loads(L, L, Cvtsi2ss_xmm_rm32);
+    CvtSi2sd: op("cvtsi2sd", "W T am"), loads(L, L, Cvtsi2sd_xmm_rm32);
+    CvtSs2sd: op("cvtss2sd", FLOAT), sse(Cvtss2sd_xmm_xmmm32);
+    CvtSd2ss: op("cvtsd2ss", FLOAT), sse(Cvtsd2ss_xmm_xmmm64);
+    CvttSd2si: op("cvttsd2si", "w Amk"), loads(L, L, Cvttsd2si_r32_xmmm64);
+    MovdIn: op("movd-in", "W r"), loads(L, L, Movd_xmm_rm32);
+    MovqIn: op("movq-in", "W r"), loads(Q, Q, Movq_xmm_rm64);
+    MovdOut: op("movd-out", "w R"), all(L, INVALID, Movd_rm32_xmm, INVALID, INVALID);
+    MovqOut: op("movq-out", "w R"), all(Q, INVALID, Movq_rm64_xmm, INVALID, INVALID);
+}
+
+impl Op {
+    pub const fn opcode(self) -> Opcode {
+        Opcode(self as u16)
+    }
+
+    pub fn of(opcode: Opcode) -> Self {
+        ALL[usize::from(opcode.0)]
+    }
+
+    pub fn encoding(self) -> &'static Encoding {
+        &ENCODINGS[self as usize]
+    }
+}
+
+impl From<Op> for Opcode {
+    fn from(op: Op) -> Self {
+        op.opcode()
+    }
+}
+
+/// The code of an instruction for each shape of its operands, or `INVALID` where it has none.
+pub struct Encoding {
+    /// Of the first operand and of the second.
+    pub widths: [Width; 2],
+    /// For a register, and then a register or memory.
+    pub loading: Code,
+    /// For a register or memory, and then a register.
+    pub storing: Code,
+    /// For a last operand that fits a byte.
+    pub small: Code,
+    /// For any other number.
+    pub immediate: Code,
+    /// For at most one operand. A shift by 1 counts as that.
+    pub alone: Code,
+}
+
+/// For an opcode that `emit` has a case for.
+const SPELT_OUT: Encoding = alone(Q, INVALID);
+
+const fn op(name: &'static str, forms: &'static str) -> OpcodeInfo {
+    OpcodeInfo::new(name, forms)
+}
+
+const fn all(width: Width, loading: Code, storing: Code, small: Code, immediate: Code) -> Encoding {
+    Encoding { widths: [width; 2], loading, storing, small, immediate, alone: INVALID }
+}
+
+const fn alone(width: Width, alone: Code) -> Encoding {
+    Encoding { alone, ..all(width, INVALID, INVALID, INVALID, INVALID) }
+}
+
+const fn loads(to: Width, from: Width, loading: Code) -> Encoding {
+    Encoding { widths: [to, from], ..all(to, loading, INVALID, INVALID, INVALID) }
+}
+
+const fn sse(loading: Code) -> Encoding {
+    loads(Q, Q, loading)
+}
+
+const fn shifts(width: Width, by_cl: Code, by_number: Code, by_one: Code) -> Encoding {
+    Encoding { widths: [width, B], alone: by_one, ..all(width, INVALID, by_cl, by_number, INVALID) }
+}

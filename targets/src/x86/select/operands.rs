@@ -1,0 +1,125 @@
+//! The operands of x86 instructions: numbers, registers, and memory with its addressing modes.
+
+use terrace_ir::{
+    Operation, Primitive, Type,
+    graph::{Instruction, Operand, ValueId},
+    machine::{self, Base, Memory, Role},
+};
+
+use super::{Op, Selector, number, read, tied, write};
+
+impl<'a> Selector<'a> {
+    /// Emits an instruction that writes a new value of type `ty`, and gives that.
+    pub(super) fn compute<const N: usize>(
+        &mut self,
+        op: Op,
+        ty: Type,
+        inputs: [machine::Operand; N],
+    ) -> ValueId {
+        let result = self.temporary(ty);
+        self.define(op, result, inputs);
+        result
+    }
+
+    /// Emits an instruction that writes `result`.
+    pub(super) fn define<const N: usize>(
+        &mut self,
+        op: Op,
+        result: ValueId,
+        inputs: [machine::Operand; N],
+    ) {
+        self.emit(op, [write(result)].into_iter().chain(inputs));
+    }
+
+    /// Emits `result = a op b` in the form that overwrites its first input.
+    pub(super) fn two_address(&mut self, op: Op, result: ValueId, a: Operand, b: Operand) {
+        let inputs = [tied(self.register(a)), self.anything(b)];
+        self.define(op, result, inputs);
+    }
+
+    /// The operands of a commutative operation, with the one to overwrite first.
+    pub(super) fn best_order(&self, a: Operand, b: Operand) -> (Operand, Operand) {
+        let merit = |operand| match self.constant(operand) {
+            Some(_) => 0,
+            None if self.foldable_load(operand).is_some() => 2,
+            None if self.expendability(operand) == 0 => 1,
+            None => 1 + self.expendability(operand),
+        };
+        if merit(b) > merit(a) { (b, a) } else { (a, b) }
+    }
+
+    pub(super) fn register_or_immediate(&mut self, operand: Operand) -> machine::Operand {
+        self.immediate(operand).map_or_else(|| read(self.register(operand)), number)
+    }
+
+    /// A float constant counts as memory.
+    pub(super) fn register_or_memory(&mut self, operand: Operand) -> machine::Operand {
+        match (self.constant(operand), self.foldable_load(operand)) {
+            (Some(constant), _) if constant.ty().is_float() => constant.into(),
+            (_, Some(load)) => self.address(load).into(),
+            _ => Role::ReadAnywhere.of(self.register(operand)).into(),
+        }
+    }
+
+    pub(super) fn anything(&mut self, operand: Operand) -> machine::Operand {
+        self.immediate(operand).map_or_else(|| self.register_or_memory(operand), number)
+    }
+
+    /// The load that gives `operand` and that its one user can take in, with the type that it reads.
+    pub(super) fn absorbable_load(&self, operand: Operand) -> Option<(&'a Instruction, Type)> {
+        let load = self.absorbable(operand)?;
+        let is_load = matches!(load.operation, Operation::Load(..) | Operation::GetGlobal(_));
+        is_load.then_some((load, self.type_of(load.result?.into())))
+    }
+
+    /// The same, if memory holds the value just as a register would.
+    pub(super) fn foldable_load(&self, operand: Operand) -> Option<&'a Instruction> {
+        self.absorbable_load(operand).filter(|(_, ty)| ty.bytes(8) >= 4).map(|(load, _)| load)
+    }
+
+    /// The operands of the `primitive` that gives `operand`, if its one user can take it in.
+    pub(super) fn made_by(
+        &self,
+        primitive: Primitive,
+        operand: Operand,
+    ) -> Option<(Operand, Operand)> {
+        let instruction = self.absorbable(operand).filter(|it| it.operation == primitive.into())?;
+        Some((instruction.operands[0], *instruction.operands.last()?))
+    }
+
+    /// The memory that a load or a store reaches.
+    pub(super) fn address(&mut self, access: &Instruction) -> Memory {
+        let address = match access.operation {
+            Operation::Load(_, address) | Operation::Store(address) => address,
+            Operation::GetGlobal(name) | Operation::SetGlobal(name) => {
+                return Memory::new(Base::Global(name), 0);
+            }
+            other => unreachable!("`{other}` has no address"),
+        };
+        let base = Role::Read.of(self.register(access.operands[0]));
+        let mut memory = Memory::new(Base::Register(base), address.offset);
+        if address.scale != 0 {
+            let mut index = access.operands[1];
+            if let Some((rest, step)) = self.step_down(index)
+                && let Some(offset) = step.checked_mul(address.scale.into())
+                && let Some(offset) = offset.checked_add(address.offset)
+            {
+                (index, memory.offset) = (rest, offset);
+            }
+            memory.index = Some((Role::Read.of(self.register(index)), address.scale));
+        }
+        memory
+    }
+
+    /// An index as something plus a negative number. As the index is not negative, that sum does
+    /// not wrap when it is unsigned, so 64 bits give the same. With a positive number it might.
+    fn step_down(&self, index: Operand) -> Option<(Operand, i32)> {
+        let sum = self.nearby(index)?;
+        let step = match (sum.operation, self.immediate(*sum.operands.get(1)?)?) {
+            (Operation::Primitive(Primitive::Add), step) => step,
+            (Operation::Primitive(Primitive::Subtract), step) => step.checked_neg()?,
+            _ => return None,
+        };
+        (step < 0 && self.absorbable(index).is_some()).then_some((sum.operands[0], step))
+    }
+}
