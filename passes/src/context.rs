@@ -1,6 +1,6 @@
 //! What a pass may know besides its program.
 
-use std::ops::Deref;
+use std::{any::Any, ops::Deref};
 
 use terrace_ir::{Declarations, Name, Source, Typing};
 
@@ -65,11 +65,24 @@ impl<'a> Deref for Context<'a> {
 pub struct FunctionContext<'a> {
     context: Context<'a>,
     typing: Typing<'a>,
+    survey: Box<dyn Any + Send + Sync>,
 }
 
 impl<'a> FunctionContext<'a> {
-    pub(crate) fn new(context: &Context<'a>, typing: Typing<'a>) -> Self {
-        Self { context: *context, typing }
+    pub(crate) fn new(
+        context: &Context<'a>,
+        typing: Typing<'a>,
+        survey: Box<dyn Any + Send + Sync>,
+    ) -> Self {
+        Self { context: *context, typing, survey }
+    }
+
+    /// What the pass's own [`survey`](crate::FunctionPass::survey) found.
+    ///
+    /// # Panics
+    /// If that is not a `T`.
+    pub fn survey<T: Any>(&self) -> &T {
+        self.survey.downcast_ref().expect("a pass asks for the type that its survey gives")
     }
 
     /// The program's records and globals.

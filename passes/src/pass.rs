@@ -1,5 +1,7 @@
 //! What a pass is.
 
+use std::any::Any;
+
 use rayon::prelude::*;
 use terrace_ir::{Callable, FunctionLanguage, Language, Program, Typing};
 
@@ -26,6 +28,12 @@ pub trait FunctionPass: Send + Sync + 'static {
     type Output: FunctionLanguage;
     /// Its name, and what pipelines need to know of it.
     const INFO: Info;
+
+    /// Finds out what the pass must know of the whole program, before any function changes.
+    /// [`FunctionContext::survey`] gives the result.
+    fn survey(&self, _program: &Self::Input) -> Box<dyn Any + Send + Sync> {
+        Box::new(())
+    }
 
     /// Transforms one function.
     fn run(
@@ -159,9 +167,11 @@ impl RegisteredPass {
         const WORTH_THREADS: usize = 5000;
         Self::new(P::INFO, move |program: P::Input, context| {
             let is_large = program.size() >= WORTH_THREADS;
+            let survey = pass.survey(&program);
             let Program { declarations, functions, .. } = program.into();
             let signatures = functions.iter().map(|each| (each.name(), each.signature()));
-            let context = FunctionContext::new(context, Typing::new(&declarations, signatures));
+            let context =
+                FunctionContext::new(context, Typing::new(&declarations, signatures), survey);
             let run = |function| {
                 let mut function = pass.run(function, &context)?;
                 function.tidy();

@@ -124,6 +124,13 @@ pub(super) fn no_block_parameters(function: &Function) -> Verdict {
     }
 }
 
+impl Function {
+    /// Whether each value of a tidy function is set once, before every use, as in `ssa`.
+    pub fn has_single_assignment(&self) -> bool {
+        single_assignment(self).is_ok()
+    }
+}
+
 pub(super) fn single_assignment(function: &Function) -> Verdict {
     let dominators = Dominators::new(function, &Predecessors::new(function));
     let error = |value: ValueId, span, problem: &str| {

@@ -5,6 +5,7 @@
 
 mod dataflow;
 mod liveness;
+mod ranges;
 mod structure;
 
 use std::{
@@ -15,6 +16,7 @@ use std::{
 
 pub use dataflow::{Dataflow, Direction, Solution};
 pub use liveness::Liveness;
+pub use ranges::{Range, Ranges};
 use terrace_ir::graph::{BlockId, Function, Printer};
 pub use terrace_ir::graph::{Dominators, Loops, Predecessors};
 
@@ -25,6 +27,7 @@ pub(crate) fn register(registry: &mut Registry) {
     registry.add_analysis::<Dominators>();
     registry.add_analysis::<Loops>();
     registry.add_analysis::<Liveness>();
+    registry.add_analysis::<Ranges>();
 }
 
 /// Something that can be worked out about one function.

@@ -1,5 +1,6 @@
 //! Which functions call which.
 
+use indexmap::IndexMap;
 use petgraph::{
     Graph,
     algo::kosaraju_scc,
@@ -9,57 +10,107 @@ use petgraph::{
 use rustc_hash::FxHashMap;
 use terrace_ir::{Builtin, FAILURE_HANDLER, Name, Operation, RUNTIME_PREFIX, graph::Ssa};
 
-/// A node for each function, at its position in the program, and an edge for each `call`.
+/// A node for each function, at its position in the program, and after them one for each name of a
+/// method. An edge stands for a call, or leads from a method to a function that may answer it.
 pub struct CallGraph {
     graph: Graph<(), ()>,
-    positions: FxHashMap<Name, usize>,
-    /// The functions that may run although no `call` names them.
+    functions: FxHashMap<Name, usize>,
+    methods: IndexMap<Name, usize>,
+    /// The nodes that may run although nothing calls them.
     roots: Vec<usize>,
 }
 
 impl CallGraph {
     pub fn new(program: &Ssa) -> Self {
+        let declarations = &program.declarations;
         let names = || program.functions.iter().map(|function| function.name);
-        let positions: FxHashMap<_, _> = names().zip(0..).collect();
-        let mut graph = Graph::new();
-        names().for_each(|_| _ = graph.add_node(()));
+        let mut this = Self {
+            graph: Graph::new(),
+            functions: names().zip(0..).collect(),
+            methods: IndexMap::new(),
+            roots: Vec::new(),
+        };
+        names().for_each(|_| _ = this.graph.add_node(()));
+        for (&method, function) in declarations.records.values().flat_map(|it| &it.methods) {
+            let node =
+                this.methods.entry(method).or_insert_with(|| this.graph.add_node(()).index());
+            this.graph.add_edge(
+                NodeIndex::new(*node),
+                NodeIndex::new(this.functions[function]),
+                (),
+            );
+        }
         for (caller, function) in program.functions.iter().enumerate() {
             for instruction in function.instructions() {
-                if let Operation::Call(callee) = instruction.operation {
-                    graph.add_edge(NodeIndex::new(caller), NodeIndex::new(positions[&callee]), ());
+                if let Some(callee) = this.callee(instruction.operation) {
+                    this.graph.add_edge(NodeIndex::new(caller), NodeIndex::new(callee), ());
                 }
             }
         }
-        let roots = program.declarations.roots().chain(names().filter(is_called_implicitly));
-        let roots = roots.filter_map(|name| positions.get(&name).copied()).collect();
-        Self { graph, positions, roots }
+        let named = [&declarations.entry].into_iter().chain(&declarations.exports).copied();
+        let named = named.chain(names().filter(is_called_implicitly));
+        this.roots = named.filter_map(|name| this.functions.get(&name).copied()).collect();
+        if this.roots.is_empty() {
+            // A dump with no way in is a fragment, any part of which may be wanted.
+            this.roots.extend(0..this.len());
+        } else if declarations.pointer_bytes.is_some() {
+            // Once laid out, methods are called through their tables.
+            this.roots.extend(this.methods.values());
+        }
+        this
     }
 
-    /// Where a function is in the program.
-    pub fn position(&self, function: Name) -> usize {
-        self.positions[&function]
+    /// The number of nodes.
+    pub fn len(&self) -> usize {
+        self.graph.node_count()
     }
 
-    /// For each function, whether it can ever run.
-    pub fn reachable(&self) -> Vec<bool> {
+    /// The node that an operation calls, if it is a call to part of the program.
+    pub fn callee(&self, operation: Operation) -> Option<usize> {
+        match operation {
+            Operation::Call(function) => Some(self.functions[&function]),
+            Operation::CallMethod(method) => Some(self.method(method.name)),
+            _ => None,
+        }
+    }
+
+    pub fn method(&self, name: Name) -> usize {
+        self.methods[&name]
+    }
+
+    pub fn callees(&self, node: usize) -> impl Iterator<Item = usize> {
+        self.graph.neighbors(NodeIndex::new(node)).map(NodeIndex::index)
+    }
+
+    pub fn roots(&self) -> &[usize] {
+        &self.roots
+    }
+
+    /// For each node, whether a chain of calls leads to it from one of `starts`.
+    pub fn reachable_from(&self, starts: &[usize]) -> Vec<bool> {
         let mut search = Dfs::empty(&self.graph);
-        search.stack.extend(self.roots.iter().copied().map(NodeIndex::new));
+        search.stack.extend(starts.iter().copied().map(NodeIndex::new));
         while search.next(&self.graph).is_some() {}
         self.graph.node_indices().map(|node| search.discovered.is_visited(&node)).collect()
     }
 
-    /// For each function, the number of calls to it, with one more if it is in use without any.
+    /// For each node, the number of calls to it, with one more if it is in use without any.
     pub fn call_counts(&self) -> Vec<u32> {
-        let mut counts = vec![0; self.graph.node_count()];
+        let mut counts = vec![0; self.len()];
         let callees = self.graph.raw_edges().iter().map(|edge| edge.target().index());
         callees.chain(self.roots.iter().copied()).for_each(|callee| counts[callee] += 1);
         counts
     }
 
-    /// The groups of functions that all call each other, each after the groups that it calls.
-    pub fn callees_first(&self) -> impl Iterator<Item = Vec<usize>> {
+    /// The groups of nodes that all call each other, each after the groups that it calls.
+    pub fn callees_first(&self) -> Vec<Vec<usize>> {
         let groups = kosaraju_scc(&self.graph).into_iter();
-        groups.map(|group| group.into_iter().map(NodeIndex::index).collect())
+        groups.map(|group| group.into_iter().map(NodeIndex::index).collect()).collect()
+    }
+
+    /// Whether one of those groups has a cycle.
+    pub fn is_recursive(&self, group: &[usize]) -> bool {
+        group.len() > 1 || self.callees(group[0]).any(|callee| callee == group[0])
     }
 }
 

@@ -1,26 +1,23 @@
 //! Replaces a call by a copy of the function's body, where that is likely to pay.
 //!
 //! Callees are finished before their callers. Tiny ones are always copied, and larger ones only
-//! into loops and recursion, where the time goes.
+//! into code that a loop or a recursion repeats, which is where the time goes.
 
 use terrace_ir::{
     Operation, Table,
-    graph::{BlockId, Function, Instruction, Loops, Ssa, Substitution, Value},
+    graph::{Block, Function, Instruction, Ssa, Value},
+    index_of,
 };
 
-use super::{call_graph::CallGraph, splice::splice};
-use crate::{
-    Context, Info, Parameter, Pass, Result, analysis::Analysis, property::NO_CRITICAL_EDGES,
-};
+use super::{CallGraph, splice::replace_calls};
+use crate::{Context, Info, Parameter, Pass, Result, property::NO_CRITICAL_EDGES};
 
 /// A body of this size is hardly larger than a call.
 const TINY: usize = 12;
 /// How many times `limit` a function may be if its only call is replaced, as nothing then grows.
-const ONLY_CALL_FACTOR: usize = 5;
+const ONLY_CALL_FACTOR: usize = 3;
 /// How many times `limit` any function may grow by, beyond doubling.
 const GROWTH_FACTOR: usize = 12;
-/// The largest function that is copied into itself.
-const SMALL_RECURSION: usize = 32;
 
 pub struct Inline;
 
@@ -29,10 +26,11 @@ impl Pass for Inline {
     type Output = Ssa;
     const INFO: Info = Info::new("inline", "Replaces calls by the bodies of small functions")
         .breaks(&[NO_CRITICAL_EDGES])
-        .parameters(&[
-            Parameter::number("limit", 60, "the size of the largest function copied into a loop"),
-            Parameter::number("recursion", 0, "how often a small function is copied into itself"),
-        ])
+        .parameters(&[Parameter::number(
+            "limit",
+            60,
+            "the size of the largest function that is copied into a loop",
+        )])
         .example(
             "fn square(%x: i32) -> i32 {
              b0:
@@ -49,29 +47,25 @@ impl Pass for Inline {
 
     fn run(&self, mut program: Ssa, context: &Context) -> Result<Ssa> {
         let graph = CallGraph::new(&program);
+        let groups = graph.callees_first();
+        let (is_used, is_repeated) =
+            (graph.reachable_from(graph.roots()), repeated(&program, &graph, &groups));
         let mut inliner = Inliner {
             graph: &graph,
             calls: graph.call_counts(),
-            sizes: vec![None; program.functions.len()],
+            sizes: vec![None; graph.len()],
             limit: context.number("limit") as usize,
             largest: context.target().largest_function(),
         };
-        let is_reachable = graph.reachable();
-        let is_fragment = !is_reachable.contains(&true);
-        for group in graph.callees_first().filter(|group| is_fragment || is_reachable[group[0]]) {
-            for &position in &group {
-                let slot = &mut program.functions[position];
-                let placeholder = Function::new(slot.name, slot.result, slot.span);
-                let mut caller = std::mem::replace(slot, placeholder);
-                let is_recursive = group.len() > 1 || calls_itself(&caller);
-                inliner.inline_calls(&mut caller, is_recursive, &program.functions);
-                if is_recursive {
-                    inliner.unfold(&mut caller, context.number("recursion"));
-                } else {
-                    inliner.sizes[position] = Some(caller.size());
-                }
-                program.functions[position] = caller;
-            }
+        for position in groups.into_iter().flatten().filter(|&node| is_used[node]) {
+            let Some(slot) = program.functions.get_mut(position) else { continue };
+            let placeholder = Function::new(slot.name, slot.result, slot.span);
+            let mut caller = std::mem::replace(slot, placeholder);
+            inliner.inline_calls(&mut caller, is_repeated[position], &program.functions);
+            let recurses =
+                caller.instructions().any(|it| it.operation == Operation::Call(caller.name));
+            inliner.sizes[position] = (!recurses).then(|| caller.size());
+            program.functions[position] = caller;
         }
         Ok(program)
     }
@@ -80,90 +74,63 @@ impl Pass for Inline {
 struct Inliner<'a> {
     graph: &'a CallGraph,
     calls: Vec<u32>,
-    /// The size of each function that is finished and is not recursive.
+    /// The size of each function that is finished and does not call itself.
     sizes: Vec<Option<usize>>,
     limit: usize,
     largest: usize,
 }
 
 impl Inliner<'_> {
-    fn inline_calls(&self, caller: &mut Function, is_recursive: bool, functions: &[Function]) {
+    fn inline_calls(&self, caller: &mut Function, is_repeated: bool, functions: &[Function]) {
         let callee = |call: &Instruction| {
-            let Operation::Call(name) = call.operation else { return None };
-            let position = self.graph.position(name);
+            let position = self.graph.callee(call.operation)?;
             let (size, is_only_call) = (self.sizes[position]?, self.calls[position] == 1);
             let limit = self.limit * if is_only_call { ONLY_CALL_FACTOR } else { 1 };
-            (size <= limit).then_some((position, size, is_only_call))
+            (size <= limit).then_some((position, size))
         };
         if !caller.instructions().any(|instruction| callee(instruction).is_some()) {
             return;
         }
-        let (loops, is_new) = (Loops::of(caller), new_records(caller));
+        let (in_loop, is_new) = (blocks_in_loops(caller), new_records(caller));
         let own_size = caller.size();
         let growth = own_size + GROWTH_FACTOR * self.limit;
         let mut room = growth.min(self.largest.saturating_sub(own_size));
+        // Calls outside loops must leave room for those inside.
+        let reserved = room / 2;
         replace_calls(caller, |block, call| {
-            let (position, size, is_only_call) = callee(call)?;
-            let is_hot = is_recursive || loops.depth(block) > 0;
+            let (position, size) = callee(call)?;
             // A record that is passed to no call can be replaced by its fields.
             let mut arguments = call.operands.iter().filter_map(|operand| operand.as_value());
             let frees_record = arguments.any(|argument| is_new[argument]);
-            // A small caller may well be called from a loop itself.
-            let stays_small = own_size <= self.limit && size <= self.limit;
-            let pays = size <= TINY || is_hot || stays_small || is_only_call && frees_record;
-            room = room.checked_sub(size).filter(|_| pays)?;
+            let may_pay = size <= TINY || is_repeated || frees_record;
+            let left = room.checked_sub(size)?;
+            room = Some(left).filter(|_| in_loop[block] || may_pay && left >= reserved)?;
             Some(&functions[position])
         });
     }
+}
 
-    /// Copies a small function into itself, so that each call that remains does more.
-    fn unfold(&self, function: &mut Function, times: u32) {
-        let size = function.size();
-        if times == 0 || size > SMALL_RECURSION {
-            return;
-        }
-        let original = function.clone();
-        let mut room = (4 * SMALL_RECURSION).min(self.largest).saturating_sub(size);
-        for _ in 0..times {
-            let calls = function.instructions().filter(|each| is_call_to(each, &original)).count();
-            let Some(left) = room.checked_sub(calls * size).filter(|_| calls > 0) else { break };
-            room = left;
-            replace_calls(function, |_, call| is_call_to(call, &original).then_some(&original));
+/// For each node of the graph, whether a loop or a recursion leads to it.
+fn repeated(program: &Ssa, graph: &CallGraph, groups: &[Vec<usize>]) -> Vec<bool> {
+    let recursive = groups.iter().filter(|group| graph.is_recursive(group));
+    let mut starts: Vec<_> = recursive.map(|group| group[0]).collect();
+    for function in &program.functions {
+        let in_loop = blocks_in_loops(function);
+        for (_, block) in function.blocks.iter().filter(|(id, _)| in_loop[*id]) {
+            starts.extend(block.instructions.iter().filter_map(|it| graph.callee(it.operation)));
         }
     }
+    graph.reachable_from(&starts)
 }
 
-/// Puts a body in place of each instruction for which `choose` gives one.
-fn replace_calls<'a>(
-    caller: &mut Function,
-    mut choose: impl FnMut(BlockId, &Instruction) -> Option<&'a Function>,
-) {
-    let mut results = Substitution::new(caller);
-    for block in caller.block_ids() {
-        let instructions = std::mem::take(&mut caller[block].instructions);
-        let (terminator, span) =
-            (std::mem::take(&mut caller[block].terminator), caller[block].span);
-        let mut current = block;
-        for instruction in instructions {
-            match choose(block, &instruction) {
-                Some(callee) => {
-                    current = splice(caller, current, &instruction, callee, &mut results)
-                }
-                None => caller[current].instructions.push(instruction),
-            }
-        }
-        (caller[current].terminator, caller[current].span) = (terminator, span);
+/// In a tidy function, a loop is all the blocks that an edge back passes over.
+fn blocks_in_loops(function: &Function) -> Table<Block, bool> {
+    let (mut in_loop, mut earliest) = (Table::filled(&function.blocks, false), usize::MAX);
+    for (id, block) in function.blocks.iter().rev() {
+        earliest = block.successors().map(index_of).fold(earliest, usize::min);
+        in_loop[id] = earliest <= index_of(id);
     }
-    results.apply(caller);
-    caller.tidy();
-}
-
-fn is_call_to(instruction: &Instruction, function: &Function) -> bool {
-    instruction.operation == Operation::Call(function.name)
-}
-
-fn calls_itself(function: &Function) -> bool {
-    function.instructions().any(|instruction| is_call_to(instruction, function))
+    in_loop
 }
 
 fn new_records(function: &Function) -> Table<Value, bool> {

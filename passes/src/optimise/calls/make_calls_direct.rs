@@ -91,7 +91,7 @@ impl Resolver<'_> {
                 if let (Operation::New(record), Some(new)) =
                     (instruction.operation, instruction.result)
                 {
-                    exact[new] = Some(record);
+                    (exact[new], function[new].ty) = (Some(record), Type::Record(record));
                 }
                 if let Operation::CallMethod(Member { name, .. }) = instruction.operation
                     && let Operand::Value(receiver) = instruction.operands[0]

@@ -1,4 +1,4 @@
-//! Removes the functions that no chain of calls reaches from the entry, an export or a method.
+//! Removes the functions and methods that no chain of calls reaches from the entry or an export.
 
 use terrace_ir::graph::Ssa;
 
@@ -24,12 +24,13 @@ impl Pass for RemoveDeadFunctions {
         );
 
     fn run(&self, mut program: Ssa, _: &Context) -> Result<Ssa> {
-        let reachable = CallGraph::new(&program).reachable();
-        // A dump with no way in is a fragment, any function of which may be wanted.
-        if reachable.contains(&true) {
-            let mut reachable = reachable.into_iter();
-            program.functions.retain(|_| reachable.next() == Some(true));
+        let graph = CallGraph::new(&program);
+        let reachable = graph.reachable_from(graph.roots());
+        for record in program.declarations.records.values_mut() {
+            record.methods.retain(|&method, _| reachable[graph.method(method)]);
         }
+        let mut reachable = reachable.into_iter();
+        program.functions.retain(|_| reachable.next() == Some(true));
         Ok(program)
     }
 }

@@ -5,9 +5,34 @@ use terrace_ir::{
     graph::{BlockId, Edge, Function, Instruction, Operand, Substitution, Terminator, ValueId},
 };
 
+/// Puts a body in place of each instruction for which `choose` gives one.
+pub fn replace_calls<'a>(
+    caller: &mut Function,
+    mut choose: impl FnMut(BlockId, &Instruction) -> Option<&'a Function>,
+) {
+    let mut results = Substitution::new(caller);
+    for block in caller.block_ids() {
+        let instructions = std::mem::take(&mut caller[block].instructions);
+        let (terminator, span) =
+            (std::mem::take(&mut caller[block].terminator), caller[block].span);
+        let mut current = block;
+        for instruction in instructions {
+            match choose(block, &instruction) {
+                Some(callee) => {
+                    current = splice(caller, current, &instruction, callee, &mut results)
+                }
+                None => caller[current].instructions.push(instruction),
+            }
+        }
+        (caller[current].terminator, caller[current].span) = (terminator, span);
+    }
+    results.apply(caller);
+    caller.tidy();
+}
+
 /// Appends to `block` what `call` would do, and gives the block in which the caller goes on.
 /// If the call's result is now another operand, `results` is told. The callee must be tidy.
-pub fn splice(
+fn splice(
     caller: &mut Function,
     block: BlockId,
     call: &Instruction,

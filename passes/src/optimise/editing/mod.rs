@@ -4,11 +4,12 @@ mod preheaders;
 mod repair;
 
 use terrace_ir::{
-    Table,
-    graph::{Block, BlockId, Function, Operand, Value},
+    Effect, Table,
+    graph::{Block, BlockId, Function, Instruction, Loop, Operand, Value},
+    id_at, index_of,
 };
 
-pub use preheaders::LoopNest;
+pub use preheaders::{LoopNest, loop_size};
 pub use repair::restore_single_assignment;
 
 /// How many operands name each value.
@@ -36,10 +37,43 @@ pub fn cycle_heads(function: &Function) -> Table<Block, bool> {
     heads
 }
 
+/// Whether an instruction depends on its operands alone and is safe to run anywhere.
+pub fn is_total(function: &Function, instruction: &Instruction) -> bool {
+    let divisor = instruction.operands.get(1).and_then(|divisor| divisor.as_integer());
+    match function.effect(instruction) {
+        Effect::Guarded => divisor.is_some_and(|divisor| divisor != 0),
+        effect => effect == Effect::Pure,
+    }
+}
+
 /// Makes the edges from `source` to `old` lead to `new`.
 pub fn redirect(function: &mut Function, source: BlockId, old: BlockId, new: BlockId) {
     let edges = function[source].terminator.edges_mut();
     edges.iter_mut().filter(|edge| edge.target == old).for_each(|edge| edge.target = new);
+}
+
+/// Adds a copy of a loop, which sets the same values and has the same exits, and gives its header.
+pub fn copy_loop(function: &mut Function, original: &Loop) -> BlockId {
+    let distance = function.blocks.len() - index_of(original.header);
+    for block in original.blocks() {
+        let mut copy = function[block].clone();
+        for edge in copy.terminator.edges_mut().iter_mut().filter(|it| original.contains(it.target))
+        {
+            edge.target = id_at(index_of(edge.target) + distance);
+        }
+        function.blocks.alloc(copy);
+    }
+    id_at(index_of(original.header) + distance)
+}
+
+/// The block that sets each value. That of a function's parameter is the entry.
+pub fn homes(function: &Function) -> Table<Value, BlockId> {
+    let mut homes = Table::filled(&function.values, function.entry());
+    for (id, block) in function.blocks.iter() {
+        let results = block.instructions.iter().filter_map(|instruction| instruction.result);
+        block.parameters.iter().copied().chain(results).for_each(|value| homes[value] = id);
+    }
+    homes
 }
 
 /// Removes the block parameters that are not `kept`, and the arguments that edges give them.

@@ -36,6 +36,16 @@ impl LoopNest {
         &self.predecessors[of.header][1..]
     }
 
+    /// The loops that have no loop inside them and at most `limit` instructions.
+    pub fn small_innermost(&self, function: &Function, limit: usize) -> Vec<&Loop> {
+        let is_innermost = |(id, each): &(_, &Loop)| {
+            each.blocks().len() <= limit
+                && each.blocks().all(|it| self.loops.innermost(it) == Some(*id))
+        };
+        let innermost = self.loops.iter().filter(is_innermost).map(|(_, each)| each);
+        innermost.filter(|each| loop_size(function, each) <= limit).collect()
+    }
+
     fn of(function: &Function) -> Self {
         let predecessors = Predecessors::new(function);
         let dominators = Dominators::new(function, &predecessors);
@@ -60,4 +70,9 @@ impl LoopNest {
         function[preheader].span = function[header].span;
         entries().for_each(|&entry| redirect(function, entry, header, preheader));
     }
+}
+
+/// The number of instructions and terminators in a loop.
+pub fn loop_size(function: &Function, of: &Loop) -> usize {
+    of.blocks().map(|block| function[block].instructions.len() + 1).sum()
 }

@@ -6,15 +6,21 @@
 
 use smallvec::SmallVec;
 use terrace_ir::{
-    Table,
-    graph::{Block, BlockId, Function, Loops, Operand, Predecessors, Value, ValueId},
+    Operation, Table,
+    graph::{Block, BlockId, Function, Loops, Operand, Predecessors, Substitution, Value, ValueId},
 };
 
 use crate::analysis::{Analysis, Dominators};
 
 /// Tidies a function in which values may be set more than once, though always before they are used.
+/// No `copy` is left.
 pub fn restore_single_assignment(function: &mut Function) {
     function.tidy();
+    rename_variables(function);
+    remove_copies(function);
+}
+
+fn rename_variables(function: &mut Function) {
     let mut variables = rename_assignments(function);
     variables.retain(|variable| !variable.readers.is_empty());
     if variables.is_empty() {
@@ -172,4 +178,15 @@ impl Joiner {
     fn leaving(&self, variable: ValueId, block: BlockId) -> Option<ValueId> {
         self.at_end[block].filter(|entry| entry.0 == variable).map(|entry| entry.1)
     }
+}
+
+fn remove_copies(function: &mut Function) {
+    let mut substitution = Substitution::new(function);
+    for block in function.blocks.values_mut() {
+        block.instructions.retain(|it| {
+            let copied = it.result.filter(|_| it.operation == Operation::Copy);
+            copied.inspect(|&result| substitution.replace(result, it.operands[0])).is_none()
+        });
+    }
+    substitution.apply(function);
 }

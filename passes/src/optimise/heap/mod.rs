@@ -4,7 +4,7 @@ mod places;
 mod replace_records;
 mod reuse_values;
 
-pub use places::{PlaceSet, Places};
+pub use places::{Location, PlaceSet, Places};
 
 use crate::Registry;
 

@@ -4,7 +4,7 @@
 use indexmap::IndexMap;
 use terrace_ir::{
     Constant, Member, Name, Operation, Primitive, Table,
-    graph::{Function, Instruction, Operand, Ssa, Substitution, Value, ValueId},
+    graph::{Function, Instruction, Operand, Ssa, Value, ValueId},
 };
 
 use crate::{
@@ -38,7 +38,6 @@ impl FunctionPass for ReplaceRecords {
             let Some(local) = local_records(&function) else { break };
             replace(&mut function, &local, context);
             restore_single_assignment(&mut function);
-            remove_copies(&mut function);
         }
         Ok(function)
     }
@@ -106,15 +105,4 @@ fn replace(function: &mut Function, local: &Table<Value, Option<Name>>, context:
             function[block].instructions.push(replacement);
         }
     }
-}
-
-fn remove_copies(function: &mut Function) {
-    let mut substitution = Substitution::new(function);
-    for block in function.blocks.values_mut() {
-        block.instructions.retain(|it| {
-            let copied = it.result.filter(|_| it.operation == Operation::Copy);
-            copied.inspect(|&result| substitution.replace(result, it.operands[0])).is_none()
-        });
-    }
-    substitution.apply(function);
 }

@@ -1,18 +1,18 @@
-//! Removes a computation, a read or a check that repeats one on every path to it.
+//! Removes a computation, a read, a check or a pure call that repeats one on every path to it.
 //!
 //! Each place in the heap has a version, which a write to it changes. Two reads are the same if
 //! their operands and versions are, and a write tells what the next read will find.
 
-use std::collections::hash_map::Entry;
+use std::{any::Any, collections::hash_map::Entry};
 
 use rustc_hash::FxHashMap;
 use terrace_ir::{
-    Effect, Operation, Table,
+    Declarations, Effect, Operation, Table,
     graph::{Block, BlockId, Function, Instruction, Operand, Operands, Ssa, Substitution},
     index_of,
 };
 
-use super::{PlaceSet, Places};
+use super::{Location, PlaceSet, Places};
 use crate::{
     FunctionContext, FunctionPass, Info, Result,
     analysis::{Dominators, Facts, Loops, Predecessors},
@@ -34,16 +34,21 @@ impl FunctionPass for ReuseValues {
              }",
         );
 
-    fn run(&self, mut function: Function, _: &FunctionContext) -> Result<Function> {
-        let places = Places::read_by(&function);
-        // Arithmetic alone is shared by `egraph` too, and better.
-        let is_of_heap = |it: &Instruction| {
-            matches!(
-                it.operation,
-                Operation::Length | Operation::SetElement | Operation::SetField(_)
-            )
+    fn survey(&self, program: &Ssa) -> Box<dyn Any + Send + Sync> {
+        Box::new(Places::of(program))
+    }
+
+    fn run(&self, mut function: Function, context: &FunctionContext) -> Result<Function> {
+        let places: &Places = context.survey();
+        // Arithmetic alone is left to `egraph`, which shares it too.
+        let is_other = |it: &Instruction| match places.effect(&function, it) {
+            Effect::Pure | Effect::Guarded => {
+                matches!(it.operation, Operation::Length | Operation::Cast(_))
+            }
+            Effect::Checks => places.is_pure_call(it),
+            effect => effect == Effect::Reads,
         };
-        if places.count() == 0 && !function.instructions().any(is_of_heap) {
+        if !function.instructions().any(is_other) {
             return Ok(function);
         }
         let facts = Facts::about(&function);
@@ -56,6 +61,7 @@ impl FunctionPass for ReuseValues {
             known: FxHashMap::default(),
             substitution: Substitution::new(&function),
             dominators: &dominators,
+            declarations: context.declarations(),
             places,
         };
         for &block in dominators.preorder() {
@@ -75,7 +81,8 @@ type Key = (Operation, Operands, u32);
 
 struct Reuser<'a> {
     dominators: &'a Dominators,
-    places: Places,
+    declarations: &'a Declarations,
+    places: &'a Places,
     written: Vec<PlaceSet>,
     versions: Vec<u32>,
     versions_at_end: Table<Block, Vec<u32>>,
@@ -108,7 +115,13 @@ impl Reuser<'_> {
 
     fn repeats(&mut self, function: &Function, block: BlockId, it: &mut Instruction) -> bool {
         it.operands.iter_mut().for_each(|operand| *operand = self.substitution.resolve(*operand));
-        let version = match function.effect(it) {
+        if let (Operation::Cast(_), Some(result)) = (it.operation, it.result)
+            && self.declarations.fits(function.type_of(it.operands[0]), function[result].ty)
+        {
+            self.substitution.replace(result, it.operands[0]);
+            return true;
+        }
+        let version = match self.places.effect(function, it) {
             Effect::Pure | Effect::Guarded | Effect::Checks => 0,
             Effect::Reads => self.version(function, it).expect("what is read is numbered"),
             _ => {
@@ -117,8 +130,15 @@ impl Reuser<'_> {
             }
         };
         let own = (block, it.result.map(Operand::from));
+        // An earlier result may have been given a wider type than this one's uses take.
+        let fits = |earlier: Option<Operand>| {
+            let mut pair = earlier.zip(it.result).into_iter();
+            pair.all(|(a, b)| self.declarations.fits(function.type_of(a), function[b].ty))
+        };
         match self.known.entry((it.operation, it.operands.clone(), version)) {
-            Entry::Occupied(earlier) if self.dominators.dominates(earlier.get().0, block) => {
+            Entry::Occupied(earlier)
+                if self.dominators.dominates(earlier.get().0, block) && fits(earlier.get().1) =>
+            {
                 let replacement = it.result.zip(earlier.get().1);
                 replacement
                     .inspect(|&(result, earlier)| self.substitution.replace(result, earlier));
@@ -133,29 +153,21 @@ impl Reuser<'_> {
 
     /// Takes in what a write, a call or an allocation does.
     fn learn(&mut self, function: &Function, block: BlockId, instruction: &Instruction) {
-        let written = self.places.written_by(function, instruction);
+        let written = self.places.access(function, instruction).writes;
         self.last_version += 1;
         for (_, version) in self.versions.iter_mut().enumerate().filter(|it| written.contains(it.0))
         {
             *version = self.last_version;
         }
-        let Some((&value, location)) = instruction.operands.split_last() else { return };
-        let read = |operation| {
-            Some((operation, Operands::from_slice(location), self.version(function, instruction)?))
+        let key = match (instruction.operation, instruction.result) {
+            (Operation::NewArray(_), Some(array)) => {
+                Some((Operation::Length, [array.into()].into_iter().collect(), 0))
+            }
+            _ => Location::of(function, instruction)
+                .zip(self.version(function, instruction))
+                .map(|(location, version)| (location.read, location.operands, version)),
         };
-        let key = match instruction.operation {
-            Operation::SetGlobal(global) => read(Operation::GetGlobal(global)),
-            Operation::SetField(field) => read(Operation::GetField(field)),
-            Operation::SetElement => read(Operation::GetElement),
-            Operation::SetPacked => read(Operation::GetPacked(function.type_of(value).interned())),
-            Operation::NewArray(_) => Some((
-                Operation::Length,
-                instruction.result.map(Operand::from).into_iter().collect(),
-                0,
-            )),
-            _ => None,
-        };
-        self.known.extend(key.map(|key| (key, (block, Some(value)))));
+        self.known.extend(key.map(|key| (key, (block, instruction.operands.last().copied()))));
     }
 
     fn version(&self, function: &Function, instruction: &Instruction) -> Option<u32> {

@@ -4,17 +4,20 @@
 //! known to be safe outside. A check, a division or any other read moves only from the very start
 //! of the loop, where it would have run at once anyway: so errors keep their order.
 
+use std::any::Any;
+
 use terrace_ir::{
     Effect, Operation, Table,
-    graph::{BlockId, Function, Instruction, Loop, LoopId, Ssa, Value},
+    graph::{BlockId, Function, Instruction, LoopId, Ssa, Value},
     index_of,
 };
 
+use super::proofs::Proofs;
 use crate::{
     FunctionContext, FunctionPass, Info, Parameter, Result,
     optimise::{
-        editing::LoopNest,
-        heap::{PlaceSet, Places},
+        editing::{LoopNest, is_total},
+        heap::{Location, PlaceSet, Places},
     },
 };
 
@@ -44,14 +47,18 @@ impl FunctionPass for HoistInvariants {
              }",
         );
 
+    fn survey(&self, program: &Ssa) -> Box<dyn Any + Send + Sync> {
+        Box::new(Places::of(program))
+    }
+
     fn run(&self, mut function: Function, context: &FunctionContext) -> Result<Function> {
         let Some(nest) = LoopNest::prepare(&mut function) else { return Ok(function) };
-        let places = Places::read_by(&function);
+        let places = context.survey::<Places>();
         let written = places.written_in_loops(&function, &nest.loops);
         let mut hoister = Hoister {
             room: vec![context.number("limit"); written.len()],
             homes: Table::filled(&function.values, function.entry()),
-            first_reached: Table::filled(&function.values, None),
+            proofs: Proofs::new(&nest),
             nest: &nest,
             places,
             written,
@@ -63,18 +70,18 @@ impl FunctionPass for HoistInvariants {
 
 struct Hoister<'a> {
     nest: &'a LoopNest,
-    places: Places,
+    places: &'a Places,
     written: Vec<PlaceSet>,
     /// How many more instructions may leave each loop.
     room: Vec<u32>,
     homes: Table<Value, BlockId>,
-    /// For a record, the outermost block above this one by whose end it is known not to be null.
-    first_reached: Table<Value, Option<BlockId>>,
+    proofs: Proofs<'a>,
 }
 
 impl Hoister<'_> {
     fn visit(&mut self, function: &mut Function, block: BlockId) {
         function[block].parameters.iter().for_each(|&parameter| self.homes[parameter] = block);
+        self.proofs.enter(function, block);
         let innermost = self.nest.loops.innermost(block);
         let mut is_at_start = innermost.is_some_and(|id| self.nest.loops[id].header == block);
         let mut instructions = std::mem::take(&mut function[block].instructions);
@@ -87,7 +94,8 @@ impl Hoister<'_> {
                 home = self.nest.preheader(&self.nest.loops[id]);
                 (around, runs_at_once) = (self.nest.loops.innermost(home), false);
             }
-            self.note(instruction, home);
+            instruction.result.inspect(|&result| self.homes[result] = home);
+            self.proofs.note(function, instruction, home);
             if home == block {
                 is_at_start &= function.effect(instruction).is_removable();
             } else {
@@ -111,51 +119,23 @@ impl Hoister<'_> {
         {
             return false;
         }
-        match function.effect(it) {
+        match self.places.effect(function, it) {
             // A comparison costs nothing beside its branch, and a register away from it.
             Effect::Pure => runs_at_once || !is_comparison(it),
-            Effect::Guarded => runs_at_once || divides_safely(it),
+            Effect::Guarded => runs_at_once || is_total(function, it),
             Effect::Checks => runs_at_once,
             Effect::Reads => {
                 let place = self.places.number(function, it).expect("what is read is numbered");
                 !self.written[index_of(id)].contains(place)
-                    && (runs_at_once || self.reads_safely(it, around))
+                    && (runs_at_once
+                        || Location::of(function, it)
+                            .is_some_and(|location| self.proofs.exists_before(&location, around)))
             }
             _ => false,
-        }
-    }
-
-    fn reads_safely(&self, read: &Instruction, around: &Loop) -> bool {
-        match read.operation {
-            Operation::GetGlobal(_) => true,
-            Operation::GetField(_) => read.operands[0]
-                .as_value()
-                .and_then(|record| self.first_reached[record])
-                .is_some_and(|at| self.nest.dominators.dominates(at, self.nest.preheader(around))),
-            _ => false,
-        }
-    }
-
-    fn note(&mut self, instruction: &Instruction, home: BlockId) {
-        instruction.result.inspect(|&result| self.homes[result] = home);
-        let record = match instruction.operation {
-            Operation::New(_) => instruction.result,
-            Operation::GetField(_) | Operation::SetField(_) => instruction.operands[0].as_value(),
-            _ => None,
-        };
-        if let Some(record) = record
-            && !self.first_reached[record]
-                .is_some_and(|at| self.nest.dominators.dominates(at, home))
-        {
-            self.first_reached[record] = Some(home);
         }
     }
 }
 
 fn is_comparison(instruction: &Instruction) -> bool {
     matches!(instruction.operation, Operation::Primitive(primitive) if primitive.is_comparison())
-}
-
-fn divides_safely(instruction: &Instruction) -> bool {
-    instruction.operands.get(1).and_then(|divisor| divisor.as_integer()).is_some_and(|it| it != 0)
 }

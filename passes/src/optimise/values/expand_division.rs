@@ -101,6 +101,11 @@ impl Division {
     }
 }
 
+/// Whether a dividend that is not negative is divided sooner as an unsigned number.
+pub fn is_quicker_unsigned(divisor: u64, width: u32) -> bool {
+    divisor.is_power_of_two() || reciprocal(divisor, width, width).0 >> width == 0
+}
+
 /// The multiplier and the least shift with which `n * multiplier >> (width + shift)` is
 /// `n / divisor` for every `n` of `precision` bits.
 fn reciprocal(divisor: u64, width: u32, precision: u32) -> (i64, i64) {

@@ -3,6 +3,7 @@
 mod dce;
 mod expand_division;
 mod propagate_constants;
+mod propagate_ranges;
 
 pub use dce::remove_dead_code;
 
@@ -10,6 +11,7 @@ use crate::Registry;
 
 pub fn register(registry: &mut Registry) {
     registry.add_function_pass(propagate_constants::PropagateConstants);
+    registry.add_pass(propagate_ranges::PropagateRanges);
     registry.add_function_pass(expand_division::ExpandDivision);
     registry.add_function_pass(dce::Dce);
 }

@@ -1,0 +1,198 @@
+//! Keeps a global, a field or an element in a variable while a loop reads and writes it.
+//!
+//! It is read once before the loop. If nothing else in the loop can read it, it is also written
+//! only when the loop is left. A runtime error ends the program, so nobody sees that it was stale.
+
+use std::any::Any;
+
+use indexmap::IndexMap;
+use terrace_ir::{
+    Operation, Span, Table, Type, Typing,
+    graph::{BlockId, Edge, Function, Instruction, Loop, Ssa, Terminator, Value},
+};
+
+use super::proofs::Proofs;
+use crate::{
+    FunctionContext, FunctionPass, Info, Result,
+    optimise::{
+        editing::{LoopNest, homes, restore_single_assignment},
+        heap::{Location, PlaceSet, Places},
+    },
+    property::NO_CRITICAL_EDGES,
+};
+
+/// More than this in one loop would not all find registers.
+const MOST_KEPT: usize = 8;
+/// Each loop is read once for every loop around it, so only this many levels are tried.
+const MOST_DEPTH: u32 = 6;
+
+pub struct KeepInRegisters;
+
+impl FunctionPass for KeepInRegisters {
+    type Input = Ssa;
+    type Output = Ssa;
+    const INFO: Info = Info::new(
+        "keep-in-registers",
+        "Holds a global, field or element in a variable during a loop",
+    )
+    .breaks(&[NO_CRITICAL_EDGES])
+    .example(
+        "global total: i32
+
+                 fn grow() {
+                 b0:
+                   jump b1
+                 b1:
+                   %1: i32 = get-global[total]
+                   %2: i32 = add %1, 7
+                   set-global[total] %2
+                   %3: bool = lt %2, 100
+                   branch %3, b1, b2
+                 b2:
+                   return
+                 }",
+    );
+
+    fn survey(&self, program: &Ssa) -> Box<dyn Any + Send + Sync> {
+        Box::new(Places::of(program))
+    }
+
+    fn run(&self, mut function: Function, context: &FunctionContext) -> Result<Function> {
+        let places: &Places = context.survey();
+        if places.count() == 0 {
+            return Ok(function);
+        }
+        let Some(nest) = LoopNest::prepare(&mut function) else { return Ok(function) };
+        let (homes, mut proofs, mut has_changed) = (homes(&function), Proofs::new(&nest), false);
+        for &block in nest.dominators.preorder() {
+            let around = nest.loops.innermost(block).map(|id| &nest.loops[id]);
+            if let Some(around) = around.filter(|it| it.header == block && it.depth <= MOST_DEPTH) {
+                let mut found = candidates(&function, around, places, &homes);
+                found.retain(|it| proofs.exists_before(&it.location, around));
+                for candidate in found.iter().take(MOST_KEPT) {
+                    keep(
+                        &mut function,
+                        candidate,
+                        around,
+                        nest.preheader(around),
+                        context.typing(),
+                    );
+                    has_changed = true;
+                }
+            }
+            proofs.enter(&function, block);
+            function[block].instructions.iter().for_each(|it| proofs.note(&function, it, block));
+        }
+        if has_changed {
+            restore_single_assignment(&mut function);
+        }
+        Ok(function)
+    }
+}
+
+/// A location that is the same on every round, and is all that the loop writes of its place.
+struct Candidate {
+    location: Location,
+    write: Operation,
+    span: Span,
+    /// Whether the write can wait until the loop is left.
+    can_wait: bool,
+}
+
+fn candidates(
+    function: &Function,
+    around: &Loop,
+    places: &Places,
+    homes: &Table<Value, BlockId>,
+) -> Vec<Candidate> {
+    let instructions = || around.blocks().flat_map(|block| &function[block].instructions);
+    let mut found = IndexMap::new();
+    for write in instructions().filter(|it| it.result.is_none()) {
+        if let Some(location) = Location::of(function, write)
+            && location
+                .operands
+                .iter()
+                .all(|it| it.as_value().is_none_or(|it| !around.contains(homes[it])))
+            && let Some(number) = places.number(function, write)
+        {
+            found.entry(number).or_insert((location, write));
+        }
+    }
+    if found.is_empty() {
+        return Vec::new();
+    }
+    let (mut others_read, mut others_write) = (PlaceSet::default(), PlaceSet::default());
+    for instruction in instructions() {
+        let own = places.number(function, instruction).and_then(|number| found.get(&number));
+        if own.is_none_or(|own| Location::of(function, instruction).as_ref() != Some(&own.0)) {
+            let access = places.access(function, instruction);
+            others_read |= access.reads;
+            others_write |= access.writes;
+        }
+    }
+    let alone = found.into_iter().filter(|(number, _)| !others_write.contains(*number));
+    let candidate = |(number, (location, write)): (usize, (Location, &Instruction))| {
+        // The loop may never have written, and an array of bytes may be a constant.
+        let is_bytes =
+            location.operands.first().is_some_and(|&it| function.type_of(it) == Type::STRING);
+        let can_wait = !others_read.contains(number) && !is_bytes;
+        Candidate { location, write: write.operation, span: write.span, can_wait }
+    };
+    alone.map(candidate).collect()
+}
+
+fn keep(
+    function: &mut Function,
+    candidate: &Candidate,
+    around: &Loop,
+    preheader: BlockId,
+    typing: &Typing,
+) {
+    let &Candidate { ref location, write, span, can_wait } = candidate;
+    let name = match location.read {
+        Operation::GetGlobal(global) => Some(global),
+        Operation::GetField(field) => Some(field.name),
+        _ => None,
+    };
+    let types: Vec<_> = location.operands.iter().map(|&it| function.type_of(it)).collect();
+    let ty = typing.result(location.read, &types).expect("what is written can be read");
+    let variable = function.add_value(ty, name);
+    let first = Instruction::new(Some(variable), location.read, location.operands.clone(), span);
+    function[preheader].instructions.push(first);
+    for block in around.blocks() {
+        for it in std::mem::take(&mut function[block].instructions) {
+            let is_access = Location::of(function, &it).as_ref() == Some(location);
+            if is_access {
+                let (to, from) = match it.result {
+                    Some(result) => (result, variable.into()),
+                    None => (variable, it.operands[location.operands.len()]),
+                };
+                function[block].instructions.push(Instruction::new(
+                    Some(to),
+                    Operation::Copy,
+                    [from],
+                    it.span,
+                ));
+            }
+            if !is_access || it.result.is_none() && !can_wait {
+                function[block].instructions.push(it);
+            }
+        }
+        for side in (0..function[block].terminator.edges().len()).filter(|_| can_wait) {
+            if !around.contains(function[block].terminator.edges()[side].target) {
+                let exit = function.add_block();
+                let onward = std::mem::replace(
+                    &mut function[block].terminator.edges_mut()[side],
+                    Edge::to(exit),
+                );
+                function.perform(
+                    exit,
+                    write,
+                    location.operands.iter().copied().chain([variable.into()]),
+                    span,
+                );
+                (function[exit].terminator, function[exit].span) = (Terminator::Jump(onward), span);
+            }
+        }
+    }
+}

@@ -1,0 +1,107 @@
+//! Gives an inner loop a second version without its checks, and tests in front of both that choose
+//! it when none of those checks can fail. Otherwise the original runs, and fails when it should.
+//!
+//! A check goes if it is the same on every round, or if its index follows a counter, so that the
+//! first and the last index answer for all. Reads that never change move in among the tests.
+
+mod guards;
+mod plan;
+
+use std::any::Any;
+
+use terrace_ir::{
+    Operation, Primitive, Type,
+    graph::{Block, Function, Instruction, Loop, Ssa},
+    id_at, index_of,
+};
+
+use self::{guards::Guards, plan::Plan};
+use crate::{
+    FunctionContext, FunctionPass, Info, Parameter, Result,
+    optimise::{
+        editing::{LoopNest, copy_loop, homes, loop_size, restore_single_assignment},
+        heap::Places,
+    },
+    property::NO_CRITICAL_EDGES,
+};
+
+pub struct VersionLoops;
+
+impl FunctionPass for VersionLoops {
+    type Input = Ssa;
+    type Output = Ssa;
+    const INFO: Info =
+        Info::new("version-loops", "Tests before a loop what it would check on every round")
+            .breaks(&[NO_CRITICAL_EDGES])
+            .parameters(&[Parameter::number("limit", 300, "the size of the largest loop copied")])
+            .example(
+                r#"fn clear(%a: i32[], %n: i32) {
+                 b0:
+                   %length: i32 = length %a
+                   jump b1(0)
+                 b1(%i: i32):
+                   %1: bool = lt %i, %n
+                   branch %1, b2, b3
+                 b2:
+                   %2: bool = ult %i, %length
+                   check["index out of bounds"] %2
+                   set-element %a, %i, 0
+                   %3: i32 = add %i, 1
+                   jump b1(%3)
+                 b3:
+                   return
+                 }"#,
+            );
+
+    fn survey(&self, program: &Ssa) -> Box<dyn Any + Send + Sync> {
+        Box::new(Places::of(program))
+    }
+
+    fn run(&self, mut function: Function, context: &FunctionContext) -> Result<Function> {
+        let (places, target): (&Places, _) = (context.survey(), context.target());
+        let has = |&primitive: &Primitive| target.supports(primitive.into(), Type::I32);
+        // Where operations check their own operands, removing a check gains nothing.
+        if places.count() == 0
+            || !Guards::PRIMITIVES.iter().all(has)
+            || target.pointer_bytes().is_none()
+        {
+            return Ok(function);
+        }
+        let Some(nest) = LoopNest::prepare(&mut function) else { return Ok(function) };
+        let (homes, blocks_before) = (homes(&function), function.blocks.len());
+        let mut room = target.largest_function().saturating_sub(function.size());
+        for each in nest.small_innermost(&function, context.number("limit") as usize) {
+            let plan = Plan::new(&function, &nest, each, places, &homes);
+            if let Some(left) = room.checked_sub(2 * loop_size(&function, each))
+                && plan.is_worthwhile()
+            {
+                room = left;
+                add_version(&mut function, &nest, each, &plan);
+            }
+        }
+        if function.blocks.len() > blocks_before {
+            restore_single_assignment(&mut function);
+        }
+        Ok(function)
+    }
+}
+
+fn add_version(function: &mut Function, nest: &LoopNest, original: &Loop, plan: &Plan) {
+    let header = copy_loop(function, original);
+    let copies = (index_of(header)..function.blocks.len()).map(id_at::<Block>);
+    let hoisted = Guards::new(function, nest.preheader(original), plan).write(header);
+    for (old, copy) in original.blocks().zip(copies) {
+        let mut positions = 0..;
+        function[copy].instructions.retain_mut(|instruction| {
+            if let Some(&early) = instruction.result.and_then(|result| hoisted.get(&result)) {
+                *instruction = Instruction::new(
+                    instruction.result,
+                    Operation::Copy,
+                    [early],
+                    instruction.span,
+                );
+            }
+            !positions.next().is_some_and(|position| plan.checks.contains_key(&(old, position)))
+        });
+    }
+}

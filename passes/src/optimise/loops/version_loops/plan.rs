@@ -1,0 +1,182 @@
+//! Decides which checks and reads of one loop can be settled before it starts.
+
+use indexmap::IndexMap;
+use rustc_hash::FxHashSet;
+use terrace_ir::{
+    Operation,
+    Primitive::*,
+    Table,
+    graph::{BlockId, Function, Instruction, Loop, Operand, Terminator, Value, ValueId},
+};
+
+use crate::optimise::{
+    editing::{LoopNest, is_total},
+    heap::{Location, PlaceSet, Places},
+    loops::counters::{Counter, Definitions, counters},
+};
+
+/// How many additions may lie between a counter and an index.
+const MOST_TERMS: u32 = 5;
+
+pub struct Plan<'a> {
+    around: &'a Loop,
+    homes: &'a Table<Value, BlockId>,
+    pub definitions: Definitions,
+    /// The values set in the loop that are the same on every round.
+    invariants: FxHashSet<ValueId>,
+    /// The counters whose steps and bounds never change, and which step towards their bounds.
+    pub counters: Vec<Counter>,
+    /// The checks that can go, by block and position.
+    pub checks: IndexMap<(BlockId, usize), Check>,
+    /// The results of the reads that never change.
+    pub reads: Vec<ValueId>,
+    /// The fields and elements that never move, but that the loop may write.
+    pub locations: Vec<Location>,
+}
+
+pub enum Check {
+    Invariant(Operand),
+    /// That `index` is below `length`, where `index` moves with the counter or against it.
+    Index {
+        index: Operand,
+        length: Operand,
+        counter: usize,
+        is_with_counter: bool,
+    },
+}
+
+impl<'a> Plan<'a> {
+    pub fn new(
+        function: &Function,
+        nest: &LoopNest,
+        around: &'a Loop,
+        places: &Places,
+        homes: &'a Table<Value, BlockId>,
+    ) -> Self {
+        let definitions = Definitions::of(function, around);
+        let mut counters = counters(function, nest, around, &definitions);
+        let (invariants, checks, reads, locations) = Default::default();
+        let mut plan = Self {
+            around,
+            homes,
+            definitions,
+            invariants,
+            counters: Vec::new(),
+            checks,
+            reads,
+            locations,
+        };
+        plan.find_invariants(function, places);
+        counters.retain(|it| {
+            plan.is_invariant(it.step) && plan.is_invariant(it.bound) && direction(it).is_some()
+        });
+        plan.counters = counters;
+        plan.find_checks(function, nest);
+        plan
+    }
+
+    pub fn is_worthwhile(&self) -> bool {
+        !self.checks.is_empty() || !self.reads.is_empty()
+    }
+
+    pub fn is_invariant(&self, operand: Operand) -> bool {
+        operand
+            .as_value()
+            .is_none_or(|it| !self.around.contains(self.homes[it]) || self.invariants.contains(&it))
+    }
+
+    fn find_invariants(&mut self, function: &Function, places: &Places) {
+        let instructions = || self.around.blocks().flat_map(|block| &function[block].instructions);
+        let mut written = PlaceSet::default();
+        instructions()
+            .for_each(|instruction| written |= places.access(function, instruction).writes);
+        for instruction in instructions() {
+            let location = Location::of(function, instruction);
+            let location = location.filter(|it| !matches!(it.read, Operation::GetPacked(_)));
+            let operands = location.as_ref().map_or(&instruction.operands, |it| &it.operands);
+            if !operands.iter().all(|&operand| self.is_invariant(operand)) {
+                continue;
+            }
+            match (location, places.number(function, instruction)) {
+                (Some(location), Some(place)) if written.contains(place) => {
+                    self.locations.push(location)
+                }
+                (Some(_), _) => {
+                    self.reads.extend(instruction.result);
+                    self.invariants.extend(instruction.result);
+                }
+                _ if is_total(function, instruction) => self.invariants.extend(instruction.result),
+                _ => {}
+            }
+        }
+    }
+
+    fn find_checks(&mut self, function: &Function, nest: &LoopNest) {
+        let around = self.around;
+        // A loop that compares its counter, as in `if (i > 0) a[i - 1]`, means some indices never
+        // to be used. To test those would rule out the quick version every time.
+        let tests_counter = around.blocks().any(|block| match &function[block].terminator {
+            Terminator::Branch(condition, edges)
+                if edges.iter().all(|it| around.contains(it.target)) =>
+            {
+                let operands =
+                    self.definitions.get(*condition).into_iter().flat_map(|it| &it.operands);
+                operands
+                    .flat_map(|&it| self.counters.iter().map(move |counter| (it, counter)))
+                    .any(|(operand, counter)| self.follows(operand, counter, MOST_TERMS).is_some())
+            }
+            _ => false,
+        });
+        for block in around.blocks() {
+            let always_runs =
+                nest.latches(around).iter().all(|&it| nest.dominators.dominates(block, it));
+            let index_check = |condition: Operand| {
+                let (LessUnsigned, index, length) = self.definitions.binary(condition)? else {
+                    return None;
+                };
+                self.counters.iter().enumerate().find_map(|(counter, it)| {
+                    let is_with_counter = self.follows(index, it, MOST_TERMS)?;
+                    (self.is_invariant(length) && nest.dominators.dominates(it.body, block))
+                        .then_some(Check::Index { index, length, counter, is_with_counter })
+                })
+            };
+            let check = |(position, it): (usize, &Instruction)| {
+                let (Operation::Check(_), &[condition]) = (it.operation, &it.operands[..]) else {
+                    return None;
+                };
+                let check = match self.is_invariant(condition) {
+                    true => Check::Invariant(condition),
+                    false => index_check(condition).filter(|_| always_runs || !tests_counter)?,
+                };
+                Some(((block, position), check))
+            };
+            let found: Vec<_> =
+                function[block].instructions.iter().enumerate().filter_map(check).collect();
+            self.checks.extend(found);
+        }
+    }
+
+    /// Whether a value is something invariant plus the counter (`true`), or minus it (`false`).
+    fn follows(&self, operand: Operand, counter: &Counter, terms: u32) -> Option<bool> {
+        if operand == counter.variable.into() {
+            return Some(true);
+        }
+        let inner = |operand| self.follows(operand, counter, terms.checked_sub(1)?);
+        match self.definitions.binary(operand)? {
+            (Add | Subtract, a, b) if self.is_invariant(b) => inner(a),
+            (primitive @ (Add | Subtract), a, b) if self.is_invariant(a) => {
+                inner(b).map(|is_with| is_with == (primitive == Add))
+            }
+            _ => None,
+        }
+    }
+}
+
+/// Whether a counter must rise (`true`) or fall to reach its bound, if its step suits that.
+pub fn direction(counter: &Counter) -> Option<bool> {
+    match (counter.test, counter.step.as_integer()) {
+        (Less | LessOrEqual, None | Some(1..)) | (NotEqual, Some(1)) => Some(true),
+        (Greater | GreaterOrEqual, Some(..0)) | (NotEqual, Some(-1)) => Some(false),
+        _ => None,
+    }
+}
