@@ -82,6 +82,30 @@ static TABLE: &[Definition] = &[
     row("equal-strings", &[STRING, STRING], Bool, Returns),
     // -1, 0 or 1, by the first byte that differs, read as unsigned.
     row("compare-strings", &[STRING, STRING], I32, Returns),
+    // Within an array, for a range that is known to fit: (bytes, start, count), and then a target.
+    row("clear-bytes", &[STRING, I32, I32], Void, Returns),
+    row("move-bytes", &[STRING, I32, I32, I32], Void, Returns),
+    // Linear memory. An area is a start and a size, and a new one is known by its start.
+    // `place-literals` fills the start of memory, and must come before all the others.
+    row("place-literals", &[STRING], Void, Returns),
+    row("push-frame", &[I32], I32, Returns),
+    row("pop-frame", &[I32], Void, Returns),
+    row("new-area", &[I32], I32, Returns),
+    row("area-of-i32", &[I32], I32, Returns),
+    row("area-of-f32", &[F32], I32, Returns),
+    row("read-line-as-area", &[], I32, Returns),
+    row("new-area-size", &[I32], I32, Returns),
+    // Gives `false`, and does nothing, unless the area is a whole block, a literal or empty.
+    row("free-area", &[I32, I32], Bool, Returns),
+    // These fail on an area outside the memory. A third operand is the start of a target.
+    row("join-areas", &[I32, I32, I32, I32], I32, MayFail),
+    row("copy-area", &[I32, I32, I32], Void, MayFail),
+    row("write-area", &[I32, I32], Void, MayFail),
+    row("write-area-as-error", &[I32, I32], Void, MayFail),
+    // The bytes as a string, with a plain space for each kind of white space.
+    row("area-as-line", &[I32, I32], STRING, MayFail),
+    // Two starts, and the size of both.
+    row("equal-areas", &[I32, I32, I32], Bool, MayFail),
     // The primitives, which have no body in the library: every target supplies them.
     // Writes the first `count` bytes to stream 1 or 2, unbuffered: (stream, bytes, count).
     row("system-write", &[I32, STRING, I32], Void, Returns),

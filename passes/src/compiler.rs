@@ -6,7 +6,7 @@ use std::{
 };
 
 use indexmap::IndexMap;
-use terrace_ir::{Diagnostic, Dump, Name, Source, Span, eval::Image, text::Header};
+use terrace_ir::{Diagnostic, Dump, Name, Source, Span, eval::Image, text::Header, tree::Typed};
 
 use crate::{
     AnyProgram, Error, Pipeline, Plan, Registry, Result, Stage, Target, front::SourceText, runtime,
@@ -180,6 +180,15 @@ impl<'a> Compiler<'a> {
         let plain = self.clone().with_level("O0");
         let pipeline = Pipeline::named("default", &plain, stage.dialect)?;
         plain.run(&Plan::new(&pipeline, &stage, &[], self.registry)?, stage, source, &mut ())
+    }
+
+    /// Whether the program means what its source does. In `typed` it may still
+    /// [need](crate::front::Dialect::meaning_needs) passes of its own language for that.
+    pub fn has_meaning(&self, stage: &Stage) -> bool {
+        let language = stage.dialect.and_then(|name| self.registry.source_language(&name).ok());
+        let needs = language.map_or(&[][..], |language| language.dialect().meaning_needs);
+        let holds = |need: &&str| stage.properties.iter().any(|property| property.name == *need);
+        stage.program.as_language::<Typed>().is_none() || needs.iter().all(holds)
     }
 
     /// The program and the library routines that it needs, unless its language has no evaluator.

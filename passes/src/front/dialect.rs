@@ -30,6 +30,9 @@ pub struct Dialect {
     pub main_results: &'static [Type],
     /// How the head of `main` is written, for messages.
     pub main_head: &'static str,
+    /// The properties that its own passes on `typed` must establish before a program means what
+    /// its source does. Until then it is not evaluated.
+    pub meaning_needs: &'static [&'static str],
 }
 
 impl Dialect {
@@ -47,5 +50,6 @@ impl Dialect {
         calls_main: true,
         main_results: &[Type::I32, Type::Void],
         main_head: "fn main()",
+        meaning_needs: &[],
     };
 }

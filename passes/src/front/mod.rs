@@ -3,6 +3,7 @@
 mod desugar;
 mod dialect;
 mod javalette;
+mod oak;
 mod parse;
 mod syntax;
 mod typecheck;
@@ -37,4 +38,5 @@ pub(crate) fn register(registry: &mut Registry) {
     desugar::register(registry);
     typecheck::register(registry);
     javalette::register(registry);
+    oak::register(registry);
 }

@@ -8,11 +8,13 @@ mod name_operands;
 mod remove_short_circuits;
 mod shortcut_branches;
 mod split_if_arms;
+mod split_tuples;
 
 use crate::Registry;
 
 pub(crate) fn register(registry: &mut Registry) {
     registry
+        .add_pass(split_tuples::SplitTuples)
         .add_function_pass(remove_short_circuits::RemoveShortCircuits)
         .add_function_pass(split_if_arms::SplitIfArms)
         .add_function_pass(name_operands::NameOperands)

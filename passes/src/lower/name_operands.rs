@@ -14,7 +14,10 @@ use terrace_ir::{
     },
 };
 
-use super::{remove_short_circuits::NO_SHORT_CIRCUITS, split_if_arms::PLAIN_ELSE_IFS};
+use super::{
+    remove_short_circuits::NO_SHORT_CIRCUITS, split_if_arms::PLAIN_ELSE_IFS,
+    split_tuples::NO_TUPLES,
+};
 use crate::{FunctionContext, FunctionPass, Info, Result};
 
 pub struct NameOperands;
@@ -23,7 +26,7 @@ impl FunctionPass for NameOperands {
     type Input = Typed;
     type Output = Anf;
     const INFO: Info = Info::new("name-operands", "Gives each intermediate result a name")
-        .needs(&[NO_SHORT_CIRCUITS, PLAIN_ELSE_IFS])
+        .needs(&[NO_TUPLES, NO_SHORT_CIRCUITS, PLAIN_ELSE_IFS])
         .example("fn norm(x: i32, y: i32) -> i32 { return x * x + y * y; }");
 
     fn run(&self, mut function: Function, _: &FunctionContext) -> Result<Function> {

@@ -25,6 +25,9 @@ const TEXT: &str = concat!(
     include_str!("library/shortest_floats.surface"),
     include_str!("library/read_floats.surface"),
     include_str!("library/heap.surface"),
+    include_str!("library/areas.surface"),
+    include_str!("library/blocks.surface"),
+    include_str!("library/frames.surface"),
 );
 
 /// The library's text and tree, and the parts of it that have been compiled.

@@ -1,0 +1,64 @@
+//! Adds the name of the function to the cause of each runtime error in it, as Oak's messages have it.
+
+use terrace_ir::{
+    Constant, Diagnostic, Operation,
+    tree::{Expression, Function, Typed},
+};
+
+use super::start::call;
+use crate::{FunctionContext, FunctionPass, Info, Property, Result};
+
+pub struct NameFailingFunctions;
+
+pub const FAILURES_NAMED: Property =
+    Property::new("failures-named", "the cause of each check names its function", |program| {
+        program.check(|program: &Typed| program.functions.iter().try_for_each(check))
+    });
+
+impl FunctionPass for NameFailingFunctions {
+    type Input = Typed;
+    type Output = Typed;
+    const INFO: Info = Info::new(
+        "name-failing-functions",
+        "Adds the function's name to Oak's runtime errors",
+    )
+    .establishes(&[FAILURES_NAMED])
+    .example(
+        r#"fn halve(n: i32) -> i32 { $check["assertion failed"](n % 2 == 0); return n / 2; }"#,
+    );
+
+    fn run(&self, mut function: Function, _: &FunctionContext) -> Result<Function> {
+        let place = place(&function);
+        function.rewrite_expressions(|function, id| {
+            let Expression::Apply(operation, operands) = &function[id] else { return None };
+            let (operation, first, span) = (*operation, *operands.first()?, function.span_of(id));
+            let (operation, operand) = match operation {
+                Operation::Check(cause) => {
+                    (Operation::Check(format!("{cause}{place}").into()), first)
+                }
+                Operation::Builtin(builtin) if builtin.name() == "fail" => {
+                    let place = function.constant(Constant::String(place.as_str().into()), span);
+                    (operation, call(function, "join-strings", &[first, place], span))
+                }
+                _ => return None,
+            };
+            Some(Expression::Apply(operation, [operand].into_iter().collect()))
+        });
+        Ok(function)
+    }
+}
+
+/// The checker tells overloads apart by what follows a hyphen, which the user did not write.
+fn place(function: &Function) -> String {
+    format!(" (in `{}`)", function.name.split('-').next().unwrap_or_default())
+}
+
+fn check(function: &Function) -> Result<(), Diagnostic> {
+    let place = place(function);
+    function.expressions().try_for_each(|id| match function[id] {
+        Expression::Apply(Operation::Check(cause), _) if !cause.ends_with(&place) => {
+            Err(Diagnostic::new(function.span_of(id), "this cause names no function"))
+        }
+        _ => Ok(()),
+    })
+}

@@ -1,0 +1,298 @@
+//! Replaces each tuple by its fields, so that it can live in registers.
+//!
+//! A variable, a parameter or a global becomes one for each field. A function returns the first
+//! field of its result, and leaves the others in globals that its caller reads at once.
+
+use std::mem::{replace, take};
+
+use indexmap::IndexMap;
+use terrace_ir::{
+    Diagnostic, Name, Operation, Span, Table, Type,
+    tree::{
+        Block, Expression, ExpressionId, Function, Statement, StatementId, Typed, Variable,
+        VariableId,
+    },
+};
+
+use crate::{Context, Info, Pass, Property, Result};
+
+pub struct SplitTuples;
+
+pub const NO_TUPLES: Property = Property::new("no-tuples", "no tuple is declared", |program| {
+    program.check(|program: &Typed| {
+        match program.declarations.records.iter().find(|it| it.1.is_tuple) {
+            Some((name, _)) => Err(Diagnostic::new(Span::NONE, format!("`{name}` is a tuple"))),
+            None => Ok(()),
+        }
+    })
+});
+
+/// The fields of each tuple.
+type Tuples = IndexMap<Name, IndexMap<Name, Type>>;
+
+impl Pass for SplitTuples {
+    type Input = Typed;
+    type Output = Typed;
+    const INFO: Info = Info::new("split-tuples", "Replaces each tuple by its fields")
+        .establishes(&[NO_TUPLES])
+        .example(
+            "tuple range { start: i32  size: i32 }
+             fn end(r: (range)) -> i32 { return $get-field[range.start](r) + $get-field[range.size](r); }",
+        );
+
+    fn run(&self, mut program: Typed, _: &Context) -> Result<Typed> {
+        let Typed(terrace_ir::Program { declarations, functions, .. }) = &mut program;
+        let tuples = declarations.records.extract_if(.., |_, record| record.is_tuple);
+        let tuples: Tuples = tuples.map(|(name, tuple)| (name, tuple.fields)).collect();
+        if tuples.is_empty() {
+            return Ok(program);
+        }
+        let mut fields = declarations.records.values().flat_map(|record| record.fields.values());
+        let stored = declarations.globals.values().filter(|ty| ty.element().is_some());
+        if fields.by_ref().chain(stored).any(|&ty| holds_tuple(ty))
+            || tuples.values().any(IndexMap::is_empty)
+        {
+            return Err(refusal(Span::NONE).into());
+        }
+        for (name, ty) in take(&mut declarations.globals) {
+            match ty {
+                Type::Tuple(tuple) => declarations.globals.extend(parts(name, &tuples[&tuple])),
+                _ => _ = declarations.globals.insert(name, ty),
+            }
+        }
+        for function in functions {
+            if let Type::Tuple(tuple) = function.result {
+                declarations.globals.extend(result_globals(tuple, &tuples));
+            }
+            Splitter::new(function, &tuples).split(function)?;
+        }
+        Ok(program)
+    }
+}
+
+fn parts(whole: Name, fields: &IndexMap<Name, Type>) -> impl Iterator<Item = (Name, Type)> {
+    fields.iter().map(move |(field, &ty)| (format!("{whole}::{field}").into(), ty))
+}
+
+fn result_globals(tuple: Name, tuples: &Tuples) -> impl Iterator<Item = (Name, Type)> {
+    parts(format!("result::{tuple}").into(), &tuples[&tuple]).skip(1)
+}
+
+fn holds_tuple(ty: Type) -> bool {
+    std::iter::successors(Some(ty), |ty| ty.element()).any(|ty| matches!(ty, Type::Tuple(_)))
+}
+
+fn refusal(span: Span) -> Diagnostic {
+    Diagnostic::new(span, "a tuple here cannot be split")
+        .help("a tuple has a field or more, and stands only in variables, arguments and results")
+}
+
+/// Works from the inside out. A tuple that is done is a `make-tuple`, perhaps at the end of a `do`,
+/// and whatever uses it takes that apart.
+struct Splitter<'a> {
+    tuples: &'a Tuples,
+    /// The variables that stand for each variable that holds a tuple.
+    variables: Table<Variable, Vec<VariableId>>,
+}
+
+impl<'a> Splitter<'a> {
+    fn new(function: &mut Function, tuples: &'a Tuples) -> Self {
+        let mut variables = Table::filled(&function.variables, Vec::new());
+        for (id, whole) in function.variables.clone().into_iter() {
+            let Type::Tuple(tuple) = whole.ty else { continue };
+            for (field, &ty) in &tuples[&tuple] {
+                let name = whole.name.map(|name| format!("{name}-{field}").into());
+                variables[id].push(function.add_variable(ty, name));
+            }
+        }
+        Self { tuples, variables }
+    }
+
+    fn split(&self, function: &mut Function) -> Result<(), Diagnostic> {
+        function.expressions().try_for_each(|id| self.expression(function, id))?;
+        function.rewrite_statements(|function, id| self.statement(function, id));
+        let parameters = take(&mut function.parameters).into_iter();
+        let split = |whole| {
+            if self.variables[whole].is_empty() {
+                vec![whole]
+            } else {
+                self.variables[whole].clone()
+            }
+        };
+        function.parameters = parameters.flat_map(split).collect();
+        if let Type::Tuple(tuple) = function.result {
+            function.result = self.tuples[&tuple][0];
+        }
+        let mut types =
+            function.parameters.iter().map(|&each| function[each].ty).chain([function.result]);
+        if types.any(holds_tuple) { Err(refusal(function.span)) } else { Ok(()) }
+    }
+
+    fn expression(&self, function: &mut Function, id: ExpressionId) -> Result<(), Diagnostic> {
+        let (ty, span) = (function.type_of(id), function.span_of(id));
+        let (operation, operands) = match (&function[id], ty) {
+            _ if ty.element().is_some_and(holds_tuple) => return Err(refusal(span)),
+            (&Expression::Variable(variable), Type::Tuple(tuple)) => {
+                let fields = self.variables[variable].iter().map(|&part| function.read(part, span));
+                function[id] = Expression::Apply(Operation::MakeTuple(tuple), fields.collect());
+                return Ok(());
+            }
+            (Expression::Apply(operation, operands), _) => (*operation, operands.to_vec()),
+            _ => return Ok(()),
+        };
+        let first = operands.first().map(|&operand| function.type_of(operand));
+        if !operands.iter().map(|&each| function.type_of(each)).chain([ty]).any(holds_tuple) {
+            return Ok(());
+        }
+        let (mut block, mut operands) = flatten(function, operands);
+        let value = match (operation, first, ty) {
+            (Operation::MakeTuple(_), ..) => return Ok(()),
+            (Operation::GetField(field), ..) => {
+                settle(function, &mut operands, &mut block);
+                let index = self.tuples[&field.record].get_index_of(&field.name);
+                Some(operands[index.expect("the program is verified")])
+            }
+            (Operation::GetGlobal(global), _, Type::Tuple(tuple)) => {
+                let fields = get_all(function, parts(global, &self.tuples[&tuple]), span);
+                Some(function.apply(Operation::MakeTuple(tuple), fields, ty, span))
+            }
+            (Operation::SetGlobal(global), Some(Type::Tuple(tuple)), _) => {
+                settle(function, &mut operands, &mut block);
+                set_all(function, parts(global, &self.tuples[&tuple]), operands, &mut block);
+                None
+            }
+            (Operation::Call(_) | Operation::CallMethod(_), _, Type::Tuple(tuple)) => {
+                let call = function.apply(operation, operands, self.tuples[&tuple][0], span);
+                let rest = get_all(function, result_globals(tuple, self.tuples), span);
+                Some(function.apply(
+                    Operation::MakeTuple(tuple),
+                    [call].into_iter().chain(rest),
+                    ty,
+                    span,
+                ))
+            }
+            (Operation::Call(_) | Operation::CallMethod(_), ..) => {
+                Some(function.apply(operation, operands, ty, span))
+            }
+            _ => return Err(refusal(span)),
+        };
+        function[id] = match value {
+            Some(value) if block.is_empty() => function[value].clone(),
+            _ => Expression::Sequence(block, value),
+        };
+        Ok(())
+    }
+
+    fn statement(&self, function: &mut Function, id: StatementId) -> Option<Block> {
+        use Statement::{Assign, Evaluate, Let, Return};
+        let (Let(_, value) | Assign(_, value) | Evaluate(value) | Return(Some(value))) =
+            function[id]
+        else {
+            return None;
+        };
+        let Type::Tuple(tuple) = function.type_of(value) else { return None };
+        let (mut block, span) = (Block::new(), function.span_of_statement(id));
+        let mut fields = take_apart(function, value, &mut block);
+        let statements: Vec<_> = match function[id] {
+            Let(whole, _) => {
+                self.variables[whole].iter().zip(fields).map(|(&to, it)| Let(to, it)).collect()
+            }
+            Assign(whole, _) => {
+                let targets = &self.variables[whole];
+                let reads_target = |&field: &ExpressionId| match function[field] {
+                    Expression::Variable(variable) => targets.contains(&variable),
+                    _ => !function.is_atom(field),
+                };
+                if fields[1..].iter().any(reads_target) {
+                    save(function, &mut fields, &mut block);
+                }
+                targets.iter().zip(fields).map(|(&to, it)| Assign(to, it)).collect()
+            }
+            Return(_) => {
+                settle(function, &mut fields, &mut block);
+                set_all(
+                    function,
+                    result_globals(tuple, self.tuples),
+                    fields.split_off(1),
+                    &mut block,
+                );
+                vec![Return(Some(fields[0]))]
+            }
+            _ => fields.into_iter().map(Evaluate).collect(),
+        };
+        block.extend(
+            statements.into_iter().map(|statement| function.add_statement(statement, span)),
+        );
+        Some(block)
+    }
+}
+
+/// The fields of a tuple, or any other value itself, once what this adds to `block` has run.
+fn take_apart(
+    function: &mut Function,
+    mut id: ExpressionId,
+    block: &mut Block,
+) -> Vec<ExpressionId> {
+    while let Type::Tuple(_) = function.type_of(id) {
+        match replace(&mut function[id], Expression::Sequence(Block::new(), None)) {
+            Expression::Sequence(statements, Some(value)) => {
+                block.extend(statements);
+                id = value;
+            }
+            Expression::Apply(Operation::MakeTuple(_), fields) => return fields.to_vec(),
+            other => unreachable!("{other:?} has been split already"),
+        }
+    }
+    vec![id]
+}
+
+/// Operands with each tuple's fields in its place, and the statements that must run before them.
+fn flatten(function: &mut Function, operands: Vec<ExpressionId>) -> (Block, Vec<ExpressionId>) {
+    let (mut block, mut flat, mut saved) = (Block::new(), Vec::new(), 0);
+    for operand in operands {
+        let mut own = Block::new();
+        let fields = take_apart(function, operand, &mut own);
+        if !own.is_empty() {
+            save(function, &mut flat[saved..], &mut block);
+            saved = flat.len();
+            block.extend(own);
+        }
+        flat.extend(fields);
+    }
+    (block, flat)
+}
+
+/// Makes atoms of `values`, so that any of them can be moved or dropped.
+fn settle(function: &mut Function, values: &mut [ExpressionId], block: &mut Block) {
+    if !values.iter().all(|&value| function.is_atom(value)) {
+        save(function, values, block);
+    }
+}
+
+fn save(function: &mut Function, values: &mut [ExpressionId], block: &mut Block) {
+    for value in values {
+        let temporary = function.bind(*value, block);
+        *value = function.read(temporary, function.span_of(*value));
+    }
+}
+
+fn get_all(
+    function: &mut Function,
+    globals: impl Iterator<Item = (Name, Type)>,
+    span: Span,
+) -> Vec<ExpressionId> {
+    globals.map(|(global, ty)| function.apply(Operation::GetGlobal(global), [], ty, span)).collect()
+}
+
+fn set_all(
+    function: &mut Function,
+    globals: impl Iterator<Item = (Name, Type)>,
+    values: Vec<ExpressionId>,
+    block: &mut Block,
+) {
+    for ((global, _), value) in globals.zip(values) {
+        let span = function.span_of(value);
+        let set = function.apply(Operation::SetGlobal(global), [value], Type::Void, span);
+        block.push(function.add_statement(Statement::Evaluate(set), span));
+    }
+}
