@@ -1,8 +1,8 @@
 //! What a pass may know besides its program.
 
-use std::{any::Any, ops::Deref};
+use std::{any::Any, ops::Deref, sync::Mutex};
 
-use terrace_ir::{Declarations, Name, Source, Typing};
+use terrace_ir::{Declarations, Diagnostic, Name, Source, Typing};
 
 use crate::{Compiler, ParameterValue, Stage, Step};
 
@@ -14,6 +14,7 @@ pub struct Context<'a> {
     source: &'a Source,
     source_name: Name,
     pub(crate) dialect: Option<Name>,
+    mistakes: &'a Mutex<Vec<Diagnostic>>,
 }
 
 impl<'a> Context<'a> {
@@ -22,8 +23,15 @@ impl<'a> Context<'a> {
         step: &'a Step,
         source: &'a Source,
         stage: &Stage,
+        mistakes: &'a Mutex<Vec<Diagnostic>>,
     ) -> Self {
-        Self { compiler, step, source, source_name: stage.source, dialect: stage.dialect }
+        Self { compiler, step, source, source_name: stage.source, dialect: stage.dialect, mistakes }
+    }
+
+    /// Rejects the program, but only once the later passes on its language have looked at it too.
+    /// So the user gets their mistakes together with this one.
+    pub fn report(&self, mistake: Diagnostic) {
+        self.mistakes.lock().expect("nothing panics while it holds the lock").push(mistake);
     }
 
     /// The file that was read, which spans point into.

@@ -2,6 +2,7 @@
 
 use std::{
     panic::{AssertUnwindSafe, catch_unwind},
+    sync::Mutex,
     time::{Duration, Instant},
 };
 
@@ -38,8 +39,16 @@ impl Compiler<'_> {
         source: &Source,
         observer: &mut dyn Observer,
     ) -> Result<Stage> {
-        let mut runner = Runner { compiler: self, plan, source, started: 0, limit: usize::MAX };
+        let mut runner = Runner { compiler: self, plan, source, started: 0, limit: usize::MAX, mistakes: Mutex::default() };
         let mut result = runner.range(0..plan.steps.len(), stage.clone(), observer, 0);
+        let mut mistakes = std::mem::take(runner.mistakes());
+        if !mistakes.is_empty() {
+            if let Err(Error::Rejected(later)) = result {
+                mistakes.extend(later);
+            }
+            mistakes.sort_by_key(|mistake| mistake.span.range().start);
+            return Err(Error::Rejected(mistakes));
+        }
         if let Err(Error::Fault(fault)) = &mut result
             && fault.input.is_none()
         {
@@ -70,9 +79,15 @@ struct Runner<'a> {
     /// How many passes have been started, and how many may be.
     started: usize,
     limit: usize,
+    /// What passes have [reported](Context::report).
+    mistakes: Mutex<Vec<Diagnostic>>,
 }
 
 impl Runner<'_> {
+    fn mistakes(&mut self) -> &mut Vec<Diagnostic> {
+        self.mistakes.get_mut().expect("nothing panics while it holds the lock")
+    }
+
     /// Runs some steps, with those of the plan's repeats from `first_repeat` on that lie in them.
     fn range(
         &mut self,
@@ -115,12 +130,16 @@ impl Runner<'_> {
         self.started += 1;
         let (pass, start) = (step.pass(), Instant::now());
         let fault = |problem: String| Error::fault(pass.info.name, problem);
-        let context = Context::new(self.compiler, step, self.source, &stage);
+        let context = Context::new(self.compiler, step, self.source, &stage, &self.mistakes);
         let input = Stage { program: stage.program, properties: stage.properties.clone(), ..stage };
         stage.program = guarded(|| (pass.run)(input, &context))
             .map_err(|message| fault(format!("panicked: {message}")))??;
         let took = start.elapsed();
         step.update(&mut stage.properties);
+        if !self.mistakes().is_empty() {
+            let goes_on = pass.input == pass.output;
+            return if goes_on { Ok(stage) } else { Err(Error::Rejected(Vec::new())) };
+        }
 
         if observer.wants_verifying() || !pass.is_built_in {
             let verdict = guarded(|| {

@@ -62,6 +62,11 @@ impl<'a> Cursor<'a> {
         self.text.as_bytes()[self.peek().span.range()] == *text.as_bytes()
     }
 
+    /// Whether the token so many places after the next is spelt `text`.
+    pub fn is_ahead(&self, distance: usize, text: &str) -> bool {
+        self.text_of(self.ahead(distance)) == text
+    }
+
     /// Whether no tokens are left.
     pub fn at_end(&self) -> bool {
         self.peek().kind == TokenKind::End

@@ -22,6 +22,8 @@ pub struct Dialect {
     pub discards_results: bool,
     /// Whether the fields of a class are reached only through `self`.
     pub has_private_fields: bool,
+    /// Whether a string has a `length`, as an array does.
+    pub strings_have_length: bool,
     /// Whether a program without `main` is rejected. Otherwise it just cannot be run.
     pub needs_main: bool,
     /// Whether a program may call its own `main`.
@@ -46,6 +48,7 @@ impl Dialect {
         variables_hide_functions: false,
         discards_results: true,
         has_private_fields: false,
+        strings_have_length: false,
         needs_main: false,
         calls_main: true,
         main_results: &[Type::I32, Type::Void],

@@ -2,11 +2,13 @@
 
 mod desugar;
 mod dialect;
+mod easy;
 mod javalette;
 mod oak;
 mod parse;
 mod syntax;
 mod typecheck;
+mod yaoocai;
 
 pub use dialect::Dialect;
 pub(crate) use parse::{SourceText, guess_language};
@@ -39,4 +41,6 @@ pub(crate) fn register(registry: &mut Registry) {
     typecheck::register(registry);
     javalette::register(registry);
     oak::register(registry);
+    easy::register(registry);
+    yaoocai::register(registry);
 }

@@ -1,12 +1,16 @@
 //! What the parsers of all source languages do alike: operators, blocks, numbers and recovery.
 
 use terrace_ir::{
-    Diagnostic, Span,
-    surface::{BinaryOperator, Block, Expression, ExpressionId, Identifier, Statement, Surface},
+    Constant, Diagnostic, Name, Span,
+    surface::{Arm, BinaryOperator, Block, Expression, ExpressionId, Identifier, Statement, Surface, TypeSyntax},
     text::{Cursor, Parsed},
 };
 
 use crate::{Error, Result};
+
+/// The usual escapes in strings, each with its meaning.
+pub const ESCAPES: &[(char, char)] =
+    &[('n', '\n'), ('t', '\t'), ('r', '\r'), ('"', '"'), ('\\', '\\')];
 
 /// A recursive-descent parser. It says what an operand and a statement are, and gets the rest.
 pub trait Grammar<'a>: AsMut<Cursor<'a>> + Sized {
@@ -66,6 +70,93 @@ pub trait Grammar<'a>: AsMut<Cursor<'a>> + Sized {
         }
         let mut block = Block::new();
         Cursor::nested(self, |parser| parser.statement(&mut block)).map(|()| block)
+    }
+
+    /// Reads what follows an `if`. A chain of `else if`s stays flat.
+    fn conditional(&mut self) -> Parsed<Statement> {
+        let mut arms = vec![self.arm()?];
+        while self.as_mut().eat("else") {
+            if !self.as_mut().eat("if") {
+                return Ok(Statement::If(arms, self.body()?));
+            }
+            arms.push(self.arm()?);
+        }
+        Ok(Statement::If(arms, Block::new()))
+    }
+
+    /// Reads a condition in parentheses, and the [`body`](Self::body) that it guards.
+    fn arm(&mut self) -> Parsed<Arm> {
+        self.as_mut().expect("(")?;
+        let (condition, cursor) = (self.expression()?, self.as_mut());
+        if cursor.at("=") {
+            return Err(cursor.expected("`)`").help("to compare two values, write `==`"));
+        }
+        cursor.expect(")")?;
+        Ok(Arm { condition, body: self.body()? })
+    }
+
+    /// Reads an expression, and then `close`.
+    fn closed_by(&mut self, close: &str) -> Parsed<ExpressionId> {
+        let inner = self.expression()?;
+        self.as_mut().expect(close).map(|_| inner)
+    }
+
+    /// Reads the next token as the name of a type, and then any number of `[]`.
+    fn array_type(&mut self) -> Parsed<TypeSyntax> {
+        Cursor::level(self, |parser| {
+            let cursor = parser.as_mut();
+            let mut ty = TypeSyntax::named(cursor.text(), cursor.advance().span);
+            while cursor.is_ahead(1, "]") && cursor.eat("[") {
+                cursor.nest()?;
+                cursor.advance();
+                ty = ty.array();
+            }
+            Ok(ty)
+        })
+    }
+
+    /// Reads the sizes of a new array, each in brackets.
+    fn sizes(&mut self) -> Parsed<Vec<ExpressionId>> {
+        let mut sizes = Vec::new();
+        while self.as_mut().eat("[") {
+            self.as_mut().nest()?;
+            sizes.push(self.closed_by("]")?);
+        }
+        Ok(sizes)
+    }
+
+    /// Reads what follows `place` in an assignment, such as `= 1` or `+= 1`, if that is next.
+    fn assignment_to(&mut self, place: ExpressionId) -> Parsed<Option<Statement>> {
+        let cursor = self.as_mut();
+        let update = cursor.text().strip_suffix('=').and_then(BinaryOperator::from_symbol);
+        Ok(if cursor.eat("=") {
+            Some(Statement::Assign(place, self.expression()?))
+        } else if let Some(operator) = update {
+            let token = cursor.advance().span;
+            Some(Statement::Update(place, operator, token, self.expression()?))
+        } else {
+            None
+        })
+    }
+
+    /// Reads `[a, b, c]` as a new array of `element`s, and gives it with its length.
+    fn list_of(&mut self, element: &TypeSyntax) -> Parsed<(ExpressionId, usize)> {
+        let start = self.as_mut().expect("[")?;
+        let items = Cursor::list(self, "]", Self::expression)?;
+        let (name, count, mut block) = (Name::new("the-list"), items.len(), Block::new());
+        let size = self.add(Expression::Literal(Constant::I32(count as i32)), start);
+        let array = self.add(Expression::NewArray(element.clone(), vec![size]), start);
+        let program = self.program();
+        program.bind(name, None, array, &mut block);
+        for (item, index) in items.into_iter().zip(0..) {
+            let span = program.span_of(item);
+            let index = program.add_expression(Expression::Literal(Constant::I32(index)), span);
+            let array = program.name(name, span);
+            let place = program.add_expression(Expression::Index(array, index), span);
+            block.push(program.add_statement(Statement::Assign(place, item), span));
+        }
+        let list = program.name(name, start);
+        Ok((self.add(Expression::Sequence(block, list), start), count))
     }
 
     /// Reads a statement or a definition. If it is bad, reports that and skips to the next one.

@@ -51,7 +51,7 @@ impl Pass for ExpandUpdates {
 }
 
 /// A second expression for `place`, after moving what must not run twice into `block`.
-fn read_again(program: &mut Surface, place: ExpressionId, block: &mut Block) -> ExpressionId {
+pub fn read_again(program: &mut Surface, place: ExpressionId, block: &mut Block) -> ExpressionId {
     let again = match program[place] {
         Expression::Name(name) => Expression::Name(name),
         Expression::Field(record, field) => {

@@ -7,6 +7,7 @@ mod remove_continue;
 mod remove_for_loops;
 mod remove_while_loops;
 
+pub(super) use expand_updates::read_again;
 use terrace_ir::{
     Diagnostic,
     surface::{Node, Statement, Surface},

@@ -75,21 +75,13 @@ impl Parser<'_> {
     }
 
     fn new_object(&mut self) -> Parsed<Expression> {
-        let (ty, mut sizes) = (self.type_syntax("a type")?, Vec::new());
+        let ty = self.type_syntax("a type")?;
         if matches!(ty, TypeSyntax::Array(_)) {
             let error = Diagnostic::new(self.cursor.previous(), "expected a size before `]`");
             return Err(error.help("every size is given, as in `new int[3][0]`"));
         }
-        while self.cursor.eat("[") {
-            self.cursor.nest()?;
-            sizes.push(self.closed_by("]")?);
-        }
+        let sizes = self.sizes()?;
         Ok(if sizes.is_empty() { Expression::New(ty) } else { Expression::NewArray(ty, sizes) })
-    }
-
-    fn closed_by(&mut self, close: &str) -> Parsed<ExpressionId> {
-        let inner = self.expression()?;
-        self.cursor.expect(close).map(|_| inner)
     }
 
     fn number(&mut self, is_negative: bool, start: Span) -> Parsed<Constant> {

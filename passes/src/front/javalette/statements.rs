@@ -1,7 +1,7 @@
 //! Parses Javalette's statements.
 
 use terrace_ir::{
-    surface::{Arm, Block, Statement, UnaryOperator},
+    surface::{Block, Statement, UnaryOperator},
     text::{Parsed, TokenKind},
 };
 
@@ -48,27 +48,6 @@ impl Parser<'_> {
                 return self.cursor.expect(";").map(drop);
             }
         }
-    }
-
-    fn conditional(&mut self) -> Parsed<Statement> {
-        let mut arms = vec![self.arm()?];
-        while self.cursor.eat("else") {
-            if !self.cursor.eat("if") {
-                return Ok(Statement::If(arms, self.body()?));
-            }
-            arms.push(self.arm()?);
-        }
-        Ok(Statement::If(arms, Block::new()))
-    }
-
-    fn arm(&mut self) -> Parsed<Arm> {
-        self.cursor.expect("(")?;
-        let condition = self.expression()?;
-        if self.cursor.at("=") {
-            return Err(self.cursor.expected("`)`").help("to compare two values, write `==`"));
-        }
-        self.cursor.expect(")")?;
-        Ok(Arm { condition, body: self.body()? })
     }
 
     fn for_each(&mut self) -> Parsed<Statement> {

@@ -3,7 +3,7 @@
 //! Conditions are ignored, so `while (true)` counts as a loop that may end.
 
 use terrace_ir::{
-    Diagnostic, Operation, Table, Type, deeper,
+    Diagnostic, Operation, Span, Table, Type, deeper,
     tree::{Expression, ExpressionId, Function, Label, Statement, StatementId, Typed},
 };
 
@@ -44,8 +44,13 @@ fn check(function: &Function) -> Result<(), Diagnostic> {
     if !(Flow { function, is_left }).block_ends(&function.body) {
         return Ok(());
     }
-    Err(Diagnostic::new(function.span, "this function may end without returning a value")
-        .help("end every path in a `return`; the values of conditions are not looked at"))
+    Err(missing_return(function.span))
+}
+
+/// The mistake of the function that is defined at `span`.
+pub fn missing_return(span: Span) -> Diagnostic {
+    Diagnostic::new(span, "this function may end without returning a value")
+        .help("end every path in a `return`; the values of conditions are not looked at")
 }
 
 /// Says whether control may reach the end of a piece of a function.

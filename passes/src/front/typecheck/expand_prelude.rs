@@ -128,8 +128,8 @@ struct Copier<'a> {
 
 impl<'a> Copier<'a> {
     fn new(from: &'a Function, into: &'a mut Function, span: Span) -> Self {
-        let variables =
-            from.variables.values().map(|it| into.add_variable(it.ty, it.name)).collect();
+        // The user did not write these variables, so they lose their names.
+        let variables = from.variables.values().map(|it| into.add_variable(it.ty, None)).collect();
         let labels = from.labels.values().map(|label| into.add_label(label.name)).collect();
         Self { from, into, span, variables, labels, copied: Vec::new() }
     }

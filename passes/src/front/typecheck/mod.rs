@@ -15,6 +15,8 @@ mod records;
 mod statements;
 mod types;
 
+pub(super) use check_returns::missing_return;
+
 use crate::Registry;
 
 pub(super) fn register(registry: &mut Registry) {

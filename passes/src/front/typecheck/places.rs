@@ -214,6 +214,9 @@ impl Body<'_> {
         let owner = match object.ty.ir {
             Type::Record(owner) => owner,
             Type::Tuple(owner) if self.is_trusted() => owner,
+            Type::STRING if name == "length" && environment.dialect.strings_have_length => {
+                return Some(fixed(self.apply(Operation::Length, [object.id], Type::I32, span)));
+            }
             _ if self.element_type(object.ty).is_none() => return self.fail(missing()),
             _ if name != "length" => {
                 return self.fail(missing().help("an array has only `length`"));

@@ -131,10 +131,14 @@ impl Body<'_> {
         let definition = self.function.span;
         match (value, self.result) {
             (Some(value), Some(result)) if result.ir == Type::Void => {
-                self.expression(value);
+                let found = self.expression(value).filter(|found| found.ty.ir != Type::Void);
+                let help = found.map_or("leave the value out".into(), |found| {
+                    let ty = self.environment.spell(found.ty);
+                    format!("give the function the result type `{ty}`, or leave the value out")
+                });
                 let message = "this function gives no value";
                 let error = Diagnostic::new(self.surface.span_of(value), message);
-                self.fail(error.related(definition, "defined here").help("leave the value out"))
+                self.fail(error.related(definition, "defined here").help(help))
             }
             (Some(value), result) => Some(Statement::Return(Some(self.expect(
                 value,
