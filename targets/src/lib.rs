@@ -5,6 +5,7 @@ mod edge_cases;
 #[allow(dead_code)]
 mod heap;
 mod interp;
+mod jvm;
 mod legalize;
 pub mod process;
 mod register;
@@ -21,4 +22,5 @@ pub fn register(registry: &mut Registry) {
     stack::register(registry);
     register::register(registry);
     x86::register(registry);
+    jvm::register(registry);
 }

@@ -1,0 +1,125 @@
+//! Gives each function, global and constant array a class to live in.
+//!
+//! What the user wrote goes in the main class, and the runtime library and the arrays in another.
+//! When a class may be full, a further one is started.
+
+use indexmap::{IndexMap, IndexSet};
+use rustc_hash::FxBuildHasher;
+use terrace_ir::{
+    Callable, Constant, Name, Operation, RUNTIME_PREFIX, Type,
+    stack::{Action, Function, Stack},
+};
+
+use crate::jvm::{
+    limits::{MAX_WEIGHT, MEMBER_ENTRIES, pool_entries},
+    names::Names,
+};
+
+/// Something that becomes a static field or a static method.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Static {
+    Function(Name),
+    Global(Name),
+    /// A string or an empty array, which is made once.
+    Array(Constant),
+}
+
+pub struct Home {
+    pub class: Name,
+    /// The name and the descriptor, as a definition and a use both spell them.
+    pub member: String,
+}
+
+pub struct Homes {
+    /// The members of each class. The main class is the first.
+    pub classes: IndexMap<Name, Vec<Static>>,
+    homes: IndexMap<Static, Home, FxBuildHasher>,
+}
+
+/// The class that is being filled with members of one kind.
+struct Filling {
+    stem: &'static str,
+    class: Option<Name>,
+    weight: usize,
+}
+
+impl Homes {
+    pub fn new(program: &Stack, names: &mut Names) -> Self {
+        /// A field's constants, or the code that gives it its first value.
+        const FIELD: usize = 2 * MEMBER_ENTRIES;
+        let classes = IndexMap::from([(names.main_class, Vec::new())]);
+        let mut this = Self { classes, homes: IndexMap::default() };
+        let own = Filling { stem: "More", class: Some(names.main_class), weight: 0 };
+        let mut fillings = [own, Filling { stem: "Library", class: None, weight: 0 }];
+        let kind = |name: Name| usize::from(name.starts_with(RUNTIME_PREFIX));
+
+        for (&name, &ty) in &program.declarations.globals {
+            let member = format!("{} {}", names.declare("global", name), names.descriptor(ty));
+            let class = fillings[kind(name)].make_room(FIELD, names);
+            this.settle(Static::Global(name), Home { class, member });
+        }
+        for array in constant_arrays(program) {
+            let (stem, pieces) = match array {
+                Constant::String(text) => ("string_", text.len() / 1000),
+                _ => ("empty_", 0),
+            };
+            let member = format!("{} {}", names.numbered(stem), names.descriptor(array.ty()));
+            let class = fillings[1].make_room(FIELD + pieces, names);
+            this.settle(Static::Array(array), Home { class, member });
+        }
+        for function in &program.functions {
+            let descriptor = names.method_descriptor(&function.signature().parameters, function.result);
+            let member = format!("{}{descriptor}", names.declare("fn", function.name));
+            let class = fillings[kind(function.name)].make_room(pool_entries(function), names);
+            this.settle(Static::Function(function.name), Home { class, member });
+        }
+        this
+    }
+
+    pub fn find(&self, member: Static) -> Option<&Home> {
+        self.homes.get(&member)
+    }
+
+    fn settle(&mut self, member: Static, home: Home) {
+        self.classes.entry(home.class).or_default().push(member);
+        self.homes.insert(member, home);
+    }
+}
+
+impl std::ops::Index<Static> for Homes {
+    type Output = Home;
+
+    fn index(&self, member: Static) -> &Home {
+        &self.homes[&member]
+    }
+}
+
+impl std::fmt::Display for Home {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        write!(f, "{}/{}", self.class, self.member)
+    }
+}
+
+impl Filling {
+    fn make_room(&mut self, weight: usize, names: &mut Names) -> Name {
+        if self.weight + weight > MAX_WEIGHT {
+            (self.class, self.weight) = (None, 0);
+        }
+        self.weight += weight;
+        *self.class.get_or_insert_with(|| names.new_class(self.stem))
+    }
+}
+
+/// The arrays that the code pushes, that checks report, and that fields and elements start as.
+fn constant_arrays(program: &Stack) -> IndexSet<Constant> {
+    let in_code = program.functions.iter().flat_map(Function::instructions);
+    let in_code = in_code.filter_map(|instruction| match instruction.action {
+        Action::Push(constant) => Some(constant),
+        Action::Operate(Operation::Check(cause)) => Some(Constant::String(cause)),
+        Action::Operate(Operation::NewArray(&element)) => Constant::default_of(element),
+        _ => None,
+    });
+    let fields = program.declarations.records.values().flat_map(|record| record.fields.values());
+    let constants = in_code.chain(fields.filter_map(|&ty| Constant::default_of(ty)));
+    constants.filter(|constant| matches!(constant.ty(), Type::Array(_))).collect()
+}

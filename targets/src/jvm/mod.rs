@@ -1,0 +1,75 @@
+//! The Java virtual machine, by way of Jasmin assembly.
+//!
+//! The passes that all stack targets share do most of the work. Those here keep a program within
+//! the [limits] of a class file, and write it out.
+
+mod emit;
+mod jasmin;
+mod limits;
+mod names;
+mod spill_parameters;
+mod split_methods;
+mod tools;
+
+use terrace_ir::{Operation, Primitive::*, Type};
+use terrace_passes::{
+    Artifact, Compiler, Connection, Error, Form, Outcome, Registry, Result, Stage, Target,
+};
+
+use self::jasmin::Jasmin;
+
+pub fn register(registry: &mut Registry) {
+    registry.add_pass(spill_parameters::SpillParameters).add_setting(spill_parameters::SLOTS);
+    registry.add_pass(split_methods::SplitMethods).add_setting(split_methods::METHOD_BYTES);
+    registry.add_pass(emit::EmitJasmin);
+    registry.add_target(Jvm);
+}
+
+struct Jvm;
+
+impl Target for Jvm {
+    fn name(&self) -> &'static str {
+        "jvm"
+    }
+
+    fn supports(&self, operation: Operation, operand: Type) -> bool {
+        match operation {
+            _ if operand == Type::Addr => false,
+            Operation::Primitive(MultiplyHigh | MultiplyHighUnsigned) => false,
+            Operation::Primitive(DivideUnsigned | RemainderUnsigned) => operand == Type::I32,
+            Operation::Primitive(ShiftLeft | ShiftRight | ShiftRightUnsigned) => operand == Type::I32,
+            Operation::Convert(Type::I8 | Type::I16) => !operand.is_float(),
+            Operation::Convert(Type::Addr) => false,
+            Operation::Select | Operation::Load(..) | Operation::Store(_) => false,
+            _ => true,
+        }
+    }
+
+    fn largest_function(&self) -> usize {
+        /// What an `ssa` instruction takes at most on average, with its loads and its store.
+        const BYTES_PER_INSTRUCTION: usize = 10;
+        limits::JIT_BYTES / BYTES_PER_INSTRUCTION
+    }
+
+    fn check_runnable(&self, _: &Compiler) -> Result<()> {
+        tools::check_installed()
+    }
+
+    fn build(&self, stage: &Stage, form: Form, _: &Compiler) -> Result<Artifact> {
+        let program: &Jasmin = stage.finished()?;
+        match form {
+            Form::Text => {
+                let files = program.classes().map(|class| (class.file("j"), class.text().into()));
+                Ok(Artifact::Folder(files.collect()))
+            }
+            Form::Object => {
+                Err(Error::Usage("jvm has no object files: leave out `-c`, or use `-S`".into()))
+            }
+            Form::Runnable => tools::jar(program).map(|jar| Artifact::File("jar", jar)),
+        }
+    }
+
+    fn run(&self, stage: &Stage, connection: Connection, _: &Compiler) -> Result<Outcome> {
+        tools::run(stage.finished()?, connection)
+    }
+}
