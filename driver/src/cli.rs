@@ -59,6 +59,14 @@ pub enum Command {
     Disasm(Conversion),
     /// Turn the text that `disasm` prints into a bytecode file
     Asm(Conversion),
+    /// Step through a program on the YAOOCAI machine, with commands from standard input
+    Debug {
+        /// A source file, a dump or YAOOCAI bytecode
+        file: PathBuf,
+        /// A file for the program to read [default: standard input, between the commands]
+        #[arg(long, value_name = "FILE")]
+        input: Option<PathBuf>,
+    },
     /// Print a script that completes the driver's commands and options in a shell
     Completions {
         /// The shell
@@ -100,6 +108,9 @@ pub struct Options {
     #[arg(short = 'O', global = true, value_name = "LEVEL", default_value = "2", help_heading = COMPILING)]
     #[arg(value_parser = LEVELS)]
     pub level: String,
+    /// Keep names and lines for a debugger, and do not optimise
+    #[arg(short = 'g', global = true, help_heading = COMPILING)]
+    pub debug: bool,
     /// The source language, if neither the extension nor the text tells
     #[arg(long, global = true, value_name = "NAME", help_heading = COMPILING)]
     pub lang: Option<String>,

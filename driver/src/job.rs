@@ -1,7 +1,7 @@
 //! One input, and the compiler and the plan that the options choose for it.
 
 use terrace_ir::{Name, Source, text::Header};
-use terrace_passes::{Compiler, Error, Pipeline, Plan, Registry, Result, Stage};
+use terrace_passes::{Compiler, Error, Pipeline, Plan, Registry, Result, Stage, Step};
 
 use crate::{
     cli::{DumpFormat, Options},
@@ -12,6 +12,8 @@ use crate::{
     outside,
     watch::Watchers,
 };
+
+const DEFAULT_PIPELINE: &str = "default";
 
 /// The pipeline that a driver runs in place of `default`, if its registry has one of this name.
 const OWN_PIPELINE: &str = "own";
@@ -44,6 +46,8 @@ pub struct Choice<'a> {
     pub compiler: Compiler<'a>,
     options: &'a Options,
     pipeline_file: Option<Source>,
+    /// The pipeline that runs if there is no file.
+    built_in: &'static str,
     is_target_chosen: bool,
 }
 
@@ -62,10 +66,15 @@ impl<'a> Choice<'a> {
         let mut compiler = Compiler::new(registry, chosen.unwrap_or(DEFAULT_TARGET))?
             .with_level(&format!("O{}", options.level))
             .with_files(&files::load);
+        if options.debug {
+            compiler = compiler.with_debugging();
+        }
         for (name, value) in &options.settings {
             compiler = compiler.with_setting(name, value);
         }
-        Ok(Self { compiler, options, pipeline_file, is_target_chosen: chosen.is_some() })
+        let built_in = compiler.target().debug_pipeline().filter(|_| options.debug);
+        let built_in = built_in.unwrap_or(DEFAULT_PIPELINE);
+        Ok(Self { compiler, options, pipeline_file, built_in, is_target_chosen: chosen.is_some() })
     }
 
     /// The pipeline for a program in the source language `dialect`, with the options' changes.
@@ -73,7 +82,7 @@ impl<'a> Choice<'a> {
         let Self { compiler, options, .. } = self;
         let mut pipeline = match &self.pipeline_file {
             Some(file) => Pipeline::read(file, compiler, dialect)?,
-            None => Pipeline::named("default", compiler, dialect)?,
+            None => Pipeline::named(self.built_in, compiler, dialect)?,
         };
         if !options.passes.is_empty() {
             pipeline = pipeline.only(&options.passes, compiler.registry())?;
@@ -90,6 +99,20 @@ impl<'a> Choice<'a> {
             pipeline.outside_after(step, Name::new(command), pass(command))?;
         }
         Ok(pipeline)
+    }
+
+    /// The same for `input`. The pipeline of `-g` is passed over if it leaves out a dump's language.
+    fn pipeline_for(&mut self, input: &Stage) -> Result<Pipeline> {
+        let takes_input = |(_, step): &(_, &Step)| step.pass().input == input.program.language();
+        if self.built_in != DEFAULT_PIPELINE
+            && !Pipeline::named(self.built_in, &self.compiler, input.dialect)?
+                .steps()
+                .iter()
+                .any(takes_input)
+        {
+            self.built_in = DEFAULT_PIPELINE;
+        }
+        self.pipeline(input.dialect)
     }
 
     /// Checks that the options make sense for a program in some source language.
@@ -109,13 +132,13 @@ impl<'a> Job<'a> {
             let choice = Choice::new(registry, options, target)?;
             choice.compiler.read(text, options.lang.as_deref()).map(|input| (choice, input))
         };
-        let (choice, input) = match json::is_dump(source).then(|| Translation::of(source)) {
+        let (mut choice, input) = match json::is_dump(source).then(|| Translation::of(source)) {
             Some(translation) => {
                 translation.and_then(|it| read(&it.text).map_err(|e| it.locate(e)))
             }
             None => read(source),
         }?;
-        let pipeline = choice.pipeline(input.dialect)?;
+        let pipeline = choice.pipeline_for(&input)?;
         let plan = match options.passes.as_slice() {
             [] => Plan::new(&pipeline, &input, &options.skip, registry)?,
             _ => Plan::exactly(&pipeline, &input, &options.skip, registry)?,

@@ -4,11 +4,17 @@
 
 use std::{fs, path::Path, time::Duration};
 
-use terrace_ir::{Source, eval::Ending, text::Header};
+use terrace_ir::{
+    Source,
+    eval::{Ending, Streams},
+    text::Header,
+};
 use terrace_passes::{Connection, Error, RegisteredPass, Registry};
+use terrace_targets::yaoocai::Afterwards;
 
 use crate::{
     cli::{self, Options},
+    commands::debug,
     files,
     input::Input,
     job::{Choice, Job},
@@ -98,6 +104,32 @@ pub fn dump_of_program(
 ) -> Result<(), String> {
     let dump = Input::Text(Source::new("dump", dump));
     judge_run(registry, &options_in("", options, registry)?, &dump, path)
+}
+
+/// Runs `driver debug` on the program at `path` with the `.script` and the `.input` beside it, and
+/// compares all that it prints with the `.transcript`.
+pub fn debugging(registry: &Registry, path: &Path) -> Result<(), String> {
+    let render = |error| report::render(&error, None, false);
+    let program = match Input::read(registry, Some(path)).map_err(render)? {
+        Input::Text(source) => Input::Text(Source::new(
+            path.file_name().unwrap_or_default().to_string_lossy(),
+            source.text(),
+        )),
+        bytecode => bytecode,
+    };
+    let mut debugger = debug::load(registry, &options_in("", &[], registry)?, &program)
+        .map_err(|error| report::render(&error, program.source(), false))?;
+    let script = files::load(&path.with_extension("script").to_string_lossy())?;
+    let mut commands = debug::script(script.text().lines().map(String::from));
+    let input = fs::read(path.with_extension("input")).unwrap_or_default();
+    let (mut output, mut errors) = (Vec::new(), Vec::new());
+    loop {
+        let streams = Streams { input: &mut &input[..], output: &mut output, errors: &mut errors };
+        if debugger.session(streams, &mut commands, Some(debug::PROMPT)) == Afterwards::Quit {
+            let transcript = String::from_utf8_lossy(&[output, errors].concat()).into_owned();
+            return compare(&transcript, &path.with_extension("transcript"));
+        }
+    }
 }
 
 /// The example of a pass, before and after the pass, without the header lines.

@@ -21,6 +21,7 @@ pub struct Compiler<'a> {
     registry: &'a Registry,
     target: &'a dyn Target,
     level: Name,
+    is_debugging: bool,
     settings: Vec<(&'static str, String)>,
     load: Load<'a>,
     cache: Arc<Mutex<IndexMap<TypeId, Arc<dyn Any + Send + Sync>>>>,
@@ -57,6 +58,7 @@ impl<'a> Compiler<'a> {
             registry,
             target: registry.target(target)?,
             level: Name::new("O2"),
+            is_debugging: false,
             settings: Vec::new(),
             load: &|path| Err(format!("cannot read {path}: this compiler was given no files")),
             cache: Arc::default(),
@@ -66,6 +68,11 @@ impl<'a> Compiler<'a> {
     /// Chooses the pipeline that `level` stands for.
     pub fn with_level(self, level: &str) -> Self {
         Self { level: level.into(), ..self }
+    }
+
+    /// Keeps names and lines for a debugger, and does not optimise: `-g`.
+    pub fn with_debugging(self) -> Self {
+        Self { is_debugging: true, ..self.with_level("O0") }
     }
 
     /// Gives a value to a [`Setting`]. A flag takes the empty one.
@@ -92,6 +99,11 @@ impl<'a> Compiler<'a> {
     /// The name of the pipeline that `level` stands for.
     pub fn level(&self) -> Name {
         self.level
+    }
+
+    /// Whether the output is for a debugger.
+    pub fn is_debugging(&self) -> bool {
+        self.is_debugging
     }
 
     /// Every value that the user gave to a setting, in order.

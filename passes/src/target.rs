@@ -23,6 +23,11 @@ pub trait Target: Send + Sync + 'static {
         self.name()
     }
 
+    /// The pipeline that `-g` runs in place of `default`, if a debugger needs more than `-O0`.
+    fn debug_pipeline(&self) -> Option<&'static str> {
+        None
+    }
+
     /// Whether it has `operation` for a first operand of type `operand`. No optimisation brings
     /// in what it lacks, and `legalize` expands the rest. For `select` the type is that of the
     /// result, and for an operation without operands it is `void`.

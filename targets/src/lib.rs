@@ -2,7 +2,6 @@
 
 #[cfg(test)]
 mod edge_cases;
-#[allow(dead_code)]
 mod heap;
 mod interp;
 mod jvm;
@@ -12,6 +11,7 @@ mod register;
 mod rewriter;
 mod stack;
 mod x86;
+pub mod yaoocai;
 
 use terrace_passes::Registry;
 
@@ -23,4 +23,5 @@ pub fn register(registry: &mut Registry) {
     register::register(registry);
     x86::register(registry);
     jvm::register(registry);
+    yaoocai::register(registry);
 }

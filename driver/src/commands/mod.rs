@@ -3,6 +3,7 @@
 mod build;
 mod bytecode;
 mod check;
+pub mod debug;
 mod passes;
 mod run;
 pub mod test;
@@ -42,6 +43,9 @@ pub fn obey(arguments: Arguments, registry: &Registry) -> u8 {
         Command::Disasm(request) => status(bytecode::disassemble(registry, options, &request)),
         Command::Asm(request) => with_source(request.file.as_deref(), |text| {
             bytecode::assemble(registry, options, &request, text).map(|()| 0)
+        }),
+        Command::Debug { file, input } => with_input(registry, Some(&file), |program| {
+            debug::debug(registry, options, program, input.as_deref()).map(|()| 0)
         }),
         Command::Test(request) => test::test(registry, options, &request)
             .unwrap_or_else(|error| report::error(&error, None)),

@@ -117,6 +117,7 @@ impl<'a> Checks<'a> {
             Connection::Captured(&self.input.recorded, time),
             compiler,
         )?;
+        remove_call_stack(&mut outcome);
         if is_cut_short(standard) {
             // It may have gone on past the input that was recorded.
             outcome.output.truncate(standard.output.len());
@@ -125,6 +126,15 @@ impl<'a> Checks<'a> {
                 Ending::Broken(format!("it did not end in {} seconds", time.as_secs()));
         }
         Ok(Some(outcome))
+    }
+}
+
+/// A target may follow the line of a runtime error with indented ones, which no evaluator prints.
+fn remove_call_stack(outcome: &mut Outcome) {
+    let lines = outcome.errors.split_inclusive(|&byte| byte == b'\n').rev();
+    let added: usize = lines.take_while(|line| line.starts_with(b"  ")).map(<[u8]>::len).sum();
+    if outcome.ending == Ending::Exited(cause::STATUS) {
+        outcome.errors.truncate(outcome.errors.len() - added);
     }
 }
 

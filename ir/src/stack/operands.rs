@@ -45,7 +45,7 @@ impl<'a> OperandStack<'a> {
         let operands = self.pop(match action {
             Action::Push(_) | Action::Get(_) => 0,
             Action::Set(_) | Action::Drop => 1,
-            Action::Operate(operation) => self.arity(operation)?,
+            Action::Operate(operation) => self.typing.arity(operation)?,
         })?;
         let result = match action {
             Action::Push(constant) => self.typing.constant(constant)?,
@@ -81,8 +81,11 @@ impl<'a> OperandStack<'a> {
         let too_few = || format!("this takes {}, but the stack holds {depth}", values(count));
         Ok(self.types.drain(depth.checked_sub(count).ok_or_else(too_few)?..).collect())
     }
+}
 
-    fn arity(&self, operation: Operation) -> Result<usize, String> {
+impl Typing<'_> {
+    /// How many values an operation takes from an operand stack.
+    pub fn arity(&self, operation: Operation) -> Result<usize, String> {
         use Operation::*;
         Ok(match operation {
             GetGlobal(_) | New(_) => 0,
@@ -92,9 +95,9 @@ impl<'a> OperandStack<'a> {
             Select | SetElement | SetPacked => 3,
             Primitive(primitive) => primitive.arity(),
             Builtin(builtin) => builtin.parameters().len(),
-            Call(function) => self.typing.signature(function)?.parameters.len(),
+            Call(function) => self.signature(function)?.parameters.len(),
             CallMethod(method) => {
-                let function = self.typing.declarations().implementation(method);
+                let function = self.declarations().implementation(method);
                 self.arity(Call(function.ok_or_else(|| format!("there is no method `{method}`"))?))?
             }
             Copy | MakeTuple(_) | Load(..) | Store(_) => {

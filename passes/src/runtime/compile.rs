@@ -7,7 +7,7 @@ use std::sync::{Arc, Mutex};
 
 use indexmap::{IndexMap, IndexSet};
 use terrace_ir::{
-    Builtin, Name, Operation, RUNTIME_PREFIX, Source,
+    Builtin, Language, Name, Operation, RUNTIME_PREFIX, Source,
     graph::Ssa,
     surface::{Definition, Expression, Node, Statement, Surface},
 };
@@ -61,7 +61,8 @@ pub fn routines(
     let roots: IndexSet<Name> =
         roots.iter().map(|root| root[RUNTIME_PREFIX.len()..].into()).collect();
     let reached = reached_part(library.program.clone(), roots.clone(), supplied)?;
-    let compiled = Arc::new(exported(compile(reached, &library.source, compiler)?, roots));
+    let compiled =
+        Arc::new(exported(through("runtime", reached, &library.source, compiler)?, roots));
     parts().insert(request, compiled.clone());
     Ok(compiled)
 }
@@ -113,7 +114,13 @@ fn name_of(definition: &Definition, library: &Surface) -> Name {
     }
 }
 
-fn compile(program: Surface, source: &Source, compiler: &Compiler) -> Result<Ssa> {
+/// Takes a part of the library through a pipeline.
+pub fn through<Output: Language>(
+    pipeline: &str,
+    program: impl Language,
+    source: &Source,
+    compiler: &Compiler,
+) -> Result<Output> {
     let stage = Stage {
         program: AnyProgram::new(program),
         properties: Vec::new(),
@@ -121,7 +128,7 @@ fn compile(program: Surface, source: &Source, compiler: &Compiler) -> Result<Ssa
         dialect: None,
         target: compiler.target().name().into(),
     };
-    let pipeline = Pipeline::named("runtime", compiler, None)?;
+    let pipeline = Pipeline::named(pipeline, compiler, None)?;
     let plan = Plan::exactly(&pipeline, &stage, &[], compiler.registry())?;
     match compiler.run(&plan, stage, source, &mut ()) {
         Ok(stage) => stage.finished().cloned(),

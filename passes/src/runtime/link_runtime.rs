@@ -3,10 +3,12 @@
 //! The program then starts at `runtime::start`, which calls `main` and exits, so that buffered
 //! output is written. A target calls `runtime::fail-at` when a check fails.
 
+use std::sync::Arc;
+
 use indexmap::IndexSet;
 use terrace_ir::{
-    Builtin, Constant, FAILURE_HANDLER, Name, Operation, RUNTIME_PREFIX, Span, Type,
-    graph::{Function, Instruction, Ssa},
+    Builtin, Constant, FAILURE_HANDLER, Name, Operation, Program, RUNTIME_PREFIX, Span, Type,
+    graph::{Cfg, Function, Instruction, Ssa},
 };
 
 use super::compile;
@@ -39,42 +41,70 @@ impl Pass for LinkRuntime {
         );
 
     fn run(&self, mut program: Ssa, context: &Context) -> Result<Ssa> {
-        let [exit, fail] =
-            ["exit", "fail"].map(|name| Builtin::named(name).expect("it is built in"));
-        let supplied = |builtin| context.target().supplies(builtin);
-        let keep =
-            context.words("keep").iter().map(|name| format!("{RUNTIME_PREFIX}{name}").into());
-        let mut exports: IndexSet<Name> = keep.collect();
-        let lacks_one = builtins(&program).chain([exit, fail]).any(|builtin| !supplied(builtin));
-        if !lacks_one && exports.is_empty() {
-            return Ok(program);
+        if let Some(library) = refer_to_library(&mut program, context.words("keep"), context)? {
+            merge(&mut program, &library);
         }
-
-        exports.insert(FAILURE_HANDLER.into());
-        add_start(&mut program, exit);
-        let mut roots = exports.clone();
-        roots.insert(PREPARE.into());
-        roots.extend(builtins(&program).filter(|&each| !supplied(each)).map(Builtin::routine));
-        program.functions.iter_mut().for_each(|function| call_routines(function, &supplied));
-        program.declarations.globals.insert(CALLER_LINE.into(), Type::I32);
-        exports.retain(|name| !program.declarations.exports.contains(name));
-        program.declarations.exports.extend(exports);
-
-        // The target's own `fail` would report the line of the library, which has none.
-        let stays = |builtin| builtin != fail && supplied(builtin);
-        let library = compile::routines(&Vec::from_iter(roots), &stays, context)?;
-        merge(&mut program, &library);
         Ok(program)
     }
 }
 
-fn builtins(program: &Ssa) -> impl Iterator<Item = Builtin> {
+/// The same for a pipeline that never goes to `ssa`, as that of a debugger.
+pub struct LinkRuntimeCfg;
+
+impl Pass for LinkRuntimeCfg {
+    type Input = Cfg;
+    type Output = Cfg;
+    const INFO: Info =
+        Info::new("link-runtime-cfg", "Adds the library routines to a `cfg` program")
+            .example(LinkRuntime::INFO.example);
+
+    fn run(&self, mut program: Cfg, context: &Context) -> Result<Cfg> {
+        if let Some(library) = refer_to_library(&mut program, &[], context)? {
+            let library: Cfg =
+                compile::through("runtime-cfg", Ssa::clone(&library), context.source(), context)?;
+            merge(&mut program, &library);
+        }
+        Ok(program)
+    }
+}
+
+/// Makes the program call the routines that it lacks, and gives those, if there are any.
+fn refer_to_library(
+    program: &mut Program<Function>,
+    keep: &[Name],
+    context: &Context,
+) -> Result<Option<Arc<Ssa>>> {
+    let [exit, fail] = ["exit", "fail"].map(|name| Builtin::named(name).expect("it is built in"));
+    let supplied = |builtin| context.target().supplies(builtin);
+    let keep = keep.iter().map(|name| format!("{RUNTIME_PREFIX}{name}").into());
+    let mut exports: IndexSet<Name> = keep.collect();
+    let lacks_one = builtins(program).chain([exit, fail]).any(|builtin| !supplied(builtin));
+    if !lacks_one && exports.is_empty() {
+        return Ok(None);
+    }
+
+    exports.insert(FAILURE_HANDLER.into());
+    add_start(program, exit);
+    let mut roots = exports.clone();
+    roots.insert(PREPARE.into());
+    roots.extend(builtins(program).filter(|&each| !supplied(each)).map(Builtin::routine));
+    program.functions.iter_mut().for_each(|function| call_routines(function, &supplied));
+    program.declarations.globals.insert(CALLER_LINE.into(), Type::I32);
+    exports.retain(|name| !program.declarations.exports.contains(name));
+    program.declarations.exports.extend(exports);
+
+    // The target's own `fail` would report the line of the library, which has none.
+    let stays = |builtin| builtin != fail && supplied(builtin);
+    compile::routines(&Vec::from_iter(roots), &stays, context).map(Some)
+}
+
+fn builtins(program: &Program<Function>) -> impl Iterator<Item = Builtin> {
     program.functions.iter().flat_map(Function::instructions).filter_map(|instruction| {
         if let Operation::Builtin(builtin) = instruction.operation { Some(builtin) } else { None }
     })
 }
 
-fn add_start(program: &mut Ssa, exit: Builtin) {
+fn add_start(program: &mut Program<Function>, exit: Builtin) {
     let main = program.functions.iter().find(|each| each.name == program.declarations.entry);
     let Some(main) = main.filter(|main| main.name != START) else { return };
     let mut start = Function::new(START.into(), Type::Void, Span::NONE);
@@ -110,7 +140,7 @@ fn call_routines(function: &mut Function, supplied: &dyn Fn(Builtin) -> bool) {
 }
 
 /// Adds what the program does not have from an earlier linking, for another target.
-fn merge(program: &mut Ssa, library: &Ssa) {
+fn merge(program: &mut Program<Function>, library: &Program<Function>) {
     let source_file = Name::new(SOURCE_FILE);
     let globals = library.declarations.globals.iter().filter(|(name, _)| **name != source_file);
     program.declarations.globals.extend(globals.map(|(&name, &ty)| (name, ty)));

@@ -9,7 +9,7 @@ use terrace_ir::{Builtin, Language, eval::Image};
 use crate::{Compiler, Registry, Result};
 
 pub(crate) fn register(registry: &mut Registry) {
-    registry.add_pass(link_runtime::LinkRuntime);
+    registry.add_pass(link_runtime::LinkRuntime).add_pass(link_runtime::LinkRuntimeCfg);
 }
 
 /// Adds the routines of the built-ins that `image` calls and the evaluator has no body for.
