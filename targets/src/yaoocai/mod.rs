@@ -28,6 +28,8 @@ mod format;
 mod instruction;
 mod module;
 mod target;
+#[cfg(test)]
+mod tests;
 mod verify;
 mod vm;
 

@@ -26,10 +26,10 @@ impl Pass for Emit {
     const INFO: Info = Info::new("emit-yaoocai", "Writes YAOOCAI bytecode").example(
         "fn main() {
          b0:
-           $read-i16
+           read-i16
            push 2i16
            mul
-           $print-i16
+           print-i16
            return
          }",
     );
@@ -55,7 +55,7 @@ struct Plan {
     indices: FxHashMap<Name, usize>,
 }
 
-fn emit(program: &Stack, version: Version) -> Result<Module, Diagnostic> {
+pub(super) fn emit(program: &Stack, version: Version) -> Result<Module, Diagnostic> {
     let mut functions: Vec<_> = program.functions.iter().collect();
     let entry = program.declarations.entry;
     let main = functions.iter().position(|function| function.name == entry);
