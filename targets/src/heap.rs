@@ -6,7 +6,9 @@
 
 use terrace_ir::cause;
 
-const HANDLE_MARK: u64 = 0x7ff5_ace5 << 32;
+pub const HANDLE_MARK: u64 = 0x7ff5_ace5 << 32;
+/// The bits of a handle's mark that a machine may change, to keep the object's type there.
+pub const SPARE_BITS: u64 = 0xf << 32;
 
 pub struct Heap {
     objects: Vec<Object>,
@@ -73,6 +75,12 @@ impl Heap {
         HANDLE_MARK | index as u64
     }
 
+    /// Puts another object, as a rule a larger one, behind a handle.
+    pub fn replace(&mut self, handle: u64, object: Object) {
+        self.bytes += object.size();
+        self.bytes -= std::mem::replace(self.get(handle), object).size();
+    }
+
     /// The object that a handle stands for. Any other value gives some object, or the empty array.
     #[inline(always)]
     pub fn get(&mut self, handle: u64) -> &mut Object {
@@ -85,7 +93,7 @@ impl Heap {
         let mut is_marked = vec![false; self.objects.len()];
         let mut pending = roots.to_vec();
         while let Some(values) = pending.pop() {
-            for index in values.iter().map(|&value| (value ^ HANDLE_MARK) as usize) {
+            for index in values.iter().map(|&value| ((value ^ HANDLE_MARK) & !SPARE_BITS) as usize) {
                 if let Some(mark @ false) = is_marked.get_mut(index) {
                     *mark = true;
                     pending.push(self.objects[index].words());
@@ -144,7 +152,9 @@ impl Object {
         Some(())
     }
 
-    fn words(&self) -> &[u64] {
+    /// The elements or fields, unless they are bytes.
+    #[inline(always)]
+    pub fn words(&self) -> &[u64] {
         match self {
             Self::Bytes(_) => &[],
             Self::Record(_, words) | Self::Words(words) => words,
