@@ -10,6 +10,14 @@ pub enum Encoding {
     Spec,
 }
 
+impl Encoding {
+    pub const NAMED: [(&str, Self); 2] = [("vm", Self::Vm), ("spec", Self::Spec)];
+
+    pub fn name(self) -> &'static str {
+        Self::NAMED[self as usize].0
+    }
+}
+
 /// An opcode with its operands. Those that its [layout](Opcode::layout) lacks are zero.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Instruction {

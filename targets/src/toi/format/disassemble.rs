@@ -1,6 +1,8 @@
 //! Prints a module as text that assembles to the same bytes.
 
-use std::fmt::{self, Write};
+use std::fmt;
+
+use terrace_ir::{Span, text::Listing};
 
 use super::Module;
 use crate::toi::{
@@ -10,28 +12,36 @@ use crate::toi::{
 };
 
 impl Module {
-    pub fn disassemble(&self, encoding: Encoding) -> String {
+    pub fn disassemble(&self) -> String {
+        let mut listing = Listing::default();
+        self.list(&mut listing);
+        listing.into_text()
+    }
+
+    pub(super) fn list(&self, listing: &mut Listing) {
         /// Deeper blocks are not indented further, so that the text grows in step with the code.
         const DEEPEST: usize = 16;
-        let mut text = String::new();
-        if let Some(source) = &self.source {
-            _ = writeln!(text, "source \"{}\"", source.as_bytes().escape_ascii());
+        if self.encoding != Encoding::Vm {
+            listing.line(Span::NONE, format_args!("dialect {}", self.encoding.name()));
         }
-        let outline = Outline::new(&self.code).ok().expect("the module has been checked");
+        if let Some(source) = &self.source {
+            listing.line(Span::NONE, format_args!("source {}", Data::String(source.as_bytes().into())));
+        }
+        let targets = Outline::new(&self.code).map(|outline| outline.targets).unwrap_or_default();
         // The address of the last instruction of each open block.
         let mut ends = Vec::new();
         for (address, instruction) in self.code.iter().enumerate() {
             use Opcode::*;
             ends.pop_if(|end| *end == address);
-            let (indent, shown) = (2 * ends.len().min(DEEPEST), Shown(instruction, encoding));
-            _ = writeln!(text, "{address:5}: {:indent$}{shown}", "");
+            let (indent, shown) = (2 * ends.len().min(DEEPEST), Shown(instruction, self.encoding));
+            let origin = Span::NONE.on_line(instruction.line);
+            listing.line(origin, format_args!("{address:5}: {:indent$}{shown}", ""));
             if let If | Else | ErrorBlock | StartLoop | DefineFunction | DefineClass =
                 instruction.opcode
             {
-                ends.push(outline.targets[address] as usize - 1);
+                ends.extend(targets.get(address).map(|&target| target as usize - 1));
             }
         }
-        text
     }
 }
 

@@ -4,16 +4,51 @@ mod assemble;
 mod disassemble;
 mod lines;
 mod read;
+mod words;
 mod write;
 
 pub(super) use disassemble::Shown;
+use terrace_ir::{Diagnostic, Dump, Language, Span, text::Listing};
 
-use super::instruction::Instruction;
+use super::{
+    instruction::{Encoding, Instruction},
+    outline::{Misfit, Outline},
+};
 
-/// A whole program. Whatever makes one has checked its [`Outline`](super::outline::Outline).
-#[derive(Clone, Debug, Default, PartialEq)]
+/// A whole program. Whatever reads one checks its [`Outline`].
+#[derive(Clone, Debug, PartialEq)]
 pub struct Module {
     pub code: Vec<Instruction>,
     /// The source file that the instructions' lines belong to.
     pub source: Option<String>,
+    /// The encoding that the operands fit.
+    pub encoding: Encoding,
+}
+
+impl Module {
+    fn new(encoding: Encoding) -> Self {
+        Self { code: Vec::new(), source: None, encoding }
+    }
+}
+
+impl Language for Module {
+    const NAME: &str = "toi";
+
+    fn print(&self, listing: &mut Listing) {
+        self.list(listing);
+    }
+
+    fn parse(dump: &Dump) -> Result<Self, Diagnostic> {
+        Self::assemble(dump.source, Encoding::Vm)
+    }
+
+    fn verify(&self) -> Result<(), Diagnostic> {
+        Outline::new(&self.code).map(drop).map_err(|Misfit(address, why)| {
+            Diagnostic::new(Span::NONE, format!("at instruction {address}: {why}"))
+        })
+    }
+
+    fn size(&self) -> usize {
+        self.code.len()
+    }
 }

@@ -12,7 +12,7 @@ pub type Refusal = (usize, String);
 impl Module {
     pub fn read(bytes: &[u8], encoding: Encoding) -> Result<Self, Refusal> {
         let mut reader = Reader { rest: bytes, encoding };
-        let (mut module, mut offsets) = (Self::default(), Vec::new());
+        let (mut module, mut offsets) = (Self::new(encoding), Vec::new());
         while !reader.rest.is_empty() {
             let offset = bytes.len() - reader.rest.len();
             offsets.push(offset);

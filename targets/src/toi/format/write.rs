@@ -4,9 +4,8 @@ use super::Module;
 use crate::toi::instruction::{Data, Encoding, Field, Kind};
 
 impl Module {
-    /// The file for a module that was made for this encoding.
-    pub fn write(&self, encoding: Encoding) -> Vec<u8> {
-        let mut file = Vec::new();
+    pub fn write(&self) -> Vec<u8> {
+        let (mut file, encoding) = (Vec::new(), self.encoding);
         for instruction in self.code.iter().chain(self.line_table().iter().flatten()) {
             file.push(instruction.opcode as u8);
             for field in instruction.opcode.layout(encoding) {

@@ -30,7 +30,7 @@ use self::{
 };
 use super::{
     format::{Module, Shown},
-    instruction::{Encoding, Kind},
+    instruction::Kind,
 };
 use crate::heap::{Heap, Object};
 
@@ -39,8 +39,6 @@ use crate::heap::{Heap, Object};
 pub struct Surroundings<'a> {
     /// What errors name, unless the module knows its source.
     pub file: &'a str,
-    /// How a trace shows instructions.
-    pub encoding: Encoding,
     /// The one folder whose files `LC` may reach.
     pub folder: Option<&'a Path>,
 }
@@ -53,7 +51,7 @@ pub fn run(module: &Module, around: Surroundings, streams: Streams, budget: u64)
     let mut machine = Machine::new(&image, heap, around, Console::new(streams), budget);
     let stop = loop {
         if machine.is_tracing {
-            machine.trace();
+            machine.trace(module);
         } else {
             machine.take_shortcuts(&shortcuts);
         }
@@ -232,13 +230,13 @@ impl<'a, 'io> Machine<'a, 'io> {
     }
 
     /// Shows the next instruction, and the top of the stack that it finds.
-    fn trace(&mut self) {
+    fn trace(&mut self, module: &Module) {
         const SHOWN: usize = 8;
         let Registers { address, floor, top, .. } = self.registers;
         let Some(instruction) = self.image.code.get(address) else { return };
         let shown = floor.max(top.saturating_sub(SHOWN))..top;
         let stack: Vec<_> = shown.map(|at| self.describe(Value(self.values[at]))).collect();
-        let instruction = Shown(instruction, self.around.encoding).to_string();
+        let instruction = Shown(instruction, module.encoding).to_string();
         let line = format!("{address:5}: {instruction:<32} [{}]\n", stack.join(", "));
         self.charge(line.len());
         self.console.write_error(line.as_bytes());

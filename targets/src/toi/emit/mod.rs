@@ -1,0 +1,228 @@
+//! Turns `stack` into Toi bytecode.
+//!
+//! Globals, classes and functions are slots of the program's namespace, which is the root of every
+//! call. The top level declares them and calls the entry. What the original VM has is used in a way
+//! that it can run, so only a program that needs more is tied to this project's VM.
+
+mod control;
+mod jumps;
+mod names;
+mod operations;
+mod primitives;
+mod records;
+
+use terrace_ir::{
+    Constant, Diagnostic, Span, Type, index_of,
+    stack::{Function, OperandStack, Stack, Terminator},
+};
+use terrace_passes::{Context, Info, Pass, Result};
+
+pub(super) use self::{operations::supplies, primitives::has_primitive};
+use self::{
+    control::{Exit, Piece},
+    jumps::Assembler,
+    names::{Global, Names},
+};
+use super::{
+    format::Module,
+    instruction::{Data, Encoding, Instruction, Kind, Opcode, scope},
+    service::Service,
+};
+use crate::stack::live_ranges::Tracer;
+
+pub struct Emit;
+
+impl Pass for Emit {
+    type Input = Stack;
+    type Output = Module;
+    const INFO: Info = Info::new("emit-toi", "Writes Toi bytecode").example(
+        "fn main() {
+         b0:
+           push 7
+           push 2
+           sub
+           $print-i32
+           return
+         }",
+    );
+
+    fn run(&self, program: Stack, context: &Context) -> Result<Module> {
+        Ok(emit(&program, super::chosen_encoding(context)?)?)
+    }
+}
+
+type Emitted<T = ()> = Result<T, Diagnostic>;
+
+/// Writes straight-line code.
+struct Writer<'a> {
+    names: Names<'a>,
+    code: Vec<Instruction>,
+    /// Where the present instruction of `stack` came from.
+    span: Span,
+}
+
+pub fn emit(program: &Stack, encoding: Encoding) -> Emitted<Module> {
+    let typing = program.typing();
+    let mut writer = Writer { names: Names::new(&typing), code: Vec::new(), span: Span::NONE };
+    let bodies = program.functions.iter().map(|function| writer.function(function));
+    let bodies = bodies.collect::<Emitted<Vec<_>>>()?;
+    let mut pieces = bodies.iter().flat_map(|(_, pieces)| pieces);
+    let suits_original = encoding == Encoding::Vm
+        && !pieces.any(|piece| piece.code.iter().any(|each| Service::of(each).is_some()));
+
+    let mut assembler = Assembler::new(encoding);
+    for (function, (head, pieces)) in program.functions.iter().zip(bodies) {
+        let too_far = |why| Diagnostic::new(function.span, why);
+        assembler.extend(head);
+        control::structure(pieces, function.locals.len(), suits_original, &mut assembler)
+            .map_err(too_far)?;
+        assembler.push(Opcode::Return.into());
+    }
+    assembler.extend(writer.top_level()?);
+    let source = Some(program.declarations.source.to_string());
+    Ok(Module { code: assembler.finish(), source, encoding })
+}
+
+impl Writer<'_> {
+    /// The `DEFUN` with the declarations of the locals, and the blocks.
+    fn function(&mut self, function: &Function) -> Emitted<(Vec<Instruction>, Vec<Piece>)> {
+        self.span = function.span;
+        // Slot 0 is the result, and `control` may need one after the locals.
+        if function.locals.len() >= usize::from(u16::MAX) {
+            let message = "this function has more variables than Toi's 65,535 slots";
+            return Err(Diagnostic::new(function.span, message));
+        }
+        let mut kinds: Vec<_> = function.parameters().map(|(_, local)| kind_of(local.ty)).collect();
+        kinds.resize(padded(kinds.len()), Kind::Int);
+        let slot = self.slot(Global::Function(function.name))?;
+        let (kind, data) = (kind_of(function.result), Data::Parameters(kinds.into()));
+        self.put(Instruction { kind, data, ..Opcode::DefineFunction.with(slot) });
+
+        let (mut tracer, accesses) = Tracer::of_locals(function);
+        for (id, local) in function.locals.iter().skip(function.parameter_count) {
+            let is_read_unset = tracer.ranges(&accesses[id]).first().is_some_and(|it| it.start == 0);
+            self.declare(scope::LOCAL, index_of(id) as u16 + 1, local.ty, is_read_unset)?;
+        }
+        let head = std::mem::take(&mut self.code);
+
+        let mut pieces = Vec::new();
+        for block in function.blocks.values() {
+            self.block(&block.instructions, OperandStack::new(function, self.names.typing))?;
+            if block.terminator == Terminator::Return && function.result != Type::Void {
+                self.put(Opcode::Store.at(scope::LOCAL, 0));
+            }
+            let exit = match block.terminator {
+                Terminator::Jump(target) => Exit::Jump(index_of(target)),
+                Terminator::Branch(targets) => Exit::Branch(targets.map(index_of)),
+                _ => Exit::Jump(function.blocks.len()),
+            };
+            pieces.push(Piece { code: std::mem::take(&mut self.code), exit });
+        }
+        Ok((head, pieces))
+    }
+
+    /// Declares what the functions have named, and runs the program.
+    fn top_level(&mut self) -> Emitted<Vec<Instruction>> {
+        self.span = Span::NONE;
+        let declarations = self.names.typing.declarations();
+        let mut done = 0;
+        let mut parts = Vec::new();
+        // Defining one thing may name another, which must then be defined before it.
+        while let Some(global) = self.names.nth(done) {
+            done += 1;
+            self.define(global)?;
+            parts.push((global.order(), std::mem::take(&mut self.code)));
+        }
+        parts.sort_by_key(|part| part.0);
+        self.code = parts.into_iter().flat_map(|part| part.1).collect();
+        self.call(declarations.entry)?;
+        if self.names.signature(declarations.entry).result != Type::Void {
+            self.serve(Service::Exit);
+        }
+        Ok(std::mem::take(&mut self.code))
+    }
+
+    fn define(&mut self, global: Global) -> Emitted {
+        let slot = self.slot(global)?;
+        match global {
+            Global::Function(_) => {}
+            Global::Null => self.put(declaration(scope::ROOT, slot, Kind::Object)),
+            Global::Callee => self.put(declaration(scope::ROOT, slot, Kind::Function)),
+            Global::EmptyArray => {
+                self.put(declaration(scope::ROOT, slot, Kind::Array));
+                self.extend([Data::int(0), Data::int(0)]);
+                self.serve(Service::NewArray);
+                self.put(Opcode::Store.at(scope::ROOT, slot));
+            }
+            Global::Variable(name) => {
+                let ty = self.names.typing.declarations().globals[&name];
+                self.declare(scope::ROOT, slot, ty, true)?;
+            }
+            Global::Descriptor(record) => self.define_descriptor(record, slot)?,
+            Global::Class(record) => self.define_class(record, slot)?,
+        }
+        Ok(())
+    }
+
+    /// Declares a slot, and perhaps gives it its default. A slot for an object is null anyway.
+    fn declare(&mut self, scope: u8, slot: u16, ty: Type, needs_default: bool) -> Emitted {
+        self.put(declaration(scope, slot, kind_of(ty)));
+        if let Some(default) = Constant::default_of(ty).filter(|&it| it != Constant::Null)
+            && needs_default
+        {
+            self.constant(default)?;
+            self.put(Opcode::Store.at(scope, slot));
+        }
+        Ok(())
+    }
+
+    fn slot(&mut self, global: Global) -> Emitted<u16> {
+        let message = "this program has more functions, globals and classes than Toi's 65,535 slots";
+        self.names.slot(global).ok_or_else(|| Diagnostic::new(self.span, message))
+    }
+
+    /// Pushes the value of a global, from a function, the top level or a class's body.
+    fn load(&mut self, global: Global, scope: u8) -> Emitted {
+        self.slot(global).map(|slot| self.put(Opcode::Load.at(scope, slot)))
+    }
+
+    fn put(&mut self, instruction: impl Into<Instruction>) {
+        self.code.push(instruction.into());
+    }
+
+    fn extend(&mut self, instructions: impl IntoIterator<Item = impl Into<Instruction>>) {
+        self.code.extend(instructions.into_iter().map(Into::into));
+    }
+
+    /// Moves operands to the argument stack, where the first of them comes out on top.
+    fn pass(&mut self, count: usize) {
+        self.extend(std::iter::repeat_n(Opcode::Argument, count));
+    }
+
+    fn serve(&mut self, service: Service) {
+        let instruction = service.instruction();
+        self.pass(Service::of(&instruction).expect("every service is in a table").2.len());
+        self.put(instruction);
+    }
+}
+
+fn declaration(scope: u8, slot: u16, kind: Kind) -> Instruction {
+    Instruction { kind, ..Opcode::Declare.at(scope, slot) }
+}
+
+/// A list of 256 parameters cannot be written, so such a function takes one more.
+fn padded(count: usize) -> usize {
+    count + usize::from(!Data::can_have_length(count))
+}
+
+/// Narrow integers and `f32`s are held widened, and arrays of bytes or booleans are strings.
+fn kind_of(ty: Type) -> Kind {
+    match ty {
+        Type::Void => Kind::Void,
+        Type::F32 | Type::F64 => Kind::Float,
+        Type::Null | Type::Record(_) => Kind::Object,
+        Type::Array(Type::I8 | Type::Bool) => Kind::String,
+        Type::Array(_) => Kind::Array,
+        _ => Kind::Int,
+    }
+}

@@ -1,0 +1,138 @@
+//! Toi bytecode: the target, the file format and the virtual machine. `docs/targets/toi.md` says
+//! what each instruction does.
+
+mod emit;
+mod format;
+mod instruction;
+mod outline;
+mod service;
+mod vm;
+
+use std::path::Path;
+
+use terrace_ir::{Builtin, Operation, Source, Type};
+use terrace_passes::{
+    Artifact, BytecodeFile, BytecodeFormat, Compiler, Connection, Error, Form, Outcome, Registry,
+    Result, Setting, Stage, Target,
+};
+
+use self::{format::Module, instruction::Encoding, vm::Surroundings};
+use crate::process::run_inside;
+
+const NAME: &str = "toi";
+const EXTENSION: &str = "bc";
+const ASSEMBLY_EXTENSION: &str = "toia";
+
+const DIALECT: Setting = Setting::new(
+    "toi-dialect",
+    "vm|spec",
+    "Whether Toi bytecode is encoded as the original VM or as the specification has it [default: vm]",
+);
+const FILES: Setting =
+    Setting::new("toi-files", "FOLDER", "Let Toi bytecode read and write the files in this folder");
+
+pub(crate) fn register(registry: &mut Registry) {
+    registry.add_target(Toi).add_bytecode_format(Toi).add_pass(emit::Emit);
+    registry.add_setting(DIALECT).add_setting(FILES);
+}
+
+struct Toi;
+
+impl Target for Toi {
+    fn name(&self) -> &'static str {
+        NAME
+    }
+
+    fn pipeline(&self) -> &'static str {
+        "toi-bytecode"
+    }
+
+    fn supports(&self, operation: Operation, operand: Type) -> bool {
+        match operation {
+            Operation::Primitive(primitive) => emit::has_primitive(primitive, operand),
+            Operation::Convert(Type::I8 | Type::I16) if operand.is_float() => false,
+            Operation::Select | Operation::Load(..) | Operation::Store(_) => false,
+            _ => operand != Type::Addr && operation != Operation::Convert(Type::Addr),
+        }
+    }
+
+    fn divides_cheaply(&self) -> bool {
+        true
+    }
+
+    fn supplies(&self, builtin: Builtin) -> bool {
+        emit::supplies(builtin)
+    }
+
+    fn build(&self, stage: &Stage, form: Form, _: &Compiler) -> Result<Artifact> {
+        let module: &Module = stage.finished()?;
+        Ok(match form {
+            Form::Text => Artifact::File(ASSEMBLY_EXTENSION, module.disassemble().into_bytes()),
+            Form::Object | Form::Runnable => Artifact::File(EXTENSION, module.write()),
+        })
+    }
+
+    fn run(&self, stage: &Stage, connection: Connection, compiler: &Compiler) -> Result<Outcome> {
+        run(stage.finished()?, &stage.source, connection, compiler)
+    }
+}
+
+impl BytecodeFormat for Toi {
+    fn name(&self) -> &'static str {
+        NAME
+    }
+
+    fn extension(&self) -> &'static str {
+        EXTENSION
+    }
+
+    fn assembly_extension(&self) -> &'static str {
+        ASSEMBLY_EXTENSION
+    }
+
+    fn is_assembly(&self, text: &str) -> bool {
+        Module::is_assembly(text)
+    }
+
+    fn verify(&self, file: &BytecodeFile, compiler: &Compiler) -> Result<()> {
+        read(file, compiler).map(drop)
+    }
+
+    fn run(&self, file: &BytecodeFile, connection: Connection, compiler: &Compiler) -> Result<Outcome> {
+        run(&read(file, compiler)?, &file.name, connection, compiler)
+    }
+
+    fn disassemble(&self, file: &BytecodeFile, compiler: &Compiler) -> Result<String> {
+        Ok(read(file, compiler)?.disassemble())
+    }
+
+    fn assemble(&self, text: &Source, compiler: &Compiler) -> Result<Vec<u8>> {
+        Ok(Module::assemble(text, chosen_encoding(compiler)?)?.write())
+    }
+}
+
+fn chosen_encoding(compiler: &Compiler) -> Result<Encoding> {
+    let name = compiler.setting(&DIALECT).unwrap_or(Encoding::Vm.name());
+    let row = Encoding::NAMED.iter().find(|row| row.0 == name);
+    row.map(|row| row.1).ok_or_else(|| Error::unknown("Toi dialect", name, ["vm", "spec"]))
+}
+
+fn read(file: &BytecodeFile, compiler: &Compiler) -> Result<Module> {
+    let encoding = chosen_encoding(compiler)?;
+    Module::read(&file.bytes, encoding).map_err(|(offset, why)| {
+        let mut others = Encoding::NAMED.iter().filter(|row| row.1 != encoding);
+        match others.find(|row| Module::read(&file.bytes, row.1).is_ok()) {
+            Some((name, _)) => file.refuse(offset, format!("{why}; try `--toi-dialect {name}`")),
+            None => file.refuse(offset, why),
+        }
+    })
+}
+
+fn run(module: &Module, file: &str, connection: Connection, compiler: &Compiler) -> Result<Outcome> {
+    let folder = compiler.setting(&FILES).map(Path::new);
+    if let Some(folder) = folder.filter(|folder| !folder.is_dir()) {
+        return Err(Error::Usage(format!("`--toi-files` needs a folder, not {}", folder.display())));
+    }
+    let around = Surroundings { file, folder };
+    Ok(run_inside(connection, |streams, budget| vm::run(module, around, streams, budget)))
+}
