@@ -44,6 +44,11 @@ pub trait Target: Send + Sync + 'static {
         self.supports(instruction.operation, about)
     }
 
+    /// Whether a division costs it about as much as a shift, as is usual in an interpreter.
+    fn divides_cheaply(&self) -> bool {
+        false
+    }
+
     /// Whether it has its own body for a built-in, so that the library's is not linked.
     fn supplies(&self, builtin: Builtin) -> bool {
         builtin.name().starts_with("system-")

@@ -10,6 +10,7 @@ pub mod process;
 mod register;
 mod rewriter;
 mod stack;
+mod toi;
 mod x86;
 pub mod yaoocai;
 
@@ -24,4 +25,5 @@ pub fn register(registry: &mut Registry) {
     x86::register(registry);
     jvm::register(registry);
     yaoocai::register(registry);
+    toi::register(registry);
 }

@@ -27,6 +27,9 @@ impl FunctionPass for ExpandDivision {
             );
 
     fn run(&self, mut function: Function, context: &FunctionContext) -> Result<Function> {
+        if context.target().divides_cheaply() {
+            return Ok(function);
+        }
         let mut substitution = Substitution::new(&function);
         for block in function.block_ids() {
             if !function[block].instructions.iter().any(|each| Division::of(each).is_some()) {

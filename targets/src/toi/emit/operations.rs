@@ -5,7 +5,7 @@ use terrace_ir::{
     stack::{self, Action, Applied, OperandStack},
 };
 
-use super::{Emitted, Writer, kind_of, names::Global, padded};
+use super::{Emitted, Writer, declaration, kind_of, names::Global, padded, records::null_check};
 use crate::toi::{
     instruction::{Data, Instruction, Kind, Opcode, scope},
     service::{Modification, Service},
@@ -14,13 +14,14 @@ use crate::toi::{
 impl Writer<'_> {
     pub(super) fn block(&mut self, mut rest: &[stack::Instruction], mut types: OperandStack) -> Emitted {
         while !rest.is_empty() {
-            let (start, count) = (self.code.len(), if is_null_check(rest) { 3 } else { 1 });
+            let (start, idiom) = (self.code.len(), idiom(rest));
+            let count = idiom.as_ref().map_or(1, |idiom| idiom.0);
             let last = rest[count - 1];
-            let applied = rest[..count].iter().map(|each| types.apply(each.action)).reduce(|_, it| it);
-            let applied = applied.expect("there is an instruction");
+            rest[..count - 1].iter().for_each(|each| drop(types.apply(each.action)));
+            let applied = types.apply(last.action);
             self.span = last.span;
             match last.action {
-                _ if count > 1 => self.require_object(),
+                _ if let Some((_, code)) = idiom => self.extend(code),
                 Action::Push(constant) => self.constant(constant)?,
                 Action::Get(local) => self.put(Opcode::Load.with(index_of(local) as u16 + 1)),
                 Action::Set(local) => self.put(Opcode::Store.with(index_of(local) as u16 + 1)),
@@ -152,11 +153,29 @@ impl Writer<'_> {
     }
 }
 
-/// Whether the code starts with a check for null, which the original VM could not make with `NEQ`.
-fn is_null_check(code: &[stack::Instruction]) -> bool {
-    let check = Operation::Check(cause::NULL_REFERENCE.into());
-    code[0].action == Action::Push(Constant::Null)
-        && code[1..].iter().take(2).map(|each| each.action).eq([Primitive::NotEqual.into(), check].map(Action::Operate))
+/// If the code starts with a run that Toi says more simply: its length, and that way to say it.
+/// Each avoids something that the original VM lacks.
+fn idiom(code: &[stack::Instruction]) -> Option<(usize, Vec<Instruction>)> {
+    use {Action::*, Operation::*};
+    let action = |index: usize| code.get(index).map(|each| each.action);
+    Some(match (action(0)?, action(1)?) {
+        (Push(Constant::Null), Set(local)) => {
+            (2, vec![declaration(scope::LOCAL, index_of(local) as u16 + 1, Kind::Object)])
+        }
+        (Push(Constant::Null), Operate(Primitive(self::Primitive::NotEqual)))
+            if action(2)? == Operate(Check(cause::NULL_REFERENCE.into())) =>
+        {
+            (3, null_check().into())
+        }
+        (Push(Constant::I32(6)), Operate(Builtin(write)))
+            if write.name() == "write-fixed"
+                && action(2)? == Push(Constant::String("".into()))
+                && matches!(action(3)?, Operate(Builtin(it)) if it.name() == "print-string") =>
+        {
+            (4, vec![Opcode::Print.into()])
+        }
+        _ => return None,
+    })
 }
 
 fn can_fail(opcode: Opcode) -> bool {

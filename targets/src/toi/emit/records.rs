@@ -18,6 +18,11 @@ use crate::toi::{
 const NUMBER: u16 = 1;
 const FIRST_METHOD: usize = 2;
 
+/// Pops an object, and fails if it is null. Slot 0 of an object is the object itself.
+pub fn null_check() -> [Instruction; 2] {
+    [Opcode::GetField.with(0), Opcode::Pop.with(1)]
+}
+
 impl Writer<'_> {
     pub(super) fn define_class(&mut self, record: Name, slot: u16) -> Emitted {
         self.open_class(slot);
@@ -73,16 +78,11 @@ impl Writer<'_> {
             self.put(Opcode::Store.at(scope::ROOT, callee));
             callee
         } else {
-            self.require_object();
+            self.extend(null_check());
             self.slot(Global::Function(function))?
         };
         self.extend([Opcode::Argument.into(), Opcode::Call.at(scope::ROOT, callee)]);
         Ok(())
-    }
-
-    /// Pops an object, and fails if it is null. Slot 0 of an object is the object itself.
-    pub(super) fn require_object(&mut self) {
-        self.extend([Opcode::GetField.with(0), Opcode::Pop.with(1)]);
     }
 
     pub(super) fn is(&mut self, record: Name) -> Emitted {

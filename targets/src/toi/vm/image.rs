@@ -75,7 +75,7 @@ impl<'a> Image<'a> {
             }
         }
         let constants = constants.into_iter().collect();
-        let mut image = Self { code, outline, operands, constants, routines: Vec::new() };
+        let image = Self { code, outline, operands, constants, routines: Vec::new() };
         routines.iter_mut().skip(1).for_each(|routine| image.run_declarations(routine));
         Self { routines, ..image }
     }
@@ -108,9 +108,10 @@ impl<'a> Image<'a> {
                 None => Some(number.into()).filter(|&at| !is_function && scope <= 1 && at > count),
             };
             let Some(place) = place else { return };
+            let is_next = place == slots.len();
             match (opcode, is_pushed, slots.get_mut(place)) {
                 (Opcode::Declare, false, Some(slot)) => *slot = Value::declared(kind).0,
-                (Opcode::Declare, false, None) if place == slots.len() => {
+                (Opcode::Declare, false, None) if is_next => {
                     slots.push(Value::declared(kind).0);
                 }
                 (Opcode::Store, true, Some(slot)) | (Opcode::StoreConstant, false, Some(slot))
