@@ -55,6 +55,10 @@ pub enum Command {
     Pipeline,
     /// Run programs against NAME.output, .input and .status; those in bad/ must be rejected
     Test(commands::test::Request),
+    /// Make a crate with a working pass and its golden test
+    NewPass(commands::new_pass::Request),
+    /// Count executed operations, code size and spills, by program and pipeline
+    Score(commands::score::Request),
     /// Print a bytecode file as text
     Disasm(Conversion),
     /// Turn the text that `disasm` prints into a bytecode file
@@ -167,10 +171,16 @@ pub struct Options {
     /// of messages.
     #[arg(skip)]
     pub words: Vec<OsString>,
+    /// Whether to use the default pipeline even in a driver that has one of its own.
+    #[arg(skip)]
+    pub is_built_in: bool,
     /// The values of the options that passes and targets have registered.
     #[arg(skip)]
     pub settings: Vec<(&'static str, String)>,
 }
+
+/// The one setting that changes what the passes are, and not the machine.
+const RULES: &str = "rules";
 
 const COMPILING: &str = "Compiling";
 const OWN: &str = "Your own passes";
@@ -190,6 +200,22 @@ pub enum DumpFormat {
 }
 
 impl Options {
+    /// The same target, level and machine, with only the built-in passes and nothing watched.
+    pub fn built_in(&self) -> Self {
+        let mut plain = Self { is_built_in: true, pipeline: None, ..self.clone() };
+        (plain.skip, plain.r#use, plain.replace, plain.exec_after) = Default::default();
+        (plain.passes, plain.dump_after, plain.dump_dir, plain.show) = Default::default();
+        (plain.time_passes, plain.check_passes) = Default::default();
+        plain.settings.retain(|(name, _)| *name != RULES);
+        plain
+    }
+
+    /// Whether they change the passes of the pipeline.
+    pub fn has_own_passes(&self) -> bool {
+        let has_edits = [&self.r#use, &self.replace, &self.exec_after].iter().any(|it| !it.is_empty());
+        has_edits || !self.skip.is_empty() || self.settings.iter().any(|(name, _)| *name == RULES)
+    }
+
     /// Whether the program is to be printed on its way.
     pub fn wants_dumps(&self) -> bool {
         !self.dump_after.is_empty()

@@ -16,7 +16,7 @@ use crate::{
 const DEFAULT_PIPELINE: &str = "default";
 
 /// The pipeline that a driver runs in place of `default`, if its registry has one of this name.
-const OWN_PIPELINE: &str = "own";
+pub const OWN_PIPELINE: &str = "own";
 
 /// The target where neither an option, a dump nor a pipeline file names one.
 pub const DEFAULT_TARGET: &str = "x86";
@@ -60,7 +60,8 @@ impl<'a> Choice<'a> {
     ) -> Result<Self> {
         let pipeline_file =
             options.pipeline.as_deref().map(|path| files::read(Some(path))).transpose()?;
-        let pipeline_file = pipeline_file.or_else(|| registry.pipeline(OWN_PIPELINE).ok().cloned());
+        let own = registry.pipeline(OWN_PIPELINE).ok().filter(|_| !options.is_built_in);
+        let pipeline_file = pipeline_file.or_else(|| own.cloned());
         let declared = pipeline_file.as_ref().and_then(Pipeline::declared_target);
         let chosen = options.target.as_deref().or(dump_target.or(declared).map(Name::as_str));
         let mut compiler = Compiler::new(registry, chosen.unwrap_or(DEFAULT_TARGET))?
@@ -179,9 +180,7 @@ impl<'a> Job<'a> {
         let commands = self.options.replace.iter().chain(&self.options.exec_after);
         let first = commands.min_by_key(|(step, _)| self.plan.first_step_of(step));
         let (Error::Rejected(errors), Some((_, command))) = (&error, first) else { return error };
-        let mut plain = self.options.clone();
-        (plain.replace, plain.exec_after, plain.dump_after, plain.show) = Default::default();
-        (plain.dump_dir, plain.time_passes, plain.check_passes) = Default::default();
+        let plain = self.options.built_in();
         let verdict =
             check_one(self.compiler.registry(), &plain, &Input::Text(self.source.clone()));
         let problem = format!("gave a program that is rejected: {}", errors[0].message);

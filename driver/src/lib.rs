@@ -1,8 +1,9 @@
 //! Terrace, a nanopass compiler framework: the `driver` command as a library.
 //!
 //! A driver with a pass of your own is [`registry`], one line that adds the pass, and [`main`].
-//! `examples/own_pass` shows one.
+//! `examples/own_pass.rs` shows one, and `driver new-pass` makes one.
 
+mod assignment;
 mod cli;
 mod colour;
 mod commands;
@@ -13,6 +14,8 @@ mod job;
 mod json;
 mod outside;
 mod report;
+mod scaffold;
+mod score;
 mod suite;
 mod supervisor;
 pub mod testing;

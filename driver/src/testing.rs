@@ -2,7 +2,7 @@
 //!
 //! Each function gives `Err` with a message for the person who runs the test.
 
-use std::{fs, path::Path, time::Duration};
+use std::{fs, path::{Path, PathBuf}, time::Duration};
 
 use terrace_ir::{
     Source,
@@ -16,7 +16,7 @@ use crate::{
     cli::{self, Options},
     commands::debug,
     files,
-    input::Input,
+    input::{Input, has_extension},
     job::{Choice, Job},
     report,
     suite::{Expectation, Program},
@@ -49,6 +49,25 @@ pub fn golden(registry: &Registry, pass: &str, input: &Path) -> Result<(), Strin
         Err(error) => return Err(report::render(&error, Some(&source), false)),
     };
     compare(&found, &input.with_extension("out"))
+}
+
+/// Runs [`golden`] or [`golden_facts`] on every `.in` file of a folder.
+///
+/// # Panics
+///
+/// If any case fails, or there is none.
+pub fn assert_goldens(registry: &Registry, pass_or_analysis: &str, folder: impl AsRef<Path>) {
+    let files = folder.as_ref().read_dir().into_iter().flatten().flatten().map(|file| file.path());
+    let mut cases: Vec<_> = files.filter(|path| has_extension(Some(path), "in")).collect();
+    assert!(!cases.is_empty(), "there is no `.in` file in {}", folder.as_ref().display());
+    cases.sort();
+    let test = if registry.analysis(pass_or_analysis).is_ok() { golden_facts } else { golden };
+    let failure = |case: &PathBuf| {
+        let problem = test(registry, pass_or_analysis, case).err()?;
+        Some(format!("{}:\n{problem}\n", case.display()))
+    };
+    let failures: String = cases.iter().filter_map(failure).collect();
+    assert!(failures.is_empty(), "\n{failures}");
 }
 
 /// Shows the facts of `analysis` beside the `cfg` or `ssa` dump in the file `input`, and compares

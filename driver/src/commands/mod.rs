@@ -4,8 +4,10 @@ mod build;
 mod bytecode;
 mod check;
 pub mod debug;
+pub mod new_pass;
 mod passes;
 mod run;
+pub mod score;
 pub mod test;
 
 use std::path::Path;
@@ -48,6 +50,9 @@ pub fn obey(arguments: Arguments, registry: &Registry) -> u8 {
             debug::debug(registry, options, program, input.as_deref()).map(|()| 0)
         }),
         Command::Test(request) => test::test(registry, options, &request)
+            .unwrap_or_else(|error| report::error(&error, None)),
+        Command::NewPass(request) => status(new_pass::new_pass(registry, &request)),
+        Command::Score(request) => score::score(registry, options, &request)
             .unwrap_or_else(|error| report::error(&error, None)),
         Command::Completions { shell } => {
             let mut script = Vec::new();

@@ -6,6 +6,7 @@ use clap::Args;
 use terrace_passes::{Error, Registry, Result};
 
 use crate::{
+    assignment::{self, Assignment},
     cli::{LEVELS, Options},
     files,
     job::Choice,
@@ -17,7 +18,7 @@ use crate::{
 #[derive(Args)]
 pub struct Request {
     /// Folders to search for programs, or single programs
-    #[arg(required = true)]
+    #[arg(required_unless_present = "assignment")]
     folders: Vec<PathBuf>,
     /// Run each program on these targets; `all` is every one
     #[arg(long, value_name = "A,B", value_delimiter = ',')]
@@ -37,6 +38,10 @@ pub struct Request {
     /// Record each program's output and status as the expected ones
     #[arg(long)]
     bless: bool,
+    /// Grade this driver's passes, or those of --use and --replace, against an assignment
+    #[arg(long, value_name = "FILE")]
+    #[arg(conflicts_with_all = ["folders", "targets", "levels", "filter", "exclude", "shard", "bless"])]
+    assignment: Option<PathBuf>,
     /// Also write the results to this file as JUnit XML
     #[arg(long, value_name = "FILE")]
     junit: Option<PathBuf>,
@@ -52,12 +57,33 @@ pub struct Request {
 }
 
 pub fn test(registry: &Registry, options: &Options, request: &Request) -> Result<u8> {
+    let mut results = Results::default();
+    let grade = match &request.assignment {
+        Some(path) => {
+            let assignment = Assignment::read(path, registry)?;
+            Some(assignment::grade(&assignment, registry, options, request.means(), &mut results)?)
+        }
+        None => test_folders(registry, options, request, &mut results).map(|()| None)?,
+    };
+    if let Some(path) = &request.junit {
+        files::write(path, results.junit().as_bytes(), false, None)?;
+    }
+    if options.json {
+        let mut report = results.json();
+        grade.iter().for_each(|grade| report["grade"] = serde_json::json!(grade));
+        files::print_json(&report)?;
+    } else {
+        files::print(results.text() + &grade.as_ref().map(|it| it.text()).unwrap_or_default())?;
+    }
+    let is_perfect = results.failed() == 0 && grade.is_none_or(|grade| grade.is_full());
+    Ok(if is_perfect { 0 } else { report::REJECTED })
+}
+
+fn test_folders(registry: &Registry, options: &Options, request: &Request, results: &mut Results) -> Result<()> {
     let programs = suite::find(&request.folders, registry)?;
     let variants = variants(registry, options, request)?;
     let cases = programs.iter().flat_map(|program| cases_of(program, &variants, options));
     let mut cases = request.select(cases.collect())?;
-
-    let mut results = Results::default();
     if request.bless {
         // A program's first case records, and its others must then agree.
         let mut last = None;
@@ -67,15 +93,9 @@ pub fn test(registry: &Registry, options: &Options, request: &Request) -> Result
         };
         let first =
             cases.extract_if(.., is_first).map(|case| Case { check: Check::Record, ..case });
-        request.run(first.collect(), &mut results)?;
+        request.run(first.collect(), results)?;
     }
-    request.run(cases, &mut results)?;
-
-    if let Some(path) = &request.junit {
-        files::write(path, results.junit().as_bytes(), false, None)?;
-    }
-    if options.json { files::print_json(&results.json()) } else { files::print(results.text()) }?;
-    Ok(if results.failed() == 0 { 0 } else { report::REJECTED })
+    request.run(cases, results)
 }
 
 /// A target and a level: their name in reports, and the options that choose them.
@@ -140,10 +160,15 @@ impl Request {
         Ok(cases.into_iter().skip(own - 1).step_by(count).collect())
     }
 
-    fn run(&self, cases: Vec<Case>, results: &mut Results) -> Result<()> {
+    /// How many cases run at once, and what each may use.
+    fn means(&self) -> (usize, Limits) {
         let jobs = self.jobs.or(std::thread::available_parallelism().ok()).map_or(1, usize::from);
-        let verdicts =
-            suite::run(&cases, jobs, Limits { time: self.timeout, output: self.max_output })?;
+        (jobs, Limits { time: self.timeout, output: self.max_output })
+    }
+
+    fn run(&self, cases: Vec<Case>, results: &mut Results) -> Result<()> {
+        let (jobs, limits) = self.means();
+        let verdicts = suite::run(&cases, jobs, limits)?;
         results.add(cases, verdicts);
         Ok(())
     }

@@ -1,10 +1,12 @@
 //! One command line to run on one program, and how its result is judged.
 
 use std::{
+    collections::BTreeSet,
     ffi::{OsStr, OsString},
     time::{Duration, Instant},
 };
 
+use serde_json::Value;
 use terrace_passes::{Error, Result};
 
 use super::{Expectation, Program};
@@ -33,6 +35,8 @@ pub enum Check {
     Record,
     /// `check` finds a mistake.
     Rejected,
+    /// Two analyses say the same of every block, in `cfg` and in `ssa`.
+    SameFacts { ours: String, theirs: String },
 }
 
 /// How a case went.
@@ -64,7 +68,12 @@ impl Case {
     pub(super) fn run(&self, limits: Limits) -> Result<Verdict> {
         let start = Instant::now();
         let input = self.program.input_file();
-        let finished = supervisor::run_driver(&self.arguments(), input.as_deref(), limits)?;
+        let mut arguments = self.arguments();
+        if let Check::SameFacts { .. } = self.check {
+            // The command that a person is given prints text.
+            arguments.push("--dump-format=json".into());
+        }
+        let finished = supervisor::run_driver(&arguments, input.as_deref(), limits)?;
         let judged = self.judge(finished);
         Ok(Verdict {
             has_recorded: judged == Ok(true),
@@ -74,12 +83,18 @@ impl Case {
     }
 
     fn arguments(&self) -> Vec<OsString> {
-        let command = if self.check == Check::Rejected { "check" } else { "run" };
+        let (command, own) = match &self.check {
+            Check::Behaves | Check::Record => ("run", Vec::new()),
+            Check::Rejected => ("check", Vec::new()),
+            Check::SameFacts { ours, theirs } => {
+                ("build", vec!["--dump-after=cfg,ssa".into(), format!("--show={ours},{theirs}").into()])
+            }
+        };
         let path = &self.program.path;
         let looks_like_option = path.as_os_str().as_encoded_bytes().starts_with(b"-");
         let path =
             if looks_like_option { std::path::Path::new(".").join(path) } else { path.clone() };
-        [command.into(), path.into()].into_iter().chain(self.options.iter().cloned()).collect()
+        [command.into(), path.into()].into_iter().chain(self.options.iter().cloned()).chain(own).collect()
     }
 
     /// Whether a file was recorded, or what went wrong.
@@ -96,12 +111,39 @@ impl Case {
             Check::Rejected if status == 0 => Err("it was accepted, but must be rejected".into()),
             Check::Rejected => Err(format!("the driver exits with {status} instead of 1\n{said}")),
             _ if is_refusal => Err(said),
+            Check::SameFacts { .. } if status != 0 => Err(said),
+            Check::SameFacts { ours, theirs } => same_facts(&found.output, ours, theirs).map(|()| false),
             Check::Record => self.program.record(&found).map_err(in_words),
             Check::Behaves => {
                 self.program.expectation().map_err(in_words)?.compare(&found, &said).map(|()| false)
             }
         }
     }
+}
+
+/// Compares two analyses in some JSON dumps. The order of a block's facts does not matter.
+fn same_facts(dumps: &[u8], ours: &str, theirs: &str) -> Result<(), String> {
+    fn items(list: &Value) -> impl Iterator<Item = &Value> {
+        list.as_array().into_iter().flatten()
+    }
+    let word = |value: &Value| value.as_str().unwrap_or_default().to_owned();
+    for dump in serde_json::Deserializer::from_slice(dumps).into_iter::<Value>() {
+        let dump = dump.map_err(|_| "it printed something among the dumps; use `eprintln!`")?;
+        for function in items(&dump["functions"]) {
+            for block in items(&function["blocks"]) {
+                let facts = |name| items(&block["facts"][name]).map(word).collect::<BTreeSet<_>>();
+                let (expected, found) = (facts(ours), facts(theirs));
+                if expected != found {
+                    let [language, name, label] = [&dump["language"], &function["name"], &block["label"]].map(word);
+                    let [expected, found] = [expected, found].map(terrace_ir::text::comma_separated);
+                    return Err(format!(
+                        "in {label} of `{name}`, after `{language}`, the facts are {{{found}}} instead of {{{expected}}}"
+                    ));
+                }
+            }
+        }
+    }
+    Ok(())
 }
 
 /// The start of what a child said, without the note about a file that went with its folder.

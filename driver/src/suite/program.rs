@@ -127,7 +127,7 @@ impl Program {
 }
 
 /// What a run prints, and how it exits.
-#[derive(PartialEq)]
+#[derive(Clone, PartialEq)]
 pub struct Expectation {
     pub output: Vec<u8>,
     pub status: u8,

@@ -1,0 +1,174 @@
+//! Assignments: the TOML files in which an instructor sets tasks. `docs/grading.md` has the format.
+
+mod grade;
+
+use std::path::{Path, PathBuf};
+
+pub use grade::grade;
+use serde::Deserialize;
+use terrace_ir::{Diagnostic, Source, Span};
+use terrace_passes::{Error, Registry, Result};
+use toml::Spanned;
+
+use crate::{cli, files, job::Choice, score::Measure};
+
+/// The version of the format, and the newest that is read.
+const VERSION: u32 = 1;
+
+/// An assignment, whose names have been checked.
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields, rename_all = "kebab-case")]
+pub struct Assignment {
+    format: Option<Spanned<u32>>,
+    pub title: String,
+    /// What the student is told, as Markdown.
+    #[serde(default)]
+    pub brief: String,
+    programs: Spanned<Vec<PathBuf>>,
+    #[serde(default = "evaluator")]
+    pub target: String,
+    #[serde(default)]
+    level: u8,
+    /// More words for the driver's command line.
+    #[serde(default)]
+    options: Vec<String>,
+    /// The marks for all the passes at once.
+    #[serde(default)]
+    together: u32,
+    #[serde(rename = "task")]
+    pub tasks: Vec<Task>,
+    #[serde(skip)]
+    file: Option<Source>,
+}
+
+fn evaluator() -> String {
+    "interp".into()
+}
+
+/// One pass or analysis to write.
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields, rename_all = "kebab-case")]
+pub struct Task {
+    name: Spanned<String>,
+    replaces: Option<Spanned<String>>,
+    analysis: Option<Spanned<String>>,
+    marks: u32,
+    #[serde(default, rename = "goal")]
+    goals: Vec<Goal>,
+}
+
+/// Marks for a score of at most so many times that of the built-in pass.
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields, rename_all = "kebab-case")]
+struct Goal {
+    measure: Measure,
+    at_most: f64,
+    marks: u32,
+}
+
+/// The built-in part that a task stands in for.
+#[derive(Clone, Copy)]
+pub enum Subject<'a> {
+    Pass(&'a str),
+    Analysis(&'a str),
+}
+
+impl Assignment {
+    pub fn read(path: &Path, registry: &Registry) -> Result<Self> {
+        let file = files::read(Some(path))?;
+        let at = |range, message: &str| Error::bad_file(&file, Diagnostic::new(Span::new(range, 0), message));
+        let mut this: Self = toml::from_str(file.text())
+            .map_err(|error| at(error.span().unwrap_or_default(), error.message()))?;
+        if let Some(format) = this.format.as_ref().filter(|it| !(1..=VERSION).contains(it.get_ref())) {
+            return Err(at(format.span(), &format!("this Terrace reads formats up to {VERSION}")));
+        }
+        if this.tasks.is_empty() {
+            return Err(at(0..0, "this assignment has no `[[task]]`"));
+        }
+        let located = |range, error| match error {
+            Error::Usage(message) => at(range, &message),
+            other => other,
+        };
+        let words = ["driver".into()].into_iter().chain(this.words());
+        let arguments = cli::parse_from(words, registry).map_err(|error| {
+            let text = error.to_string();
+            at(0..0, text.trim_start_matches("error: ").lines().next().unwrap_or_default())
+        })?;
+        let options = arguments.options;
+        Choice::new(registry, &options, None).map_err(|error| located(0..0, error))?;
+
+        for (index, task) in this.tasks.iter().enumerate() {
+            let is_word = |word: &str| !word.is_empty() && word.chars().all(|c| c.is_ascii_alphanumeric());
+            let (name, span) = (task.name(), task.name.span());
+            if !name.contains('-') || !name.split('-').all(is_word) || !name.starts_with(char::is_alphabetic) {
+                return Err(at(span, "a task's name is words joined by hyphens, as in `my-anf`"));
+            }
+            if this.tasks[..index].iter().any(|other| other.name() == name) {
+                return Err(at(span, "two tasks have this name"));
+            }
+            match (&task.replaces, &task.analysis) {
+                (Some(step), None) => {
+                    let options = cli::Options { skip: vec![step.get_ref().clone()], ..options.clone() };
+                    Choice::new(registry, &options, None)?.check().map_err(|e| located(step.span(), e))?;
+                }
+                (None, Some(_)) if !task.goals.is_empty() => return Err(at(span, "an analysis has no score")),
+                (None, Some(ours)) => _ = registry.analysis(ours.get_ref()).map_err(|e| located(ours.span(), e))?,
+                _ => return Err(at(span, "a task has either `replaces` or `analysis`")),
+            }
+        }
+        this.file = Some(file);
+        Ok(this)
+    }
+
+    /// The folders and files of its programs.
+    pub fn programs(&self) -> Vec<PathBuf> {
+        let folder = Path::new(self.file().name()).parent().unwrap_or("".as_ref());
+        self.programs.get_ref().iter().map(|path| folder.join(path)).collect()
+    }
+
+    /// The name of its level's pipeline.
+    pub fn level(&self) -> String {
+        format!("O{}", self.level)
+    }
+
+    /// Its text, with another value for `programs`.
+    pub fn text_with_programs(&self, value: &str) -> String {
+        let mut text = self.file().text().to_owned();
+        text.replace_range(self.programs.span(), value);
+        text
+    }
+
+    /// The options with which all its programs are compiled.
+    fn words(&self) -> Vec<String> {
+        [&[format!("--target={}", self.target), format!("-{}", self.level())], &self.options[..]].concat()
+    }
+
+    fn file(&self) -> &Source {
+        self.file.as_ref().expect("`read` keeps it")
+    }
+}
+
+impl Task {
+    /// The name under which the student registers the work.
+    pub fn name(&self) -> &str {
+        self.name.get_ref()
+    }
+
+    pub fn subject(&self) -> Subject<'_> {
+        match (&self.replaces, &self.analysis) {
+            (Some(step), _) => Subject::Pass(step.get_ref()),
+            (None, ours) => Subject::Analysis(ours.as_ref().expect("`read` checks it").get_ref()),
+        }
+    }
+
+    pub fn most_marks(&self) -> u64 {
+        self.goals.iter().map(|goal| goal.marks).chain([self.marks]).map(u64::from).sum()
+    }
+}
+
+impl<'a> Subject<'a> {
+    pub fn name(self) -> &'a str {
+        let (Self::Pass(name) | Self::Analysis(name)) = self;
+        name
+    }
+}

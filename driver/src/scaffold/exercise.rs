@@ -1,0 +1,136 @@
+//! A student's starting crate: an assignment, its programs, and an empty pass for each task.
+
+use std::path::Path;
+
+use terrace_ir::text::Quoted;
+use terrace_passes::{Compiler, Error, Pipeline, Registry, Result};
+
+use super::{Crate, Origin};
+use crate::{
+    assignment::{Assignment, Subject, Task},
+    files, suite,
+};
+
+/// For each language, its module in `terrace::ir` and its type.
+const LANGUAGES: [(&str, &str, &str); 7] = [
+    ("surface", "surface", "Surface"),
+    ("typed", "tree", "Typed"),
+    ("anf", "tree", "Anf"),
+    ("cfg", "graph", "Cfg"),
+    ("ssa", "graph", "Ssa"),
+    ("machine", "machine", "Machine"),
+    ("stack", "stack", "Stack"),
+];
+
+/// The crate, and the command that grades it.
+pub fn exercise(
+    name: &str,
+    assignment: &Assignment,
+    origin: &Origin,
+    registry: &Registry,
+) -> Result<(Crate, String)> {
+    let mut files = Crate::new(name, origin);
+    let compiler = Compiler::new(registry, &assignment.target)?.with_level(&assignment.level());
+    let pipeline = Pipeline::named("default", &compiler, None)?;
+    let (mut modules, mut registrations, mut table) = (String::new(), String::new(), String::new());
+    for task in &assignment.tasks {
+        let module = task.name().replace('-', "_");
+        let (code, registration) = match task.subject() {
+            Subject::Analysis(ours) => (analysis(task, ours), format!("add_analysis::<{module}::MyAnalysis>()")),
+            Subject::Pass(step) => {
+                let (code, add) = pass(task, step, &pipeline, registry)?;
+                (code, format!("{add}({module}::MyPass)"))
+            }
+        };
+        files.add(format!("src/{module}.rs"), code);
+        modules += &format!("mod {module};\n");
+        registrations += &format!("    registry.{registration};\n");
+        table += &format!("| `src/{module}.rs` | `{}` | {} |\n", task.subject().name(), task.most_marks());
+    }
+    files.add_main(&modules, &registrations, "");
+    add_programs(&mut files, assignment, registry)?;
+
+    let commands = "cargo run -- test --assignment assignment.toml\n";
+    let readme = format!(
+        "# {}\n\n{}\n\n| Write | In place of | Marks |\n|---|---|---|\n{table}\n\
+         This prints your marks, and a command that reproduces each failure:\n\n```sh\n{commands}```\n",
+        assignment.title,
+        assignment.brief.trim()
+    );
+    files.add("README.md", readme);
+    Ok((files, commands.into()))
+}
+
+/// Copies the programs under `programs/`, and the assignment so that it names them there.
+fn add_programs(files: &mut Crate, assignment: &Assignment, registry: &Registry) -> Result<()> {
+    let roots = assignment.programs();
+    for (root, number) in roots.iter().zip(1..) {
+        let folder = if roots.len() == 1 { "programs".into() } else { format!("programs/{number}") };
+        let base = if root.is_file() { root.parent().unwrap_or(root) } else { root };
+        for program in suite::find(std::slice::from_ref(root), registry)? {
+            let companions = ["input", "output", "status"].map(|it| program.path.with_extension(it));
+            for path in [program.path].iter().chain(&companions).filter(|path| path.exists()) {
+                let inner = path.strip_prefix(base).expect("it was found there");
+                files.add(Path::new(&folder).join(inner), files::read_bytes(Some(path))?.1);
+            }
+        }
+    }
+    files.add("assignment.toml", assignment.text_with_programs("[\"programs\"]"));
+    Ok(())
+}
+
+/// The code of a pass that does nothing yet, and the method that registers it.
+fn pass(task: &Task, step: &str, pipeline: &Pipeline, registry: &Registry) -> Result<(String, &'static str)> {
+    let replaced = pipeline.only(&[step], registry)?;
+    let steps = replaced.steps();
+    // Only `level` can be empty.
+    let input = steps.first().map_or("ssa", |(_, first)| first.pass().input);
+    let output = steps.last().map_or("ssa", |(_, last)| last.pass().output);
+    let types = |language: &str| {
+        let row = LANGUAGES.iter().find(|row| row.0 == language).map(|row| (row.1, row.2));
+        row.ok_or_else(|| Error::Usage(format!("`{step}` works on `{language}`, which has no template")))
+    };
+    let ((from, input), (to, output)) = (types(input)?, types(output)?);
+    let summary = match &steps[..] {
+        [(_, only)] => only.pass().info.summary.into(),
+        _ => format!("Does the work of `{step}`"),
+    };
+
+    let (kind, context, add, name, given, result) = match from {
+        "surface" => ("Pass", "Context", "add_pass", "program", "surface::Surface".into(), format!("{to}::{output}")),
+        _ => {
+            let (given, result) = (format!("{from}::Function"), format!("{to}::Function"));
+            ("FunctionPass", "FunctionContext", "add_function_pass", "function", given, result)
+        }
+    };
+    let (modules, body) = match from == to {
+        true => (from.into(), format!("// Your work goes here.\n        Ok({name})")),
+        false => (format!("{{{from}, {to}}}"), format!("todo!(\"lower {{{name}:?}}\")")),
+    };
+    let code = format!(
+        "//! {summary}.\n//!\n\
+         //! `cargo run -- passes {step}` shows what the built-in pass does, and what must hold after it.\n\n\
+         use terrace::{{\n    ir::{modules},\n    passes::{{{context}, {kind}, Info, Result}},\n}};\n\n\
+         pub struct MyPass;\n\n\
+         impl {kind} for MyPass {{\n    type Input = {from}::{input};\n    type Output = {to}::{output};\n    \
+         const INFO: Info = Info::new({}, {});\n\n    \
+         fn run(&self, {name}: {given}, _: &{context}) -> Result<{result}> {{\n        {body}\n    }}\n}}\n",
+        Quoted(task.name()),
+        Quoted(&summary)
+    );
+    Ok((code, add))
+}
+
+fn analysis(task: &Task, ours: &str) -> String {
+    format!(
+        "//! Works out the same facts as `{ours}`.\n//!\n\
+         //! `cargo run -- FILE --dump-after=cfg --show {ours},{0}` shows both side by side.\n\n\
+         use terrace::{{\n    ir::graph::{{BlockId, Function, Printer}},\n    \
+         passes::analysis::{{Analysis, Facts}},\n}};\n\n\
+         pub struct MyAnalysis;\n\n\
+         impl Analysis for MyAnalysis {{\n    const NAME: &str = \"{0}\";\n\n    \
+         fn compute(_: &Function, _: &Facts) -> Self {{\n        // Your work goes here.\n        Self\n    }}\n\n    \
+         fn describe(&self, _: BlockId, _: &Printer) -> Vec<String> {{\n        Vec::new()\n    }}\n}}\n",
+        task.name()
+    )
+}

@@ -1,0 +1,118 @@
+//! Exact counts for one program under one pipeline: operations executed, code size and spills.
+
+use std::time::Duration;
+
+use serde::{Deserialize, Serialize};
+use terrace_ir::{eval::Ending, graph::Ssa, machine::Machine};
+use terrace_passes::{Connection, Error, Observer, Result, Stage, Step};
+use terrace_targets::process;
+
+use crate::{job::Job, suite::Expectation};
+
+/// The evaluator turns this into a count of operations, so it does not depend on the machine.
+const BUDGET: Duration = Duration::from_secs(60);
+
+/// Something that is counted.
+#[derive(Clone, Copy, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Measure {
+    Operations,
+    Size,
+    Spills,
+}
+
+impl Measure {
+    pub const ALL: [Self; 3] = [Self::Operations, Self::Size, Self::Spills];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Operations => "operations",
+            Self::Size => "size",
+            Self::Spills => "spills",
+        }
+    }
+}
+
+/// The counts. One that does not apply, or could not be taken, is `None`.
+#[derive(Clone, Copy, Default, Serialize)]
+pub struct Score {
+    pub operations: Option<u64>,
+    pub size: Option<u64>,
+    pub spills: Option<u64>,
+}
+
+impl Score {
+    /// Compiles the job's program and evaluates it on `input`: as it is after the step `after`, or
+    /// else where the target's own passes begin. Also gives what it did.
+    pub fn of(job: &Job, after: Option<&str>, input: &[u8]) -> Result<(Self, Expectation)> {
+        let point = match after {
+            Some(step) => job.plan.point_after(step, &job.input)?,
+            None => end_of_ssa(job),
+        };
+        let mut tally = Tally { point, kept: job.input.clone(), spills: None };
+        let stage = job.compiler.run(&job.plan, job.input.clone(), job.source, &mut tally);
+        let size = job.finish(stage.map_err(|error| job.blame(error))?)?.program.size() as u64;
+
+        let image = job.compiler.image(&tally.kept.program)?.ok_or_else(|| {
+            Error::Usage(format!("the evaluator cannot run `{}`", tally.kept.program.language()))
+        })?;
+        let mut steps = 0;
+        let outcome = process::run_inside(Connection::Captured(input, BUDGET), |streams, budget| {
+            let run = image.run(streams, budget);
+            steps = run.steps;
+            run.ending
+        });
+        let score = Self { operations: Some(steps), size: Some(size), spills: tally.spills };
+        match outcome.ending {
+            Ending::Exited(status) => Ok((score, Expectation { output: outcome.output, status })),
+            Ending::Broken(why) => Err(Error::Usage(format!("the compiled program is broken: {why}"))),
+            _ => Err(Error::Usage(format!("it did not end in {steps} operations"))),
+        }
+    }
+
+    pub fn get(&self, measure: Measure) -> Option<u64> {
+        match measure {
+            Measure::Operations => self.operations,
+            Measure::Size => self.size,
+            Measure::Spills => self.spills,
+        }
+    }
+
+    /// The totals, of which each is known only if all its terms are.
+    pub fn sum(scores: &[Self]) -> Self {
+        let [operations, size, spills] = Measure::ALL.map(|it| scores.iter().map(|each| each.get(it)).sum());
+        Self { operations, size, spills }
+    }
+}
+
+/// The last step that gives `ssa` before the target's pipeline.
+fn end_of_ssa(job: &Job) -> Option<usize> {
+    let end = job.plan.first_step_of(job.compiler.target().pipeline()).unwrap_or(usize::MAX);
+    let is_ssa = |step: &Step| step.pass().output == <Ssa as terrace_ir::Language>::NAME;
+    job.plan.steps().filter(|&(index, step)| index < end && is_ssa(step)).last().map(|it| it.0)
+}
+
+struct Tally {
+    point: Option<usize>,
+    /// The program at that point.
+    kept: Stage,
+    spills: Option<u64>,
+}
+
+impl Observer for Tally {
+    fn after(&mut self, index: usize, _: &Step, stage: &Stage, _: Duration) -> Result<()> {
+        if self.point == Some(index) {
+            self.kept = stage.clone();
+        }
+        if let Some(program) = allocated(stage) {
+            self.spills = Some(program.functions.iter().map(|each| each.spills() as u64).sum());
+        }
+        Ok(())
+    }
+}
+
+/// The program, if its values have places and have not yet lost their names.
+pub fn allocated(stage: &Stage) -> Option<&Machine> {
+    let is_allocated = stage.properties.iter().any(|property| property.name == "allocated");
+    stage.program.as_language().filter(|_| is_allocated)
+}
