@@ -212,7 +212,8 @@ impl Options {
 
     /// Whether they change the passes of the pipeline.
     pub fn has_own_passes(&self) -> bool {
-        let has_edits = [&self.r#use, &self.replace, &self.exec_after].iter().any(|it| !it.is_empty());
+        let has_edits =
+            [&self.r#use, &self.replace, &self.exec_after].iter().any(|it| !it.is_empty());
         has_edits || !self.skip.is_empty() || self.settings.iter().any(|(name, _)| *name == RULES)
     }
 

@@ -57,15 +57,18 @@ impl Score {
             Error::Usage(format!("the evaluator cannot run `{}`", tally.kept.program.language()))
         })?;
         let mut steps = 0;
-        let outcome = process::run_inside(Connection::Captured(input, BUDGET), |streams, budget| {
-            let run = image.run(streams, budget);
-            steps = run.steps;
-            run.ending
-        });
+        let outcome =
+            process::run_inside(Connection::Captured(input, BUDGET), |streams, budget| {
+                let run = image.run(streams, budget);
+                steps = run.steps;
+                run.ending
+            });
         let score = Self { operations: Some(steps), size: Some(size), spills: tally.spills };
         match outcome.ending {
             Ending::Exited(status) => Ok((score, Expectation { output: outcome.output, status })),
-            Ending::Broken(why) => Err(Error::Usage(format!("the compiled program is broken: {why}"))),
+            Ending::Broken(why) => {
+                Err(Error::Usage(format!("the compiled program is broken: {why}")))
+            }
             _ => Err(Error::Usage(format!("it did not end in {steps} operations"))),
         }
     }
@@ -80,7 +83,8 @@ impl Score {
 
     /// The totals, of which each is known only if all its terms are.
     pub fn sum(scores: &[Self]) -> Self {
-        let [operations, size, spills] = Measure::ALL.map(|it| scores.iter().map(|each| each.get(it)).sum());
+        let [operations, size, spills] =
+            Measure::ALL.map(|it| scores.iter().map(|each| each.get(it)).sum());
         Self { operations, size, spills }
     }
 }

@@ -2,7 +2,11 @@
 //!
 //! Each function gives `Err` with a message for the person who runs the test.
 
-use std::{fs, path::{Path, PathBuf}, time::Duration};
+use std::{
+    fs,
+    path::{Path, PathBuf},
+    time::Duration,
+};
 
 use terrace_ir::{
     Source,

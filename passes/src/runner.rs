@@ -39,7 +39,14 @@ impl Compiler<'_> {
         source: &Source,
         observer: &mut dyn Observer,
     ) -> Result<Stage> {
-        let mut runner = Runner { compiler: self, plan, source, started: 0, limit: usize::MAX, mistakes: Mutex::default() };
+        let mut runner = Runner {
+            compiler: self,
+            plan,
+            source,
+            started: 0,
+            limit: usize::MAX,
+            mistakes: Mutex::default(),
+        };
         let mut result = runner.range(0..plan.steps.len(), stage.clone(), observer, 0);
         let mut mistakes = std::mem::take(runner.mistakes());
         if !mistakes.is_empty() {

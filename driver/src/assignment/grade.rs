@@ -50,7 +50,8 @@ pub fn grade(
     }
     let mut programs = suite::find(&assignment.programs(), registry)?;
     programs.retain(|program| !program.is_bytecode);
-    let mut grader = Grader { assignment, options, programs, jobs, limits, results, parts: Vec::new() };
+    let mut grader =
+        Grader { assignment, options, programs, jobs, limits, results, parts: Vec::new() };
 
     let mut all = Vec::new();
     for task in &assignment.tasks {
@@ -63,7 +64,8 @@ pub fn grade(
         grader.test("together", assignment.together, &all, &Check::Behaves)?;
     }
     let parts = grader.parts;
-    let (marks, out_of) = (parts.iter().map(|it| it.marks).sum(), parts.iter().map(|it| it.out_of).sum());
+    let (marks, out_of) =
+        (parts.iter().map(|it| it.marks).sum(), parts.iter().map(|it| it.out_of).sum());
     Ok(Grade { title: assignment.title.clone(), marks, out_of, parts })
 }
 
@@ -77,7 +79,13 @@ impl Grade {
         let rows = self.parts.iter().map(|Part { name, marks, out_of, detail }| {
             format!("  {name:width$}  {marks:>3} / {out_of:<3}  {detail}\n")
         });
-        format!("\n{}\n{}: {} of {} marks\n", rows.collect::<String>(), self.title, self.marks, self.out_of)
+        format!(
+            "\n{}\n{}: {} of {} marks\n",
+            rows.collect::<String>(),
+            self.title,
+            self.marks,
+            self.out_of
+        )
     }
 }
 
@@ -95,11 +103,17 @@ impl Grader<'_> {
     /// The options that put in the student's work for a task, and how to judge it.
     fn submission(&self, task: &Task) -> (Vec<String>, Check) {
         let ours = task.subject().name();
-        let chosen = |pairs: &[(String, String)]| pairs.iter().rfind(|it| it.0 == ours).map(|it| it.1.clone());
+        let chosen = |pairs: &[(String, String)]| {
+            pairs.iter().rfind(|it| it.0 == ours).map(|it| it.1.clone())
+        };
         let theirs = chosen(&self.options.r#use).unwrap_or_else(|| task.name().into());
         match (task.subject(), chosen(&self.options.replace)) {
-            (Subject::Analysis(_), _) => (Vec::new(), Check::SameFacts { ours: ours.into(), theirs }),
-            (Subject::Pass(_), Some(command)) => (vec![format!("--replace={ours}={command}")], Check::Behaves),
+            (Subject::Analysis(_), _) => {
+                (Vec::new(), Check::SameFacts { ours: ours.into(), theirs })
+            }
+            (Subject::Pass(_), Some(command)) => {
+                (vec![format!("--replace={ours}={command}")], Check::Behaves)
+            }
             (Subject::Pass(_), None) => (vec![format!("--use={ours}={theirs}")], Check::Behaves),
         }
     }
@@ -122,14 +136,20 @@ impl Grader<'_> {
                 (true, Check::Behaves) => Check::Rejected,
                 (true, _) => return None,
             };
-            Some(Case { program: program.clone(), variant: name.into(), check, options: self.options(words) })
+            Some(Case {
+                program: program.clone(),
+                variant: name.into(),
+                check,
+                options: self.options(words),
+            })
         });
         let cases: Vec<_> = cases.collect();
         let verdicts = suite::run(&cases, self.jobs, self.limits)?;
         let passed = verdicts.iter().filter(|verdict| verdict.problem.is_none()).count() as u64;
         let (count, out_of) = (cases.len() as u64, u64::from(marks));
         self.results.add(cases, verdicts);
-        let (marks, detail) = (out_of * passed / count.max(1), format!("{passed} of {count} programs"));
+        let (marks, detail) =
+            (out_of * passed / count.max(1), format!("{passed} of {count} programs"));
         self.parts.push(Part { name: name.into(), marks, out_of, detail });
         Ok(passed == count)
     }
@@ -146,8 +166,11 @@ impl Grader<'_> {
                 let counts = totals[0][measure].as_u64().zip(totals[1][measure].as_u64());
                 counts.ok_or_else(|| format!("the target has no {measure}"))
             });
-            let is_met = counts.as_ref().is_ok_and(|&(ours, theirs)| theirs as f64 <= goal.at_most * ours as f64);
-            let detail = counts.map_or_else(|why| why, |(ours, theirs)| format!("{theirs}, and built in {ours}"));
+            let is_met = counts
+                .as_ref()
+                .is_ok_and(|&(ours, theirs)| theirs as f64 <= goal.at_most * ours as f64);
+            let detail = counts
+                .map_or_else(|why| why, |(ours, theirs)| format!("{theirs}, and built in {ours}"));
             let name = format!("{}: {measure} at most {} times", task.name(), goal.at_most);
             let out_of = goal.marks.into();
             self.parts.push(Part { name, marks: if is_met { out_of } else { 0 }, out_of, detail });
@@ -165,7 +188,8 @@ impl Grader<'_> {
         let time = self.limits.time.saturating_mul(2 * self.programs.len() as u32);
         let finished = supervisor::run_driver(&arguments, None, Limits { time, ..self.limits })?;
         Ok(finished.status.and_then(|status| {
-            let report = serde_json::from_slice::<Value>(&finished.output).ok().filter(|_| status == 0);
+            let report =
+                serde_json::from_slice::<Value>(&finished.output).ok().filter(|_| status == 0);
             report.map(|mut report| report["totals"].take()).ok_or("`driver score` fails".into())
         }))
     }

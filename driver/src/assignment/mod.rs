@@ -76,10 +76,14 @@ pub enum Subject<'a> {
 impl Assignment {
     pub fn read(path: &Path, registry: &Registry) -> Result<Self> {
         let file = files::read(Some(path))?;
-        let at = |range, message: &str| Error::bad_file(&file, Diagnostic::new(Span::new(range, 0), message));
+        let at = |range, message: &str| {
+            Error::bad_file(&file, Diagnostic::new(Span::new(range, 0), message))
+        };
         let mut this: Self = toml::from_str(file.text())
             .map_err(|error| at(error.span().unwrap_or_default(), error.message()))?;
-        if let Some(format) = this.format.as_ref().filter(|it| !(1..=VERSION).contains(it.get_ref())) {
+        if let Some(format) =
+            this.format.as_ref().filter(|it| !(1..=VERSION).contains(it.get_ref()))
+        {
             return Err(at(format.span(), &format!("this Terrace reads formats up to {VERSION}")));
         }
         if this.tasks.is_empty() {
@@ -98,9 +102,13 @@ impl Assignment {
         Choice::new(registry, &options, None).map_err(|error| located(0..0, error))?;
 
         for (index, task) in this.tasks.iter().enumerate() {
-            let is_word = |word: &str| !word.is_empty() && word.chars().all(|c| c.is_ascii_alphanumeric());
+            let is_word =
+                |word: &str| !word.is_empty() && word.chars().all(|c| c.is_ascii_alphanumeric());
             let (name, span) = (task.name(), task.name.span());
-            if !name.contains('-') || !name.split('-').all(is_word) || !name.starts_with(char::is_alphabetic) {
+            if !name.contains('-')
+                || !name.split('-').all(is_word)
+                || !name.starts_with(char::is_alphabetic)
+            {
                 return Err(at(span, "a task's name is words joined by hyphens, as in `my-anf`"));
             }
             if this.tasks[..index].iter().any(|other| other.name() == name) {
@@ -108,11 +116,18 @@ impl Assignment {
             }
             match (&task.replaces, &task.analysis) {
                 (Some(step), None) => {
-                    let options = cli::Options { skip: vec![step.get_ref().clone()], ..options.clone() };
-                    Choice::new(registry, &options, None)?.check().map_err(|e| located(step.span(), e))?;
+                    let options =
+                        cli::Options { skip: vec![step.get_ref().clone()], ..options.clone() };
+                    Choice::new(registry, &options, None)?
+                        .check()
+                        .map_err(|e| located(step.span(), e))?;
                 }
-                (None, Some(_)) if !task.goals.is_empty() => return Err(at(span, "an analysis has no score")),
-                (None, Some(ours)) => _ = registry.analysis(ours.get_ref()).map_err(|e| located(ours.span(), e))?,
+                (None, Some(_)) if !task.goals.is_empty() => {
+                    return Err(at(span, "an analysis has no score"));
+                }
+                (None, Some(ours)) => {
+                    _ = registry.analysis(ours.get_ref()).map_err(|e| located(ours.span(), e))?
+                }
                 _ => return Err(at(span, "a task has either `replaces` or `analysis`")),
             }
         }
@@ -140,7 +155,8 @@ impl Assignment {
 
     /// The options with which all its programs are compiled.
     fn words(&self) -> Vec<String> {
-        [&[format!("--target={}", self.target), format!("-{}", self.level())], &self.options[..]].concat()
+        [&[format!("--target={}", self.target), format!("-{}", self.level())], &self.options[..]]
+            .concat()
     }
 
     fn file(&self) -> &Source {

@@ -40,7 +40,9 @@ pub fn new_pass(registry: &Registry, request: &Request) -> Result<()> {
     check_crate_name(&name)?;
     let origin = Origin::find(request.terrace.as_deref())?;
     let (files, commands) = match &request.assignment {
-        Some(path) => scaffold::exercise(&name, &Assignment::read(path, registry)?, &origin, registry)?,
+        Some(path) => {
+            scaffold::exercise(&name, &Assignment::read(path, registry)?, &origin, registry)?
+        }
         None => {
             if request.analysis && !["cfg", "ssa"].contains(&&*request.on) {
                 return Err(Error::Usage("an analysis works on `cfg` and `ssa`".into()));
@@ -59,7 +61,16 @@ pub fn new_pass(registry: &Registry, request: &Request) -> Result<()> {
 /// Checks that a name suits a pass and a crate alike.
 fn check_crate_name(name: &str) -> Result<()> {
     /// Cargo gives these to folders beside the binary, or to libraries that the crate needs.
-    const RESERVED: [&str; 8] = ["build", "deps", "examples", "incremental", "terrace", "terrace-ir", "terrace-passes", "terrace-targets"];
+    const RESERVED: [&str; 8] = [
+        "build",
+        "deps",
+        "examples",
+        "incremental",
+        "terrace",
+        "terrace-ir",
+        "terrace-passes",
+        "terrace-targets",
+    ];
     let is_plain = name.starts_with(|c: char| c.is_ascii_alphabetic())
         && name.chars().all(|c| c.is_ascii_alphanumeric() || "-_".contains(c));
     match is_plain {

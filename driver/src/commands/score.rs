@@ -60,27 +60,42 @@ pub fn score(registry: &Registry, options: &Options, request: &Request) -> Resul
     let all: Vec<_> = groups.iter().flatten().collect();
     let has_failed = all.iter().any(|row| row.problem.is_some());
     if options.json {
-        files::print_json(&json!({ "target": pipelines[0].1.target, "rows": all, "totals": totals }))?;
+        files::print_json(
+            &json!({ "target": pipelines[0].1.target, "rows": all, "totals": totals }),
+        )?;
     } else {
         for Row { program, pipeline, problem, .. } in &all {
-            problem.iter().for_each(|it| report::say(&format!("FAILED {program} [{pipeline}]: {}", it.trim_end())));
+            problem.iter().for_each(|it| {
+                report::say(&format!("FAILED {program} [{pipeline}]: {}", it.trim_end()))
+            });
         }
-        let text = if request.csv { csv(&all) } else { groups.push(totals); table(&groups) };
+        let text = if request.csv {
+            csv(&all)
+        } else {
+            groups.push(totals);
+            table(&groups)
+        };
         files::print(text)?;
     }
     Ok(if has_failed { report::REJECTED } else { 0 })
 }
 
 /// The baseline, the pipeline of the options, and the others, each with its name.
-fn pipelines(registry: &Registry, options: &Options, request: &Request) -> Result<Vec<(String, Options)>> {
+fn pipelines(
+    registry: &Registry,
+    options: &Options,
+    request: &Request,
+) -> Result<Vec<(String, Options)>> {
     let target = Choice::new(registry, options, None)?.compiler.target().name();
     let chosen = Options { target: Some(target.into()), ..options.clone() };
     let named = |name: &String| {
         let level = name.trim_start_matches('-').strip_prefix('O').filter(|it| LEVELS.contains(it));
-        let (level, pipeline) = level.map_or((&*chosen.level, Some(name.into())), |level| (level, None));
+        let (level, pipeline) =
+            level.map_or((&*chosen.level, Some(name.into())), |level| (level, None));
         (name.clone(), Options { level: level.into(), pipeline, ..chosen.built_in() })
     };
-    let is_changed = options.has_own_passes() || registry.pipeline(crate::job::OWN_PIPELINE).is_ok();
+    let is_changed =
+        options.has_own_passes() || registry.pipeline(crate::job::OWN_PIPELINE).is_ok();
     let name = match &options.pipeline {
         Some(file) => file.display().to_string(),
         None if is_changed => "yours".into(),
@@ -130,7 +145,8 @@ fn csv(rows: &[&Row]) -> String {
         false => text.into(),
     };
     let lines = rows.iter().map(|row| {
-        let counts = Measure::ALL.map(|it| row.score.get(it).map_or(String::new(), |n| n.to_string()));
+        let counts =
+            Measure::ALL.map(|it| row.score.get(it).map_or(String::new(), |n| n.to_string()));
         format!("{},{},{}\n", quoted(&row.program), quoted(row.pipeline), counts.join(","))
     });
     format!("program,pipeline,operations,size,spills\n{}", lines.collect::<String>())
@@ -153,13 +169,15 @@ fn table(groups: &[Vec<Row>]) -> String {
             lines.push([program.into(), row.pipeline.into()].into_iter().chain(counts).collect());
         }
     }
-    let width = |column: usize| lines.iter().map(|line| line[column].chars().count()).max().unwrap_or(0);
+    let width =
+        |column: usize| lines.iter().map(|line| line[column].chars().count()).max().unwrap_or(0);
     let widths: Vec<_> = (0..lines[0].len()).map(width).collect();
     let aligned = |line: &Vec<String>| {
-        let cells = line.iter().zip(&widths).enumerate().map(|(column, (cell, &width))| match column {
-            0 | 1 => format!("{cell:width$}  "),
-            _ => format!("{cell:>width$}  "),
-        });
+        let cells =
+            line.iter().zip(&widths).enumerate().map(|(column, (cell, &width))| match column {
+                0 | 1 => format!("{cell:width$}  "),
+                _ => format!("{cell:>width$}  "),
+            });
         cells.collect::<String>().trim_end().to_owned() + "\n"
     };
     lines.iter().map(aligned).collect()

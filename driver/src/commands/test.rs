@@ -79,7 +79,12 @@ pub fn test(registry: &Registry, options: &Options, request: &Request) -> Result
     Ok(if is_perfect { 0 } else { report::REJECTED })
 }
 
-fn test_folders(registry: &Registry, options: &Options, request: &Request, results: &mut Results) -> Result<()> {
+fn test_folders(
+    registry: &Registry,
+    options: &Options,
+    request: &Request,
+    results: &mut Results,
+) -> Result<()> {
     let programs = suite::find(&request.folders, registry)?;
     let variants = variants(registry, options, request)?;
     let cases = programs.iter().flat_map(|program| cases_of(program, &variants, options));

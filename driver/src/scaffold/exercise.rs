@@ -36,7 +36,9 @@ pub fn exercise(
     for task in &assignment.tasks {
         let module = task.name().replace('-', "_");
         let (code, registration) = match task.subject() {
-            Subject::Analysis(ours) => (analysis(task, ours), format!("add_analysis::<{module}::MyAnalysis>()")),
+            Subject::Analysis(ours) => {
+                (analysis(task, ours), format!("add_analysis::<{module}::MyAnalysis>()"))
+            }
             Subject::Pass(step) => {
                 let (code, add) = pass(task, step, &pipeline, registry)?;
                 (code, format!("{add}({module}::MyPass)"))
@@ -45,7 +47,11 @@ pub fn exercise(
         files.add(format!("src/{module}.rs"), code);
         modules += &format!("mod {module};\n");
         registrations += &format!("    registry.{registration};\n");
-        table += &format!("| `src/{module}.rs` | `{}` | {} |\n", task.subject().name(), task.most_marks());
+        table += &format!(
+            "| `src/{module}.rs` | `{}` | {} |\n",
+            task.subject().name(),
+            task.most_marks()
+        );
     }
     files.add_main(&modules, &registrations, "");
     add_programs(&mut files, assignment, registry)?;
@@ -65,10 +71,12 @@ pub fn exercise(
 fn add_programs(files: &mut Crate, assignment: &Assignment, registry: &Registry) -> Result<()> {
     let roots = assignment.programs();
     for (root, number) in roots.iter().zip(1..) {
-        let folder = if roots.len() == 1 { "programs".into() } else { format!("programs/{number}") };
+        let folder =
+            if roots.len() == 1 { "programs".into() } else { format!("programs/{number}") };
         let base = if root.is_file() { root.parent().unwrap_or(root) } else { root };
         for program in suite::find(std::slice::from_ref(root), registry)? {
-            let companions = ["input", "output", "status"].map(|it| program.path.with_extension(it));
+            let companions =
+                ["input", "output", "status"].map(|it| program.path.with_extension(it));
             for path in [program.path].iter().chain(&companions).filter(|path| path.exists()) {
                 let inner = path.strip_prefix(base).expect("it was found there");
                 files.add(Path::new(&folder).join(inner), files::read_bytes(Some(path))?.1);
@@ -80,7 +88,12 @@ fn add_programs(files: &mut Crate, assignment: &Assignment, registry: &Registry)
 }
 
 /// The code of a pass that does nothing yet, and the method that registers it.
-fn pass(task: &Task, step: &str, pipeline: &Pipeline, registry: &Registry) -> Result<(String, &'static str)> {
+fn pass(
+    task: &Task,
+    step: &str,
+    pipeline: &Pipeline,
+    registry: &Registry,
+) -> Result<(String, &'static str)> {
     let replaced = pipeline.only(&[step], registry)?;
     let steps = replaced.steps();
     // Only `level` can be empty.
@@ -88,7 +101,9 @@ fn pass(task: &Task, step: &str, pipeline: &Pipeline, registry: &Registry) -> Re
     let output = steps.last().map_or("ssa", |(_, last)| last.pass().output);
     let types = |language: &str| {
         let row = LANGUAGES.iter().find(|row| row.0 == language).map(|row| (row.1, row.2));
-        row.ok_or_else(|| Error::Usage(format!("`{step}` works on `{language}`, which has no template")))
+        row.ok_or_else(|| {
+            Error::Usage(format!("`{step}` works on `{language}`, which has no template"))
+        })
     };
     let ((from, input), (to, output)) = (types(input)?, types(output)?);
     let summary = match &steps[..] {
@@ -97,7 +112,14 @@ fn pass(task: &Task, step: &str, pipeline: &Pipeline, registry: &Registry) -> Re
     };
 
     let (kind, context, add, name, given, result) = match from {
-        "surface" => ("Pass", "Context", "add_pass", "program", "surface::Surface".into(), format!("{to}::{output}")),
+        "surface" => (
+            "Pass",
+            "Context",
+            "add_pass",
+            "program",
+            "surface::Surface".into(),
+            format!("{to}::{output}"),
+        ),
         _ => {
             let (given, result) = (format!("{from}::Function"), format!("{to}::Function"));
             ("FunctionPass", "FunctionContext", "add_function_pass", "function", given, result)

@@ -39,7 +39,12 @@ pub const TEMPLATES: [Template; 8] = [
 ];
 
 /// The crate, and the commands to try in it.
-pub fn working(name: &str, template: &Template, origin: &Origin, registry: &Registry) -> (Crate, String) {
+pub fn working(
+    name: &str,
+    template: &Template,
+    origin: &Origin,
+    registry: &Registry,
+) -> (Crate, String) {
     let mut files = Crate::new(name, origin);
     let (module, mut registrations, look) = match template.after {
         Some(_) => {
@@ -55,7 +60,8 @@ pub fn working(name: &str, template: &Template, origin: &Origin, registry: &Regi
     };
     if let Some(step) = template.after {
         files.add("pipeline.toml", pipeline(name, step, registry));
-        registrations += "    registry.add_pipeline(\"own\", include_str!(\"../pipeline.toml\"));\n";
+        registrations +=
+            "    registry.add_pipeline(\"own\", include_str!(\"../pipeline.toml\"));\n";
     }
     let test = format!(
         "\n/// Each `cases/NAME.in` must give `cases/NAME.out`. `TERRACE_BLESS=1 cargo test` records those.\n\
@@ -68,8 +74,9 @@ pub fn working(name: &str, template: &Template, origin: &Origin, registry: &Regi
     files.add("programs/example.jl", include_str!("../../templates/example.jl"));
     files.add("programs/example.output", include_str!("../../templates/example.output"));
 
-    let commands =
-        format!("cargo test\ncargo run -- programs/example.jl {look}\ncargo run -- test programs --check-passes\n");
+    let commands = format!(
+        "cargo test\ncargo run -- programs/example.jl {look}\ncargo run -- test programs --check-passes\n"
+    );
     let readme = format!(
         "# {name}\n\nThe Terrace driver with one more {module}, which is in `src/{module}.rs`.\n\n\
          ```sh\n{commands}```\n"
@@ -81,13 +88,17 @@ pub fn working(name: &str, template: &Template, origin: &Origin, registry: &Regi
 /// The default pipeline with the pass after `step`, for a target that has that step.
 fn pipeline(name: &str, step: &str, registry: &Registry) -> String {
     let has_step = |target: &&str| {
-        let pipeline = Compiler::new(registry, target).and_then(|it| Pipeline::named("default", &it, None));
+        let pipeline =
+            Compiler::new(registry, target).and_then(|it| Pipeline::named("default", &it, None));
         pipeline.is_ok_and(|pipeline| pipeline.without(&[step.into()]).is_ok())
     };
     let targets = || registry.targets().map(|target| target.name());
     // The machines that are built in need no outside tool.
-    let preferred = [crate::job::DEFAULT_TARGET].into_iter().chain(registry.bytecode_formats().map(|it| it.name()));
-    let target = preferred.chain(targets()).find(has_step).filter(|_| !targets().all(|it| has_step(&it)));
+    let preferred = [crate::job::DEFAULT_TARGET]
+        .into_iter()
+        .chain(registry.bytecode_formats().map(|it| it.name()));
+    let target =
+        preferred.chain(targets()).find(has_step).filter(|_| !targets().all(|it| has_step(&it)));
     let target = target.map_or(String::new(), |target| format!("target = \"{target}\"\n"));
     format!(
         "# What this crate's driver runs: the usual passes, and `{name}`.\nformat = 1\n{target}\

@@ -86,15 +86,20 @@ impl Case {
         let (command, own) = match &self.check {
             Check::Behaves | Check::Record => ("run", Vec::new()),
             Check::Rejected => ("check", Vec::new()),
-            Check::SameFacts { ours, theirs } => {
-                ("build", vec!["--dump-after=cfg,ssa".into(), format!("--show={ours},{theirs}").into()])
-            }
+            Check::SameFacts { ours, theirs } => (
+                "build",
+                vec!["--dump-after=cfg,ssa".into(), format!("--show={ours},{theirs}").into()],
+            ),
         };
         let path = &self.program.path;
         let looks_like_option = path.as_os_str().as_encoded_bytes().starts_with(b"-");
         let path =
             if looks_like_option { std::path::Path::new(".").join(path) } else { path.clone() };
-        [command.into(), path.into()].into_iter().chain(self.options.iter().cloned()).chain(own).collect()
+        [command.into(), path.into()]
+            .into_iter()
+            .chain(self.options.iter().cloned())
+            .chain(own)
+            .collect()
     }
 
     /// Whether a file was recorded, or what went wrong.
@@ -112,7 +117,9 @@ impl Case {
             Check::Rejected => Err(format!("the driver exits with {status} instead of 1\n{said}")),
             _ if is_refusal => Err(said),
             Check::SameFacts { .. } if status != 0 => Err(said),
-            Check::SameFacts { ours, theirs } => same_facts(&found.output, ours, theirs).map(|()| false),
+            Check::SameFacts { ours, theirs } => {
+                same_facts(&found.output, ours, theirs).map(|()| false)
+            }
             Check::Record => self.program.record(&found).map_err(in_words),
             Check::Behaves => {
                 self.program.expectation().map_err(in_words)?.compare(&found, &said).map(|()| false)
@@ -134,8 +141,10 @@ fn same_facts(dumps: &[u8], ours: &str, theirs: &str) -> Result<(), String> {
                 let facts = |name| items(&block["facts"][name]).map(word).collect::<BTreeSet<_>>();
                 let (expected, found) = (facts(ours), facts(theirs));
                 if expected != found {
-                    let [language, name, label] = [&dump["language"], &function["name"], &block["label"]].map(word);
-                    let [expected, found] = [expected, found].map(terrace_ir::text::comma_separated);
+                    let [language, name, label] =
+                        [&dump["language"], &function["name"], &block["label"]].map(word);
+                    let [expected, found] =
+                        [expected, found].map(terrace_ir::text::comma_separated);
                     return Err(format!(
                         "in {label} of `{name}`, after `{language}`, the facts are {{{found}}} instead of {{{expected}}}"
                     ));
