@@ -61,6 +61,13 @@ impl<'a> Machine<'a, '_> {
     fn make_constants(&mut self) -> Result<(), Stop> {
         let values = self.image.constants.iter().map(|&each| self.objects.constant(each));
         self.constants = values.collect::<Result<_, _>>()?;
+        // In flat memory the empty array has an address, so it is not all zeros.
+        let declarations = self.image.declarations();
+        for (global, ty) in self.globals.iter_mut().zip(declarations.globals.values()) {
+            if declarations.pointer_bytes.is_some() && ty.element().is_some() {
+                *global = self.objects.reserve_string(b"")?;
+            }
+        }
         Ok(())
     }
 
