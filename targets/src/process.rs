@@ -132,7 +132,7 @@ pub fn run_inside(connection: Connection, run: impl FnOnce(Streams, u64) -> Endi
 }
 
 #[derive(Default)]
-struct Capped(Vec<u8>);
+pub(crate) struct Capped(pub Vec<u8>);
 
 impl Write for Capped {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
@@ -162,7 +162,7 @@ pub fn run_outside(mut command: Command, connection: Connection) -> Result<Outco
     outcome.map_err(|error| Error::Usage(format!("cannot run {program}: {error}")))
 }
 
-fn feed(child: &mut Child, mut input: impl Read + Send + 'static) {
+pub(crate) fn feed(child: &mut Child, mut input: impl Read + Send + 'static) {
     let mut pipe = child.stdin.take().expect("the input is piped");
     // A program need not read all of its input, so a closed pipe is no error.
     thread::spawn(move || _ = io::copy(&mut input, &mut pipe));
@@ -199,7 +199,7 @@ fn capture(mut command: Command, input: &[u8], time: Duration) -> io::Result<Out
     Ok(Outcome::new(ending, output, errors_pipe.recv_timeout(GRACE).unwrap_or_default()))
 }
 
-fn ending(status: ExitStatus) -> Ending {
+pub(crate) fn ending(status: ExitStatus) -> Ending {
     // These come from outside the program, and get the status that a shell gives them:
     // hang-up, interrupt, kill, closed pipe and termination.
     #[cfg(unix)]

@@ -9,11 +9,13 @@
 
 mod calls;
 mod facts;
+mod patterns;
 
 use std::marker::PhantomData;
 
 pub use calls::Convention;
 use facts::Facts;
+pub use patterns::{number, read, tied, write};
 use terrace_ir::{
     Callable, Constant, Declarations, Operation, Span, Table, Type,
     graph::{self, BlockId, Operand, Terminator, Value, ValueId},

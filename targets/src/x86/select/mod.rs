@@ -13,7 +13,7 @@ use terrace_ir::{
 use terrace_passes::{FunctionContext, FunctionPass, Info, Result};
 
 use super::{X86, opcodes::Op, registers};
-use crate::register::select::{self, Convention, Patterns};
+use crate::register::select::{self, Convention, Patterns, number, read, tied, write};
 
 pub struct Select;
 
@@ -148,20 +148,4 @@ fn is_wide(ty: Type) -> bool {
 /// The one of two opcodes, for 32 bits and for 64, that suits the type.
 fn sized(ty: Type, narrow: Op, wide: Op) -> Op {
     if is_wide(ty) { wide } else { narrow }
-}
-
-fn write(value: ValueId) -> machine::Operand {
-    Role::Write.of(value).into()
-}
-
-fn read(value: ValueId) -> machine::Operand {
-    Role::Read.of(value).into()
-}
-
-fn tied(value: ValueId) -> machine::Operand {
-    Role::Tied.of(value).into()
-}
-
-fn number(number: i32) -> machine::Operand {
-    Constant::I32(number).into()
 }

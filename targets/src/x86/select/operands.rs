@@ -6,31 +6,9 @@ use terrace_ir::{
     machine::{self, Base, Memory, Role},
 };
 
-use super::{Op, Selector, number, read, tied, write};
+use super::{Op, Selector, number, read, tied};
 
 impl<'a> Selector<'a> {
-    /// Emits an instruction that writes a new value of type `ty`, and gives that.
-    pub(super) fn compute<const N: usize>(
-        &mut self,
-        op: Op,
-        ty: Type,
-        inputs: [machine::Operand; N],
-    ) -> ValueId {
-        let result = self.temporary(ty);
-        self.define(op, result, inputs);
-        result
-    }
-
-    /// Emits an instruction that writes `result`.
-    pub(super) fn define<const N: usize>(
-        &mut self,
-        op: Op,
-        result: ValueId,
-        inputs: [machine::Operand; N],
-    ) {
-        self.emit(op, [write(result)].into_iter().chain(inputs));
-    }
-
     /// Emits `result = a op b` in the form that overwrites its first input.
     pub(super) fn two_address(&mut self, op: Op, result: ValueId, a: Operand, b: Operand) {
         let inputs = [tied(self.register(a)), self.anything(b)];
@@ -75,16 +53,6 @@ impl<'a> Selector<'a> {
     /// The same, if memory holds the value just as a register would.
     pub(super) fn foldable_load(&self, operand: Operand) -> Option<&'a Instruction> {
         self.absorbable_load(operand).filter(|(_, ty)| ty.bytes(8) >= 4).map(|(load, _)| load)
-    }
-
-    /// The operands of the `primitive` that gives `operand`, if its one user can take it in.
-    pub(super) fn made_by(
-        &self,
-        primitive: Primitive,
-        operand: Operand,
-    ) -> Option<(Operand, Operand)> {
-        let instruction = self.absorbable(operand).filter(|it| it.operation == primitive.into())?;
-        Some((instruction.operands[0], *instruction.operands.last()?))
     }
 
     /// The memory that a load or a store reaches.
