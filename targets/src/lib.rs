@@ -6,6 +6,7 @@ mod heap;
 mod interp;
 mod jvm;
 mod legalize;
+mod mips;
 pub mod process;
 mod register;
 mod rewriter;
@@ -23,6 +24,7 @@ pub fn register(registry: &mut Registry) {
     stack::register(registry);
     register::register(registry);
     x86::register(registry);
+    mips::register(registry);
     jvm::register(registry);
     yaoocai::register(registry);
     toi::register(registry);

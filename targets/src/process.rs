@@ -70,6 +70,14 @@ impl Tool {
     }
 }
 
+/// The Java virtual machine, which runs the `jvm` target's classes and the simulator MARS.
+pub(crate) const JAVA: Tool = Tool::new("java", "JAVA", "default-jre-headless");
+
+/// Whether a line is one of those that a JVM may print before its program starts.
+pub(crate) fn is_note_of_java(line: &str) -> bool {
+    line.contains("Picked up ") || line.contains(" VM warning")
+}
+
 fn find(program: &Path) -> Option<PathBuf> {
     if program.components().count() > 1 {
         return program.is_file().then(|| program.into());

@@ -9,10 +9,9 @@ use terrace_passes::{Connection, Error, Outcome, Result};
 use zip::{ZipWriter, result::ZipResult, write::SimpleFileOptions};
 
 use super::{jasmin::Jasmin, limits::JIT_BYTES};
-use crate::process::{Scratch, Tool, run_outside};
+use crate::process::{JAVA, Scratch, Tool, is_note_of_java, run_outside};
 
 const JASMIN: Tool = Tool::new("jasmin", "JASMIN", "jasmin-sable");
-const JAVA: Tool = Tool::new("java", "JAVA", "default-jre-headless");
 
 pub fn check_installed() -> Result<()> {
     JAVA.command().and(JASMIN.command()).map(drop)
@@ -52,7 +51,7 @@ fn assemble(program: &Jasmin) -> Result<Scratch> {
         let outcome = JASMIN.run(options.into_iter().chain(sources.iter().map(Into::into)))?;
         // Jasmin's status is 0 whatever happens. A JVM may add notes of its own, which name no file.
         let said = String::from_utf8_lossy(&outcome.errors);
-        if said.lines().any(|line| !line.contains("Picked up ") && !line.contains(" VM warning")) {
+        if !said.lines().all(is_note_of_java) {
             return Err(Error::Usage(format!("`jasmin` failed\n{}", said.trim_end())));
         }
     }

@@ -79,6 +79,12 @@ impl Symbols {
         })
     }
 
+    /// The name that `symbol` has in the output.
+    pub fn name(&mut self, symbol: Symbol) -> Name {
+        let id = self.mention(symbol);
+        self.names[id]
+    }
+
     /// The name of each symbol, and the data behind those that are not code.
     pub fn finish(
         mut self,

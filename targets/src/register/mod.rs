@@ -12,12 +12,17 @@
 pub mod data;
 pub mod frame;
 mod lay_out;
+mod opcodes;
 mod order_blocks;
 pub mod properties;
 mod regalloc;
 pub mod select;
 
-use terrace_ir::machine::InstructionSet;
+pub(crate) use opcodes::opcodes;
+use terrace_ir::{
+    Operation, Type,
+    machine::{InstructionSet, Operand, Physical, Role},
+};
 use terrace_passes::{Compiler, Error, Registry, Result};
 
 pub fn register(registry: &mut Registry) {
@@ -32,4 +37,28 @@ pub fn require_target(set: &InstructionSet, compiler: &Compiler) -> Result<()> {
         return Ok(());
     }
     Err(Error::Usage(format!("a pass of {} cannot run for {}", set.name, compiler.target().name())))
+}
+
+/// Whether a machine that computes in whole words, and moves only integers on a condition, has
+/// `operation`. `legalize` expands the rest.
+pub fn has_with_words(operation: Operation, operand: Type) -> bool {
+    let is_narrow = |ty| matches!(ty, Type::I8 | Type::I16);
+    match operation {
+        Operation::Primitive(primitive) => !is_narrow(operand) || primitive.is_comparison(),
+        Operation::Convert(to) if operand.is_float() => {
+            to.is_float() || (operand, to) == (Type::F64, Type::I32)
+        }
+        Operation::Select => !operand.is_float(),
+        _ => true,
+    }
+}
+
+/// A real register as an operand that is read.
+pub fn read(register: Physical) -> Operand {
+    Role::Read.at(register).into()
+}
+
+/// A real register as an operand that is written.
+pub fn written(register: Physical) -> Operand {
+    Role::Write.at(register).into()
 }

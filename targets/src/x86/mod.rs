@@ -39,15 +39,7 @@ impl Target for X86 {
     }
 
     fn supports(&self, operation: Operation, operand: Type) -> bool {
-        let is_narrow = |ty| matches!(ty, Type::I8 | Type::I16);
-        match operation {
-            Operation::Primitive(primitive) => !is_narrow(operand) || primitive.is_comparison(),
-            Operation::Convert(to) if operand.is_float() => {
-                to.is_float() || (operand, to) == (Type::F64, Type::I32)
-            }
-            Operation::Select => !operand.is_float(),
-            _ => true,
-        }
+        crate::register::has_with_words(operation, operand)
     }
 
     fn pointer_bytes(&self) -> Option<u32> {

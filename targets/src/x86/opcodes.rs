@@ -4,7 +4,7 @@
 //! them stands just before what reads them, and an allocator's moves leave them alone.
 
 use iced_x86::Code::{self, *};
-use terrace_ir::machine::{Flow, InstructionSet, Opcode, OpcodeInfo, PhysicalSet};
+use terrace_ir::machine::{Flow, InstructionSet, OpcodeInfo, PhysicalSet};
 
 use super::registers::{
     Condition, REGISTERS,
@@ -13,13 +13,10 @@ use super::registers::{
 
 pub static SET: InstructionSet = InstructionSet::new("x86", INFOS, REGISTERS, Condition::NAMES);
 
-/// Makes the enum and its tables from one list, so that they stay in step.
+/// Makes the opcodes and the table of their encodings from one list.
 macro_rules! opcodes {
     ($($(#[$doc:meta])* $op:ident: $info:expr, $encoding:expr;)*) => {
-        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-        pub enum Op { $($(#[$doc])* $op),* }
-        const ALL: &[Op] = &[$(Op::$op),*];
-        const INFOS: &[OpcodeInfo] = &[$($info),*];
+        crate::register::opcodes! { $($(#[$doc])* $op: $info;)* }
         static ENCODINGS: &[Encoding] = &[$($encoding),*];
     };
 }
@@ -130,22 +127,8 @@ opcodes! {
 }
 
 impl Op {
-    pub const fn opcode(self) -> Opcode {
-        Opcode(self as u16)
-    }
-
-    pub fn of(opcode: Opcode) -> Self {
-        ALL[usize::from(opcode.0)]
-    }
-
     pub fn encoding(self) -> &'static Encoding {
         &ENCODINGS[self as usize]
-    }
-}
-
-impl From<Op> for Opcode {
-    fn from(op: Op) -> Self {
-        op.opcode()
     }
 }
 

@@ -1,10 +1,11 @@
 //! The registers and the conditions of x86-64, and the System V calling convention.
 
 use iced_x86::Register;
-use terrace_ir::machine::{Class, Operand, Physical, PhysicalInfo, Role, Usage};
+use terrace_ir::machine::{Class, Operand, Physical, PhysicalInfo, Usage};
 
 use super::opcodes::{Op, SET};
 use crate::register::select::Convention;
+pub use crate::register::{read, written};
 
 /// In the order of the hardware's numbers.
 pub const REGISTERS: &[PhysicalInfo] = &{
@@ -56,16 +57,6 @@ pub const CONVENTION: Convention = Convention {
     leave: Op::Return.opcode(),
     stop: Op::Stop.opcode(),
 };
-
-/// A real register as an operand that is read.
-pub fn read(register: Physical) -> Operand {
-    Role::Read.at(register).into()
-}
-
-/// A real register as an operand that is written.
-pub fn written(register: Physical) -> Operand {
-    Role::Write.at(register).into()
-}
 
 /// How much of an integer register an instruction uses, by the letter that GAS has for it.
 #[derive(Clone, Copy, PartialEq, Eq)]

@@ -1,0 +1,205 @@
+//! Writes `machine` as assembly text, with the source lines as comments.
+//!
+//! A check is one branch to the end of its function, where its line is loaded for the report.
+
+mod data;
+mod instructions;
+mod jumps;
+
+use indexmap::IndexMap;
+use jumps::{Code, Label};
+use rustc_hash::{FxBuildHasher, FxHashSet};
+use terrace_ir::{
+    Constant, Diagnostic, FAILURE_HANDLER, Name, Span, index_of,
+    machine::{Block, BlockId, Function, Machine},
+    text::Header,
+};
+use terrace_passes::{Context, Error, Info, Pass, Result, Setting};
+
+use super::{
+    assembly::{Assembly, Lines, Sizes},
+    opcodes::{Op, SET},
+};
+use crate::register::{
+    data::{Symbol, Symbols},
+    properties::FRAMED,
+    require_target,
+};
+
+pub const STACK_SIZE: Setting =
+    Setting::new("stack-size", "BYTES", "The stack that MIPS code may use [default: 4000000]");
+pub const HEAP_SIZE: Setting = Setting::new(
+    "heap-size",
+    "BYTES",
+    "The heap that MIPS code may use [default: 3500000, or 100000000 in `run` on SPIM]",
+);
+
+pub struct Emit;
+
+impl Pass for Emit {
+    type Input = Machine;
+    type Output = Assembly;
+    const INFO: Info =
+        Info::new("emit-mips", "Writes assembly for SPIM and MARS").needs(&[FRAMED]).example(
+            "// options: --target mips
+             fn half(f64) -> f64 {
+             b0:
+               f0 = l-d 0.5
+               f0 = mul-d f12, f0
+               return f0
+             }",
+        );
+
+    fn run(&self, program: Machine, context: &Context) -> Result<Assembly> {
+        require_target(&SET, context)?;
+        let sizes = Sizes {
+            stack: size(context, &STACK_SIZE, Sizes::LARGEST_STACK)?,
+            heap: size(context, &HEAP_SIZE, Sizes::LARGEST_HEAP)?,
+        };
+        // If the input was a dump, its lines are not the ones that spans count.
+        let is_source = context.source().name() == context.source_name().as_str()
+            && matches!(Header::read(context.source()), Ok(None));
+        let mut emitter = Emitter {
+            source_lines: context.source().text().lines().filter(|_| is_source).collect(),
+            functions: program.functions.iter().map(|function| function.name).collect(),
+            ..Emitter::default()
+        };
+        let entry = program.declarations.entry;
+        let has_main = emitter.functions.contains(&entry);
+        if has_main {
+            let entry = emitter.symbols.name(Symbol::Function(entry));
+            emitter.lines.push(0, format!("    jal     {entry}"));
+        }
+        program.functions.iter().try_for_each(|function| emitter.function(function))?;
+        emitter.failure_routines()?;
+        let Emitter { lines: code, symbols, .. } = emitter;
+        let (names, objects) = symbols.finish(&program.declarations, 4);
+        let routines = names.iter().filter(|it| matches!(it.0, Symbol::External(_)));
+        let routines = routines.map(|it| it.1).collect();
+        let (data, data_bytes) = data::write(&names, objects);
+        Ok(Assembly { has_main, code, routines, data, data_bytes, sizes })
+    }
+}
+
+fn size(context: &Context, setting: &Setting, largest: u32) -> Result<Option<u32>> {
+    let parse = |text: &str| {
+        text.parse().ok().filter(|&bytes| bytes <= largest).ok_or_else(|| {
+            let name = setting.name;
+            Error::Usage(format!("`--{name}` takes a number of bytes up to {largest}, not `{text}`"))
+        })
+    };
+    context.setting(setting).map(parse).transpose()
+}
+
+#[derive(Default)]
+struct Emitter<'a> {
+    lines: Lines,
+    symbols: Symbols,
+    functions: FxHashSet<Name>,
+    source_lines: Vec<&'a str>,
+    /// How many labels earlier functions have used.
+    label_count: usize,
+    /// The function that is being written.
+    code: Code,
+    /// The runtime errors of that function, by line and cause.
+    failures: IndexMap<(u32, Name), Label, FxBuildHasher>,
+}
+
+impl Emitter<'_> {
+    fn function(&mut self, function: &Function) -> Result<()> {
+        self.code = Code::with_labels(function.blocks.len());
+        for (id, block) in function.blocks.iter() {
+            self.code.place(label_of(id));
+            for instruction in &block.instructions {
+                self.code.line = instruction.span.line();
+                let at = |why: String| Diagnostic::new(instruction.span, why);
+                self.instruction(instruction).map_err(at)?;
+            }
+            let last = block.instructions.last().expect("a block has an end");
+            self.leave(id, block, function).map_err(|why| Diagnostic::new(last.span, why))?;
+        }
+        self.code.line = 0;
+        for ((line, cause), label) in std::mem::take(&mut self.failures) {
+            let routine = self.symbols.name(Symbol::Failure(cause));
+            self.code.place(label);
+            self.code.add("li", format!("$a0, {line}"));
+            self.code.add("j", routine.to_string());
+        }
+        self.finish(Symbol::Function(function.name));
+        Ok(())
+    }
+
+    /// Follows the edges of a block. [`Code`] leaves out a jump to the next line.
+    fn leave(&mut self, id: BlockId, block: &Block, function: &Function) -> Result<(), String> {
+        let last = block.instructions.last().expect("a block has an end");
+        let onward = match block.edges[..] {
+            [ref yes, ref no] if yes.target != no.target => {
+                let [yes, no] = [yes.target, no.target];
+                let is_next = |target| index_of::<Block>(target) == index_of(id) + 1;
+                // Of two jumps, the one that closes a loop comes first: it is the likelier.
+                let is_negated = is_next(yes) || !is_next(no) && no <= id && yes > id;
+                let (taken, onward) = if is_negated { (no, yes) } else { (yes, no) };
+                self.branch(&last.operands, is_negated, label_of(taken))?;
+                onward
+            }
+            [ref only, ..] => only.target,
+            [] => return Ok(()),
+        };
+        match &function.blocks[onward].instructions[..] {
+            [only] if Op::of(only.opcode) == Op::Return && index_of(onward) != index_of(id) + 1 => {
+                self.instruction(only)?;
+            }
+            _ => self.code.jump(label_of(onward)),
+        }
+        Ok(())
+    }
+
+    /// For each cause, the code that all its checks share. It never returns, so it may use the
+    /// room that is left below the limit of the stack.
+    fn failure_routines(&mut self) -> Result<()> {
+        for symbol in self.symbols.mentioned().collect::<Vec<_>>() {
+            let Symbol::Failure(cause) = symbol else { continue };
+            let text = self.symbols.name(Symbol::Constant(Constant::String(cause)));
+            let handler = self.callee(FAILURE_HANDLER.into());
+            let handler = handler.map_err(|why| Diagnostic::new(Span::NONE, why))?;
+            self.code.add("la", format!("$a1, {text}"));
+            self.code.add("move", "$sp, $fp".into());
+            self.code.add("move", "$fp, $zero".into());
+            self.code.add("jal", handler.to_string());
+            self.finish(symbol);
+        }
+        Ok(())
+    }
+
+    /// Writes the present code under the name of `symbol`.
+    fn finish(&mut self, symbol: Symbol) {
+        self.lines.push(0, String::new());
+        self.lines.push(0, format!("{}:", self.symbols.name(symbol)));
+        let mut shown = 0;
+        for (line, text) in std::mem::take(&mut self.code).into_lines(&mut self.label_count) {
+            if line != 0 && std::mem::replace(&mut shown, line) != line {
+                let source = self.source_lines.get(line as usize - 1);
+                let comment = match source {
+                    Some(source) => format!("    # {line}: {}", data::comment(source.trim())),
+                    None => format!("    # line {line}"),
+                };
+                self.lines.push(line, comment);
+            }
+            self.lines.push(line, text);
+        }
+    }
+
+    /// The label of a function of the program, or of a routine in `system.s`.
+    fn callee(&mut self, name: Name) -> Result<Name, String> {
+        let symbol = match Assembly::routine_for(name) {
+            _ if self.functions.contains(&name) => Symbol::Function(name),
+            Some(routine) => Symbol::External(routine),
+            None => return Err(format!("there is no function `{name}`; `link-runtime` adds it")),
+        };
+        Ok(self.symbols.name(symbol))
+    }
+}
+
+fn label_of(block: BlockId) -> Label {
+    index_of(block)
+}

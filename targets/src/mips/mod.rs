@@ -1,0 +1,81 @@
+//! MIPS32, as one file of assembly that runs unchanged on the simulators SPIM and MARS.
+//!
+//! The two differ in many small ways, and neither traps reliably. So the code keeps to what both do
+//! alike, checks its own stack and heap, and leaves `$at` to the assembler. There are no delay slots.
+
+mod assembly;
+mod conditions;
+mod emit;
+mod frame;
+mod opcodes;
+mod peephole;
+mod registers;
+mod select;
+mod simulator;
+
+use assembly::Streams;
+use simulator::Simulator;
+use terrace_ir::{Operation, Type, machine::InstructionSet};
+use terrace_passes::{
+    Artifact, Compiler, Connection, Error, Form, Outcome, Registry, Result, Stage, Target,
+};
+
+pub fn register(registry: &mut Registry) {
+    registry.add_target(Mips);
+    registry.add_function_pass(select::Select);
+    registry.add_function_pass(frame::AddFrame);
+    registry.add_function_pass(peephole::Peephole);
+    registry.add_pass(emit::Emit);
+    for setting in [emit::STACK_SIZE, emit::HEAP_SIZE, simulator::MARS] {
+        registry.add_setting(setting);
+    }
+}
+
+struct Mips;
+
+impl Target for Mips {
+    fn name(&self) -> &'static str {
+        "mips"
+    }
+
+    fn supports(&self, operation: Operation, operand: Type) -> bool {
+        crate::register::has_with_words(operation, operand)
+    }
+
+    /// A simulator takes as long for one instruction as for another.
+    fn divides_cheaply(&self) -> bool {
+        true
+    }
+
+    fn pointer_bytes(&self) -> Option<u32> {
+        Some(4)
+    }
+
+    fn instruction_set(&self) -> Option<&'static InstructionSet> {
+        Some(&opcodes::SET)
+    }
+
+    fn check_runnable(&self, compiler: &Compiler) -> Result<()> {
+        Simulator::chosen(compiler).command().map(drop)
+    }
+
+    fn build(&self, stage: &Stage, form: Form, _: &Compiler) -> Result<Artifact> {
+        let assembly: &assembly::Assembly = stage.finished()?;
+        match form {
+            Form::Object => Err(Error::Usage("mips has no object files: leave out `-c`".into())),
+            Form::Runnable if !assembly.has_main => Err(no_entry()),
+            _ => Ok(Artifact::File("s", assembly.text(Streams::Plain).into_bytes())),
+        }
+    }
+
+    fn run(&self, stage: &Stage, connection: Connection, compiler: &Compiler) -> Result<Outcome> {
+        Simulator::chosen(compiler).run(stage.finished()?, connection)
+    }
+}
+
+fn no_entry() -> Error {
+    Error::Usage("the program has no entry; `-S` needs none".into())
+}
+
+#[cfg(test)]
+mod tests;
