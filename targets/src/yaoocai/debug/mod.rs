@@ -4,6 +4,7 @@ mod breakpoints;
 mod commands;
 mod inspect;
 mod motion;
+mod scopes;
 mod values;
 
 use std::sync::{Arc, atomic::AtomicBool};

@@ -3,7 +3,7 @@
 use indexmap::IndexMap;
 use terrace_ir::{Name, Type, text::comma_separated};
 
-use super::{Reply, Session, State};
+use super::{Reply, Session, State, scopes};
 use crate::yaoocai::{instruction::Instruction, vm::Call};
 
 #[derive(Clone, Copy)]
@@ -81,44 +81,10 @@ impl Session<'_, '_> {
         values.map(|(ty, &bits)| Value { ty, bits }).collect()
     }
 
-    /// The named locals that the code above this place has set. Bytecode has no scopes, so of two
-    /// with one name, the later hides the earlier for as long as the code still mentions it.
     fn variables(&self, call: Call) -> IndexMap<Name, Value> {
-        let (function, here) = (self.vm.function(call.place), call.place.instruction as usize);
-        let facts = &self.vm.verified.functions[call.place.function as usize];
-        let top = |index: usize| self.vm.verified.stacks.types(facts.before[index]?).next();
-        let mut set: IndexMap<usize, Type> = IndexMap::new();
-        let parameters =
-            facts.before[0].iter().flat_map(|&stack| self.vm.verified.stacks.types(stack));
-        set.extend(parameters.collect::<Vec<_>>().into_iter().rev().enumerate());
-        let mut last_mention = vec![0; facts.locals];
-        for (index, &instruction) in function.code.iter().enumerate() {
-            let (Instruction::Load(local) | Instruction::Store(local)) = instruction else {
-                continue;
-            };
-            let Some(last) = last_mention.get_mut(usize::from(local)) else { continue };
-            *last = index;
-            if instruction == Instruction::Store(local) && index < here {
-                set.extend(top(index).map(|ty| (usize::from(local), ty)));
-            }
-        }
-
-        let mut variables = IndexMap::new();
-        for (local, stored) in set {
-            let (name, ty) = match function.locals.get(local) {
-                Some(declared) => (declared.name, declared.ty),
-                None => (Some(format!("#{local}").into()), stored),
-            };
-            let is_shown =
-                |name: &Name| last_mention[local] >= here || !variables.contains_key(name);
-            if let Some(name) = name.filter(is_shown) {
-                variables.insert(
-                    name,
-                    Value { ty, bits: self.machine.stack.registers[call.base + local] },
-                );
-            }
-        }
-        variables
+        let registers = &self.machine.stack.registers[call.base..];
+        let value = |(name, (local, ty))| (name, Value { ty, bits: registers[local] });
+        scopes::visible(self.vm, call.place).into_iter().map(value).collect()
     }
 
     fn part(&mut self, whole: Value, word: &str) -> Result<Value, String> {
