@@ -5,7 +5,7 @@ use terrace_ir::{
     graph::{Function, Operand},
 };
 
-const TYPES: [Type; 6] = [Type::Bool, Type::I8, Type::I16, Type::I32, Type::F32, Type::F64];
+pub const TYPES: [Type; 6] = [Type::Bool, Type::I8, Type::I16, Type::I32, Type::F32, Type::F64];
 
 /// Each operation, its operands and its result.
 pub fn all() -> Vec<(Operation, Vec<Constant>, Constant)> {

@@ -93,7 +93,8 @@ impl Heap {
         let mut is_marked = vec![false; self.objects.len()];
         let mut pending = roots.to_vec();
         while let Some(values) = pending.pop() {
-            for index in values.iter().map(|&value| ((value ^ HANDLE_MARK) & !SPARE_BITS) as usize) {
+            for index in values.iter().map(|&value| ((value ^ HANDLE_MARK) & !SPARE_BITS) as usize)
+            {
                 if let Some(mark @ false) = is_marked.get_mut(index) {
                     *mark = true;
                     pending.push(self.objects[index].words());

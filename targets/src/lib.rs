@@ -10,6 +10,8 @@ mod mips;
 pub mod process;
 mod register;
 mod rewriter;
+#[cfg(test)]
+mod seeded;
 mod stack;
 mod toi;
 mod x86;

@@ -6,6 +6,8 @@ mod format;
 mod instruction;
 mod outline;
 mod service;
+#[cfg(test)]
+mod tests;
 mod vm;
 
 use std::path::Path;
@@ -16,7 +18,7 @@ use terrace_passes::{
     Result, Setting, Stage, Target,
 };
 
-use self::{format::Module, instruction::Encoding, vm::Surroundings};
+use self::{format::Module, instruction::Encoding, vm::Setup};
 use crate::process::run_inside;
 
 const NAME: &str = "toi";
@@ -98,7 +100,12 @@ impl BytecodeFormat for Toi {
         read(file, compiler).map(drop)
     }
 
-    fn run(&self, file: &BytecodeFile, connection: Connection, compiler: &Compiler) -> Result<Outcome> {
+    fn run(
+        &self,
+        file: &BytecodeFile,
+        connection: Connection,
+        compiler: &Compiler,
+    ) -> Result<Outcome> {
         run(&read(file, compiler)?, &file.name, connection, compiler)
     }
 
@@ -128,11 +135,19 @@ fn read(file: &BytecodeFile, compiler: &Compiler) -> Result<Module> {
     })
 }
 
-fn run(module: &Module, file: &str, connection: Connection, compiler: &Compiler) -> Result<Outcome> {
+fn run(
+    module: &Module,
+    file: &str,
+    connection: Connection,
+    compiler: &Compiler,
+) -> Result<Outcome> {
     let folder = compiler.setting(&FILES).map(Path::new);
     if let Some(folder) = folder.filter(|folder| !folder.is_dir()) {
-        return Err(Error::Usage(format!("`--toi-files` needs a folder, not {}", folder.display())));
+        return Err(Error::Usage(format!(
+            "`--toi-files` needs a folder, not {}",
+            folder.display()
+        )));
     }
-    let around = Surroundings { file, folder };
-    Ok(run_inside(connection, |streams, budget| vm::run(module, around, streams, budget)))
+    let setup = Setup { file, folder, takes_shortcuts: true };
+    Ok(run_inside(connection, |streams, budget| vm::run(module, setup, streams, budget)))
 }

@@ -102,7 +102,8 @@ impl Outline {
         code: &[Instruction],
     ) -> Result<(), String> {
         use Opcode::*;
-        let (number, mnemonic) = (usize::from(instruction.number), || code[address].opcode.mnemonic());
+        let (number, mnemonic) =
+            (usize::from(instruction.number), || code[address].opcode.mnemonic());
         match instruction.opcode {
             Break | BreakUnless => {
                 self.targets[address] = self.targets[self.targets[address] as usize];
@@ -160,7 +161,9 @@ fn out_of_place(opcode: Opcode, outer: Option<Open>, code: &[Instruction]) -> St
         (_, Some(Open { start, .. })) => {
             let opener = code[start].opcode;
             let (opener, closer) = (opener.mnemonic(), closer_of(opener).mnemonic());
-            format!("found `{mnemonic}`, but the `{opener}` at instruction {start} needs `{closer}`")
+            format!(
+                "found `{mnemonic}`, but the `{opener}` at instruction {start} needs `{closer}`"
+            )
         }
     }
 }

@@ -93,7 +93,8 @@ fn find_loops(pieces: &[Piece]) -> Vec<Option<Loop>> {
     let mut loops: Vec<Option<Loop>> = vec![None; pieces.len()];
     for (last, piece) in pieces.iter().enumerate() {
         for &first in piece.exit.targets().iter().filter(|&&target| target <= last) {
-            loops[first] = Some(Loop { last, parent: None, has_inner: false, exits: IndexSet::new() });
+            loops[first] =
+                Some(Loop { last, parent: None, has_inner: false, exits: IndexSet::new() });
         }
     }
     let mut outermost: Vec<usize> = Vec::new();
@@ -219,7 +220,8 @@ impl Layout {
     }
 
     fn negate(&mut self) {
-        let is_not = |item: &mut Item<_>| matches!(item, Item::Plain(it) if it.opcode == Opcode::Not);
+        let is_not =
+            |item: &mut Item<_>| matches!(item, Item::Plain(it) if it.opcode == Opcode::Not);
         if self.items.pop_if(is_not).is_none() {
             self.put(Opcode::Not);
         }

@@ -17,12 +17,12 @@ use terrace_ir::{
 };
 use terrace_passes::{Context, Info, Pass, Result};
 
-pub(super) use self::{operations::supplies, primitives::has_primitive};
 use self::{
     control::{Exit, Piece},
     jumps::Assembler,
     names::{Global, Names},
 };
+pub(super) use self::{operations::supplies, primitives::has_primitive};
 use super::{
     format::Module,
     instruction::{Data, Encoding, Instruction, Kind, Opcode, scope},
@@ -100,7 +100,8 @@ impl Writer<'_> {
 
         let (mut tracer, accesses) = Tracer::of_locals(function);
         for (id, local) in function.locals.iter().skip(function.parameter_count) {
-            let is_read_unset = tracer.ranges(&accesses[id]).first().is_some_and(|it| it.start == 0);
+            let is_read_unset =
+                tracer.ranges(&accesses[id]).first().is_some_and(|it| it.start == 0);
             self.declare(scope::LOCAL, index_of(id) as u16 + 1, local.ty, is_read_unset)?;
         }
         let head = std::mem::take(&mut self.code);
@@ -177,7 +178,8 @@ impl Writer<'_> {
     }
 
     fn slot(&mut self, global: Global) -> Emitted<u16> {
-        let message = "this program has more functions, globals and classes than Toi's 65,535 slots";
+        let message =
+            "this program has more functions, globals and classes than Toi's 65,535 slots";
         self.names.slot(global).ok_or_else(|| Diagnostic::new(self.span, message))
     }
 

@@ -49,7 +49,9 @@ impl<'a> Names<'a> {
         for (&record, own) in &declarations.records {
             let first = 1 + usize::from(names.has_relatives(record));
             let start = own.parent.map_or(first, |parent| ends[&parent]);
-            names.fields.extend(own.fields.keys().map(|&name| Member { record, name }).zip(start..));
+            names
+                .fields
+                .extend(own.fields.keys().map(|&name| Member { record, name }).zip(start..));
             ends.insert(record, start + own.fields.len());
         }
         names

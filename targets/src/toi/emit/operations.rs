@@ -12,7 +12,11 @@ use crate::toi::{
 };
 
 impl Writer<'_> {
-    pub(super) fn block(&mut self, mut rest: &[stack::Instruction], mut types: OperandStack) -> Emitted {
+    pub(super) fn block(
+        &mut self,
+        mut rest: &[stack::Instruction],
+        mut types: OperandStack,
+    ) -> Emitted {
         while !rest.is_empty() {
             let (start, idiom) = (self.code.len(), idiom(rest));
             let count = idiom.as_ref().map_or(1, |idiom| idiom.0);

@@ -42,7 +42,11 @@ impl Writer<'_> {
             (Divide, _) => self.swapped(Opcode::Divide),
             (Remainder, _) => self.swapped(Opcode::Remainder),
             (Negate, _) => {
-                if ty.is_float() { self.float(-1.0) } else { self.put(Data::int(-1)) }
+                if ty.is_float() {
+                    self.float(-1.0)
+                } else {
+                    self.put(Data::int(-1))
+                }
                 self.put(Opcode::Multiply);
             }
             (Equal, _) => self.put(Opcode::Equal),
@@ -77,7 +81,9 @@ impl Writer<'_> {
 
     pub(super) fn convert(&mut self, from: Type, to: Type) -> Emitted {
         match (from.is_float(), to) {
-            (true, Type::I8 | Type::I16) => return Err(self.lacks(&format!("conversion to `{to}`"))),
+            (true, Type::I8 | Type::I16) => {
+                return Err(self.lacks(&format!("conversion to `{to}`")));
+            }
             (true, Type::I32) => self.cast_to(Kind::Int),
             (false, Type::F32 | Type::F64) => self.cast_to(Kind::Float),
             _ => {}

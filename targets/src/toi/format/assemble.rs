@@ -3,7 +3,10 @@
 use rustc_hash::FxHashMap;
 use terrace_ir::{Diagnostic, Source, Span, text::Parsed};
 
-use super::{Module, words::{Word, Words}};
+use super::{
+    Module,
+    words::{Word, Words},
+};
 use crate::toi::{
     instruction::{Data, Encoding, Field, Instruction, Kind, Opcode},
     outline::{Misfit, Outline},
@@ -34,7 +37,9 @@ impl Module {
         let mut words = Words { text, offset: 0 };
         let mut words = std::iter::from_fn(|| words.next_on_any_line());
         let first = words.find(|word| !word.text.ends_with(':'));
-        first.is_some_and(|word| matches!(word.text, "source" | "dialect") || word.look_up(&Opcode::NAMED, "").is_ok())
+        first.is_some_and(|word| {
+            matches!(word.text, "source" | "dialect") || word.look_up(&Opcode::NAMED, "").is_ok()
+        })
     }
 }
 
@@ -70,7 +75,8 @@ impl<'a> Assembler<'a> {
             self.spans.push(word.span);
             self.words.next()
         };
-        if let (Some(line), Some(last)) = (end.text.strip_prefix('@'), self.module.code.last_mut()) {
+        if let (Some(line), Some(last)) = (end.text.strip_prefix('@'), self.module.code.last_mut())
+        {
             if self.module.source.is_none() {
                 return Err(end.error("a line number needs `source \"FILE\"` before it"));
             }
@@ -110,7 +116,8 @@ impl<'a> Assembler<'a> {
                 Ok(0)
             }
             Opcode::CallPrimitive | Opcode::CallLibrary if is_name => {
-                let names: Vec<_> = Service::table(opcode).iter().map(|row| row.1).zip(0..).collect();
+                let names: Vec<_> =
+                    Service::table(opcode).iter().map(|row| row.1).zip(0..).collect();
                 word.look_up(&names, "a routine")
             }
             Opcode::Modify if word.text.starts_with('\'') => word.character().map(u16::from),
@@ -122,15 +129,17 @@ impl<'a> Assembler<'a> {
         if opening.text != "(" {
             return Err(opening.expected("`(` and the parameters' types"));
         }
-        let words = std::iter::repeat_with(|| self.words.next()).take_while(|word| word.text != ")");
+        let words =
+            std::iter::repeat_with(|| self.words.next()).take_while(|word| word.text != ")");
         let kinds = words.map(|word| word.look_up(&Kind::NAMED, "a type or `)`"));
         kinds.collect::<Parsed<_>>().map(Data::Parameters)
     }
 
     fn resolve_labels(&mut self) -> Parsed<()> {
         for &(address, word) in &self.jumps {
-            let unknown =
-                || word.error("there is no such label").suggest(word.text, self.labels.keys().copied());
+            let unknown = || {
+                word.error("there is no such label").suggest(word.text, self.labels.keys().copied())
+            };
             let target = *self.labels.get(word.text).ok_or_else(unknown)?;
             let jump = &mut self.module.code[address];
             let origin = if jump.opcode == Opcode::Goto { 0 } else { address };

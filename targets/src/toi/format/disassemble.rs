@@ -25,7 +25,10 @@ impl Module {
             listing.line(Span::NONE, format_args!("dialect {}", self.encoding.name()));
         }
         if let Some(source) = &self.source {
-            listing.line(Span::NONE, format_args!("source {}", Data::String(source.as_bytes().into())));
+            listing.line(
+                Span::NONE,
+                format_args!("source {}", Data::String(source.as_bytes().into())),
+            );
         }
         let targets = Outline::new(&self.code).map(|outline| outline.targets).unwrap_or_default();
         // The address of the last instruction of each open block.

@@ -33,7 +33,8 @@ impl Module {
 
     fn apply_line_table(&mut self, table: &[Instruction]) -> Option<()> {
         let Data::String(text) = &table.first()?.data else { return None };
-        let (pairs, source) = str::from_utf8(text).ok()?.strip_prefix("lines ")?.split_once("in ")?;
+        let (pairs, source) =
+            str::from_utf8(text).ok()?.strip_prefix("lines ")?.split_once("in ")?;
         for pair in pairs.split_whitespace() {
             let (address, line) = pair.split_once(':')?;
             self.code.get_mut(address.parse::<usize>().ok()?)?.line = line.parse().ok()?;

@@ -80,7 +80,8 @@ impl Word<'_> {
 
     pub fn unquote(self, quote: char, wanted: &str) -> Parsed<Vec<u8>> {
         let opened = self.text.strip_prefix(quote).ok_or_else(|| self.expected(wanted))?;
-        let inside = opened.strip_suffix(quote).ok_or_else(|| self.error("this quote is not closed"))?;
+        let inside =
+            opened.strip_suffix(quote).ok_or_else(|| self.error("this quote is not closed"))?;
         let mut rest = inside.bytes();
         let mut unescape = || match rest.next()? {
             b'\\' => Some(match rest.next() {
@@ -100,7 +101,8 @@ impl Word<'_> {
     }
 
     pub fn number(self, largest: u16) -> Parsed<u16> {
-        let hexadecimal = self.text.strip_prefix("0x").map(|digits| u16::from_str_radix(digits, 16));
+        let hexadecimal =
+            self.text.strip_prefix("0x").map(|digits| u16::from_str_radix(digits, 16));
         let number = hexadecimal.unwrap_or(self.text.parse()).ok().filter(|&it| it <= largest);
         number.ok_or_else(|| self.expected(&format!("a number from 0 to {largest}")))
     }

@@ -61,7 +61,9 @@ impl Machine<'_, '_> {
             (Kind::Float, Opcode::Power, _) => Value::float(left.number().powf(right.number())),
             (Kind::Float, Opcode::Root, _) => Value::float(root(left.number(), right.number())),
             (Kind::Float, Opcode::Remainder, _) => Value::float(left.number() % right.number()),
-            (Kind::Float, ..) if let Some(it) = opcode.primitive().filter(|&it| takes_floats(it)) => {
+            (Kind::Float, ..)
+                if let Some(it) = opcode.primitive().filter(|&it| takes_floats(it)) =>
+            {
                 on_floats(it, left, right)
             }
             (Kind::String, Opcode::Add, _) => self.join(left, right)?,
@@ -106,7 +108,8 @@ impl Machine<'_, '_> {
             }
             _ => None,
         };
-        result.ok_or_else(|| fault(format!("cannot cast {} to {}", self.describe(value), to.name())))
+        result
+            .ok_or_else(|| fault(format!("cannot cast {} to {}", self.describe(value), to.name())))
     }
 
     /// A copy of a string's bytes.
@@ -184,5 +187,9 @@ fn int_root(value: i32, degree: i32) -> Stepped<i32> {
 
 fn root(value: f64, degree: f64) -> f64 {
     let is_odd = degree.rem_euclid(2.0) == 1.0;
-    if is_odd { value.abs().powf(degree.recip()).copysign(value) } else { value.powf(degree.recip()) }
+    if is_odd {
+        value.abs().powf(degree.recip()).copysign(value)
+    } else {
+        value.powf(degree.recip())
+    }
 }

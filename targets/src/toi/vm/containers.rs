@@ -71,7 +71,8 @@ impl Machine<'_, '_> {
             }
             (Modification::Take, Kind::List | Kind::Stack) => {
                 let length = self.length(container)?;
-                let shorter = length.checked_sub(1).ok_or_else(|| fault("there is nothing to take"))?;
+                let shorter =
+                    length.checked_sub(1).ok_or_else(|| fault("there is nothing to take"))?;
                 let words = self.heap.get(container.0);
                 let last = Value(words.words()[length]);
                 words.write(0, shorter as u64);
@@ -98,7 +99,9 @@ impl Machine<'_, '_> {
     fn length(&mut self, container: Value) -> Stepped<usize> {
         Ok(match container.kind() {
             Kind::String | Kind::Array => self.heap.get(container.0).length(),
-            Kind::List | Kind::Stack | Kind::Table => self.heap.get(container.0).words()[0] as usize,
+            Kind::List | Kind::Stack | Kind::Table => {
+                self.heap.get(container.0).words()[0] as usize
+            }
             Kind::Parameters => self.image.routines[container.data() as usize].parameters.len(),
             _ => return Err(mismatch("a container", container)),
         })

@@ -160,7 +160,8 @@ impl Core<'_> {
         let routine = self.routines.get(index as usize)?;
         let arguments = self.values.get(base..self.registers.top)?;
         let fits = |(&argument, &kind)| Value(argument).is_of(kind);
-        if arguments.len() != routine.parameters.len()
+        if self.callers.len() == self.callers.capacity()
+            || arguments.len() != routine.parameters.len()
             || !arguments.iter().zip(routine.parameters).all(fits)
         {
             return None;

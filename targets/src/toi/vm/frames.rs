@@ -2,7 +2,7 @@
 
 use terrace_ir::cause;
 
-use super::{Machine, Stepped, fault, image::Routine, mismatch, value::Value};
+use super::{Machine, Stepped, Stop, fault, image::Routine, mismatch, value::Value};
 use crate::{
     heap::Object,
     toi::instruction::{Instruction, Kind},
@@ -75,7 +75,8 @@ impl Machine<'_, '_> {
         self.charge(self.callers.len());
         let slot = self.callers.iter().chain([&self.registers]).rev().find_map(|frame| {
             let routine = self.image.owner(frame.address);
-            let local = || routine.slots.get_index_of(&number).map(|at| Slot::Local(frame.base + at));
+            let local =
+                || routine.slots.get_index_of(&number).map(|at| Slot::Local(frame.base + at));
             (routine.is_function && self.values[frame.floor - 1] == root.0)
                 .then(|| local().unwrap_or(Slot::Missing))
         });
@@ -132,6 +133,9 @@ impl Machine<'_, '_> {
     pub(super) fn call(&mut self, slot: Slot, kind: Kind, mut root: Value) -> Stepped {
         let callee = self.load(slot)?;
         let index = callee.as_plain(kind).ok_or_else(|| mismatch(kind.name(), callee))?;
+        if self.callers.len() >= Self::MAX_CALLS {
+            return Err(Stop::Full(cause::STACK_OVERFLOW));
+        }
         let (routine, base) = (&self.image.routines[index as usize], self.registers.top);
         for &parameter in routine.parameters {
             let argument = self.pop_argument(Some(parameter))?;

@@ -23,11 +23,7 @@ use terrace_ir::{
     eval::{Console, Ending, Streams},
 };
 
-use self::{
-    frames::Registers,
-    image::Image,
-    value::Value,
-};
+use self::{frames::Registers, image::Image, value::Value};
 use super::{
     format::{Module, Shown},
     instruction::Kind,
@@ -36,23 +32,25 @@ use crate::heap::{Heap, Object};
 
 /// What a run is given besides its module and its streams.
 #[derive(Clone, Copy)]
-pub struct Surroundings<'a> {
+pub struct Setup<'a> {
     /// What errors name, unless the module knows its source.
     pub file: &'a str,
     /// The one folder whose files `LC` may reach.
     pub folder: Option<&'a Path>,
+    /// Without them it is slower, and does the same.
+    pub takes_shortcuts: bool,
 }
 
 /// Runs a module for at most about `budget` steps.
-pub fn run(module: &Module, around: Surroundings, streams: Streams, budget: u64) -> Ending {
+pub fn run(module: &Module, setup: Setup, streams: Streams, budget: u64) -> Ending {
     let mut heap = Heap::new();
     let image = Image::new(&module.code, &mut heap);
     let shortcuts = shortcuts::find(&image);
-    let mut machine = Machine::new(&image, heap, around, Console::new(streams), budget);
+    let mut machine = Machine::new(&image, heap, setup, Console::new(streams), budget);
     let stop = loop {
         if machine.is_tracing {
             machine.trace(module);
-        } else {
+        } else if setup.takes_shortcuts {
             machine.take_shortcuts(&shortcuts);
         }
         if let Err(stop) = machine.step() {
@@ -64,7 +62,7 @@ pub fn run(module: &Module, around: Surroundings, streams: Streams, budget: u64)
 
 struct Machine<'a, 'io> {
     image: &'a Image<'a>,
-    around: Surroundings<'a>,
+    setup: Setup<'a>,
     console: Console<'io>,
     heap: Heap,
     registers: Registers,
@@ -103,11 +101,12 @@ fn mismatch(wanted: &str, found: Value) -> Stop {
 impl<'a, 'io> Machine<'a, 'io> {
     /// The most words on either stack.
     const MAX_WORDS: usize = 16 << 20;
+    const MAX_CALLS: usize = 1 << 20;
 
     fn new(
         image: &'a Image,
         mut heap: Heap,
-        around: Surroundings<'a>,
+        setup: Setup<'a>,
         console: Console<'io>,
         budget: u64,
     ) -> Self {
@@ -120,7 +119,7 @@ impl<'a, 'io> Machine<'a, 'io> {
         let (base, floor) = (values.len() - 1, values.len());
         Self {
             image,
-            around,
+            setup,
             console,
             heap,
             registers: Registers { address: 0, base, floor, top: floor, argument_floor: 0 },
@@ -256,7 +255,7 @@ impl<'a, 'io> Machine<'a, 'io> {
                 (0, format!("{cause} (`{mnemonic}` at instruction {address})"))
             }
         };
-        self.console.report(module.source.as_deref().unwrap_or(self.around.file), line, &cause);
+        self.console.report(module.source.as_deref().unwrap_or(self.setup.file), line, &cause);
         Ending::Exited(cause::STATUS)
     }
 }

@@ -139,12 +139,20 @@ impl Machine<'_, '_> {
                 Value::float(self.console.read_f64().ok_or_else(|| fault(cause::BAD_NUMBER_INPUT))?)
             }
             ReadBytes => Value::int(self.console.read(self.heap.get(first.0).bytes()) as i32),
-            HasFile | ReadFile | WriteFile | AppendFile => return self.use_file(service, first, second),
+            HasFile | ReadFile | WriteFile | AppendFile => {
+                return self.use_file(service, first, second);
+            }
             _ => unreachable!("{service:?} has no effect"),
         }))
     }
 
-    fn write_out(&mut self, service: Service, first: Value, second: Value, third: Value) -> Stepped {
+    fn write_out(
+        &mut self,
+        service: Service,
+        first: Value,
+        second: Value,
+        third: Value,
+    ) -> Stepped {
         const MOST_DECIMALS: i32 = 1100;
         let bytes = match service {
             Service::WriteByte => return self.write(&[first.data() as u8]),
@@ -168,7 +176,7 @@ impl Machine<'_, '_> {
     fn use_file(&mut self, service: Service, name: Value, text: Value) -> Stepped<Option<Value>> {
         let name = String::from_utf8_lossy(&self.bytes(name)).into_owned();
         let failed = |why| fault(format!("cannot use the file `{}`: {why}", name.escape_debug()));
-        let path = files::inside(self.around.folder, &name).map_err(failed)?;
+        let path = files::inside(self.setup.folder, &name).map_err(failed)?;
         match service {
             Service::HasFile => Ok(Some(Value::int(path.is_file()))),
             Service::ReadFile => self.new_string(files::read(&path).map_err(failed)?).map(Some),

@@ -32,7 +32,11 @@ pub enum Action {
     Skip,
     Move,
     /// A primitive on ints, whose result is then shifted up and down again to wrap it.
-    Compute { primitive: Primitive, shift: u8, takes_floats: bool },
+    Compute {
+        primitive: Primitive,
+        shift: u8,
+        takes_floats: bool,
+    },
     /// A service on one number of this type.
     Convert(Service, Kind),
     LoadRoot(u16),
@@ -50,7 +54,9 @@ pub enum Action {
     /// `next` is the address of the `CALL`.
     Call(u16),
     /// Returns the local at `left`, or nothing.
-    Return { has_result: bool },
+    Return {
+        has_result: bool,
+    },
 }
 
 /// An index into the machine's stack: `offset` from its bottom, the frame's base or the new top.
@@ -220,7 +226,8 @@ impl<'a> Matcher<'a> {
         use Opcode::*;
         let (start, count) = (self.address, self.arguments());
         let instruction = self.image.code.get(self.address)?;
-        let (number, is_local) = (instruction.number, self.image.operands[self.address].local.is_some());
+        let (number, is_local) =
+            (instruction.number, self.image.operands[self.address].local.is_some());
         self.address += 1;
         match instruction.opcode {
             Call if instruction.scope == scope::ROOT => {

@@ -75,7 +75,9 @@ impl Machine<'_, '_> {
             }
 
             If | BreakUnless => next = if self.pop_truth()? { next } else { target },
-            Else | Break | EndLoop | Goto | JumpForward | JumpToReturn | ErrorBlock => next = target,
+            Else | Break | EndLoop | Goto | JumpForward | JumpToReturn | ErrorBlock => {
+                next = target
+            }
             JumpToError => return self.pop().and_then(|error| self.raise(error)),
 
             DefineFunction | DefineClass => {

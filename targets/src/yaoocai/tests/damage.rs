@@ -3,6 +3,7 @@
 use terrace_ir::eval::Ending;
 
 use super::{EXTENDED, Module, OPCODES, ORIGINAL, Pace, assemble, run_at};
+use crate::seeded::Seeded;
 
 const BUDGET: u64 = 2000;
 
@@ -39,23 +40,18 @@ fn every_truncation_is_refused() {
 
 #[test]
 fn ten_thousand_changed_words_are_refused_or_run() {
-    // Knuth's linear congruential generator for 64 bits.
-    let mut state = 1_u64;
-    let mut random = |bound: usize| {
-        state = state.wrapping_mul(6364136223846793005).wrapping_add(1442695040888963407);
-        (state >> 33) as usize % bound
-    };
+    let mut random = Seeded::new();
     for bytes in [ORIGINAL, EXTENDED].map(|text| assemble(text).to_bytes()) {
         let mut ran = 0;
         for _ in 0..10_000 {
             let mut changed = bytes.clone();
-            let word = &mut changed.as_chunks_mut().0[random(bytes.len() / 2)];
+            let word = &mut changed.as_chunks_mut().0[random.below(bytes.len() / 2)];
             // Most words are no opcode and no index, so near misses get further.
-            *word = u16::to_be_bytes(match random(4) {
-                0 => random(1 << 16) as u16,
-                1 => OPCODES[random(OPCODES.len())].code,
-                2 => random(64) as u16,
-                _ => u16::from_be_bytes(*word).wrapping_add_signed([-2, -1, 1, 2][random(4)]),
+            *word = u16::to_be_bytes(match random.below(4) {
+                0 => random.below(1 << 16) as u16,
+                1 => OPCODES[random.below(OPCODES.len())].code,
+                2 => random.below(64) as u16,
+                _ => u16::from_be_bytes(*word).wrapping_add_signed([-2, -1, 1, 2][random.below(4)]),
             });
             ran += usize::from(is_survived(&changed));
         }

@@ -4,7 +4,7 @@ use terrace_ir::{Constant, Operation, Primitive, Type};
 
 use super::{main_of_2_0, run};
 use crate::{
-    edge_cases,
+    edge_cases::{self, TYPES},
     yaoocai::{
         instruction::{Distance::Near, Instruction::*},
         module::Local,
@@ -13,7 +13,6 @@ use crate::{
 
 #[test]
 fn operations_agree_with_folding_on_locals_and_on_constants() {
-    const TYPES: [Type; 6] = [Type::Bool, Type::I8, Type::I16, Type::I32, Type::F32, Type::F64];
     let mut module = main_of_2_0("");
     let main = &mut module.program.functions[0];
     main.locals = TYPES.repeat(3).into_iter().map(|ty| Local { ty, name: None }).collect();
