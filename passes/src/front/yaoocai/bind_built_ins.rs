@@ -23,8 +23,8 @@ impl Pass for BindBuiltIns {
     const INFO: Info =
         Info::new("bind-built-ins", "Matches YAOOCAI's numbered built-ins with the prelude's")
             .example(
-                "fn show(n: integer) inline { vm-func-1(n); }
-                 fn never-called() inline { vm-func-9123(); }",
+                "fn show(n: integer) inline { `vm-func-1`(n); }
+                 fn never-called() inline { `vm-func-9123`(); }",
             );
 
     fn run(&self, mut program: Surface, context: &Context) -> Result<Surface> {
