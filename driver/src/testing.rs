@@ -13,7 +13,7 @@ use terrace_ir::{
     eval::{Ending, Streams},
     text::Header,
 };
-use terrace_passes::{Connection, Error, RegisteredPass, Registry};
+use terrace_passes::{Artifact, BytecodeFile, Connection, Error, Form, RegisteredPass, Registry};
 use terrace_targets::yaoocai::Afterwards;
 
 use crate::{
@@ -127,6 +127,32 @@ pub fn dump_of_program(
 ) -> Result<(), String> {
     let dump = Input::Text(Source::new("dump", dump));
     judge_run(registry, &options_in("", options, registry)?, &dump, path)
+}
+
+/// Builds the program at `path` for a bytecode target, and tests the file: it gives the program's
+/// expected results, and comes back from its text. Returns that text.
+pub fn built_bytecode(
+    registry: &Registry,
+    path: &Path,
+    options: &[&str],
+) -> Result<String, String> {
+    let (options, source) =
+        (options_in("", options, registry)?, files::load(&path.to_string_lossy())?);
+    let build = || {
+        let job = Job::new(registry, &options, &source)?;
+        let (stage, target) = (job.finish(job.run()?.stage)?, job.compiler.target());
+        let format = registry.bytecode_format(target.name())?;
+        let Artifact::File(_, bytes) = target.build(&stage, Form::Runnable, &job.compiler)? else {
+            return Err(Error::Usage("bytecode is one plain file".into()));
+        };
+        let file = BytecodeFile::new("built", bytes);
+        let text = format.disassemble(&file, &job.compiler)?;
+        let is_same = format.assemble(&Source::new("text", &text), &job.compiler)? == file.bytes;
+        Ok((Input::Bytecode(format, file), text, is_same))
+    };
+    let (file, text, is_same) = build().map_err(|error| report::render(&error, None, false))?;
+    judge_run(registry, &options, &file, path)?;
+    if is_same { Ok(text) } else { Err(format!("this assembles to other bytes:\n{text}")) }
 }
 
 /// Runs `driver debug` on the program at `path` with the `.script` and the `.input` beside it, and
