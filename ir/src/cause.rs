@@ -3,6 +3,12 @@
 /// The exit status after any runtime error.
 pub const STATUS: u8 = 70;
 
+/// What a program prints on standard output when nothing catches an exception. It is no runtime
+/// error.
+pub const UNHANDLED_EXCEPTION: &str = "Program terminated due to unhandled exception";
+/// The exit status after [`UNHANDLED_EXCEPTION`].
+pub const UNHANDLED_STATUS: u8 = 1;
+
 /// An integer was divided by zero.
 pub const DIVISION_BY_ZERO: &str = "division by zero";
 /// A field or method was reached through `null`.

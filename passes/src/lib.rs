@@ -8,7 +8,9 @@ pub mod analysis;
 mod bytecode;
 mod compiler;
 mod context;
+mod copier;
 mod error;
+mod features;
 pub mod front;
 mod lower;
 mod optimise;
@@ -38,6 +40,7 @@ pub use target::{Artifact, Connection, Form, Outcome, Target};
 pub fn register(registry: &mut Registry) {
     analysis::register(registry);
     front::register(registry);
+    features::register(registry);
     lower::register(registry);
     optimise::register(registry);
     runtime::register(registry);

@@ -1,13 +1,19 @@
 //! Builds the steps of one function, with every name resolved to an index.
 
 use super::{Checks, Image, native::Native};
-use crate::{Address, Constant, Name, Operation, Primitive, Scalar, Span, Type};
+use crate::{Address, Constant, Member, Name, Operation, Primitive, Record, Scalar, Span, Type};
 
 /// A register of a function, which starts at its type's default; or a constant.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Slot {
     place: Place,
     ty: Type,
+}
+
+impl Slot {
+    pub(crate) fn ty(self) -> Type {
+        self.ty
+    }
 }
 
 /// A point in a function that steps can jump to.
@@ -31,6 +37,15 @@ pub(super) struct Routine {
     pub parameters: Vec<Place>,
     pub registers: usize,
     pub checks: Checks,
+    /// From each of these steps on: the step that an exception goes to, and the register for it.
+    handlers: Vec<(usize, Option<(u32, Place)>)>,
+}
+
+impl Routine {
+    /// Where an exception goes that a step throws or gets from a call, unless it leaves the frame.
+    pub fn handler(&self, step: usize) -> Option<(u32, Place)> {
+        self.handlers[..self.handlers.partition_point(|&(first, _)| first <= step)].last()?.1
+    }
 }
 
 pub(super) enum Step {
@@ -40,6 +55,7 @@ pub(super) enum Step {
     JumpUnless(Place, u32),
     Call { to: Place, callee: Callee, arguments: Box<[Place]> },
     Return(Place),
+    Throw(Place),
     Unreachable,
     Act { to: Place, action: Action, operands: Box<[Place]> },
 }
@@ -89,15 +105,17 @@ pub struct Assembler<'a> {
     image: &'a mut Image,
     routine: Routine,
     labels: Vec<u32>,
+    handler: Option<(Label, Slot)>,
 }
 
 impl<'a> Assembler<'a> {
     pub(super) fn new(image: &'a mut Image, checks: Checks) -> Self {
-        let (steps, lines, parameters) = Default::default();
+        let (steps, lines, parameters, handlers) = Default::default();
         Self {
             image,
-            routine: Routine { steps, lines, parameters, registers: 1, checks },
+            routine: Routine { steps, lines, parameters, registers: 1, checks, handlers },
             labels: vec![],
+            handler: None,
         }
     }
 
@@ -188,8 +206,50 @@ impl<'a> Assembler<'a> {
         self.push(step, span);
     }
 
+    /// Throws an exception.
+    pub(crate) fn throw(&mut self, exception: Slot) {
+        self.push(Step::Throw(exception.place), Span::NONE);
+    }
+
+    /// Sends the exceptions of the steps that follow to a label and into a register, or else to the
+    /// caller. Gives where they went before.
+    pub(crate) fn catch(&mut self, handler: Option<(Label, Slot)>) -> Option<(Label, Slot)> {
+        let entry = handler.map(|(label, slot)| (label.0, slot.place));
+        self.routine.handlers.push((self.routine.steps.len(), entry));
+        std::mem::replace(&mut self.handler, handler)
+    }
+
+    /// Declares a new record that extends `parent`, and gives its name.
+    pub(crate) fn extend_record(&mut self, parent: Name) -> Name {
+        let records = self.image.records_mut();
+        let name = format!("evaluator::closure {}", records.len()).into();
+        records.insert(name, Record { parent: Some(parent), ..Record::default() });
+        name
+    }
+
+    /// Adds a field to such a record.
+    pub(crate) fn add_field(&mut self, record: Name, ty: Type) -> Member {
+        let fields = &mut self.image.records_mut()[&record].fields;
+        let name = fields.len().to_string().into();
+        fields.insert(name, ty);
+        Member { record, name }
+    }
+
+    /// Gives such a record its own body for a method, which `translate` assembles.
+    pub(crate) fn override_method(&mut self, method: Member, translate: impl FnOnce(&mut Assembler)) {
+        let name = format!("{}::{}", method.record, method.name).into();
+        self.image.records_mut()[&method.record].methods.insert(method.name, name);
+        let mut assembler = Assembler::new(self.image, self.routine.checks);
+        translate(&mut assembler);
+        let routine = assembler.finish();
+        self.image.routines.insert(name, Some(routine));
+    }
+
     pub(super) fn finish(mut self) -> Routine {
         self.unreachable();
+        for (target, _) in self.routine.handlers.iter_mut().filter_map(|entry| entry.1.as_mut()) {
+            *target = self.labels[*target as usize];
+        }
         for step in &mut self.routine.steps {
             if let Step::Jump(target) | Step::JumpUnless(_, target) = step {
                 *target = self.labels[*target as usize];

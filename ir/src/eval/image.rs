@@ -3,7 +3,7 @@
 use indexmap::{IndexMap, IndexSet};
 
 use super::{Assembler, Run, Streams, assembler::Routine, machine};
-use crate::{Builtin, Callable, Constant, Declarations, Member, Name, Program, Type};
+use crate::{Builtin, Callable, Constant, Declarations, Member, Name, Program, Record, Type};
 
 /// A program, and perhaps the library routines that it calls, ready to run.
 #[derive(Default)]
@@ -73,6 +73,10 @@ impl Image {
 
     pub(super) fn declarations(&self) -> &Declarations {
         self.declarations.as_ref().expect("an image is used only once a program is added")
+    }
+
+    pub(super) fn records_mut(&mut self) -> &mut IndexMap<Name, Record> {
+        &mut self.declarations.as_mut().expect("records are added to a program").records
     }
 
     pub(super) fn routine_index(&mut self, name: Name) -> usize {

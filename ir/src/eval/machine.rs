@@ -117,6 +117,7 @@ impl<'a> Machine<'a, '_> {
                     self.registers[frame.result] = value;
                     *frame = caller;
                 }
+                Step::Throw(exception) => self.unwind(frame, self.read(base, exception))?,
                 Step::Unreachable => {
                     return Err(Stop::End(Ending::Broken("it reached `unreachable`".into())));
                 }
@@ -141,6 +142,26 @@ impl<'a> Machine<'a, '_> {
     #[inline(always)]
     fn write(&mut self, base: usize, Place(index): Place, value: u64) {
         self.registers[base + index as usize] = value;
+    }
+
+    /// Leaves frames until one has a handler for the exception.
+    fn unwind(&mut self, frame: &mut Frame<'a>, exception: u64) -> Result<(), Stop> {
+        if exception == 0 {
+            return Err(Stop::End(Ending::Broken("it threw `null`".into())));
+        }
+        loop {
+            if let Some((target, to)) = frame.routine.handler(frame.next - 1) {
+                frame.next = target as usize;
+                self.write(frame.base, to, exception);
+                return Ok(());
+            }
+            let Some(caller) = self.callers.pop() else {
+                self.console.write(format!("{}\n", cause::UNHANDLED_EXCEPTION).as_bytes());
+                return Err(Stop::End(Ending::Exited(cause::UNHANDLED_STATUS)));
+            };
+            self.registers.truncate(frame.base);
+            *frame = caller;
+        }
     }
 
     /// The frame for a call from the frame at `caller`.

@@ -3,7 +3,7 @@
 use std::fmt;
 
 use super::{Block, StatementId};
-use crate::{Name, Span, text::Word};
+use crate::{Name, Span, text::{Word, comma_separated}};
 
 /// One definition. Each is visible to all functions, wherever it stands.
 #[derive(Clone, Debug)]
@@ -38,6 +38,10 @@ pub enum TypeSyntax {
     Named(Identifier),
     /// An array of another type.
     Array(Box<TypeSyntax>),
+    /// `fn[Result(Parameters)]`: a function as a value.
+    Function(Box<TypeSyntax>, Vec<TypeSyntax>),
+    /// `yield[Element]`: a generator.
+    Generator(Box<TypeSyntax>),
 }
 
 /// A parameter, a field or a loop's variable.
@@ -133,7 +137,7 @@ impl TypeSyntax {
     pub fn span(&self) -> Span {
         match self {
             Self::Named(name) => name.span,
-            Self::Array(element) => element.span(),
+            Self::Array(inner) | Self::Function(inner, _) | Self::Generator(inner) => inner.span(),
         }
     }
 }
@@ -146,10 +150,14 @@ impl fmt::Display for Identifier {
 
 impl fmt::Display for TypeSyntax {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        match self {
+        crate::deeper(|| match self {
             Self::Named(name) => name.fmt(f),
             Self::Array(element) => write!(f, "{element}[]"),
-        }
+            Self::Function(result, parameters) => {
+                write!(f, "fn[{result}({})]", comma_separated(parameters))
+            }
+            Self::Generator(element) => write!(f, "yield[{element}]"),
+        })
     }
 }
 

@@ -14,7 +14,7 @@ use std::ops::{Index, IndexMut};
 
 pub use definitions::{Binding, Definition, Function, Identifier, Record, RecordKind, TypeSyntax};
 use la_arena::Arena;
-pub use nodes::{Arm, Block, Expression, ExpressionId, Statement, StatementId};
+pub use nodes::{Arm, Block, Catch, Expression, ExpressionId, Statement, StatementId};
 pub use operators::{BinaryOperator, UnaryOperator};
 pub use traverse::Node;
 

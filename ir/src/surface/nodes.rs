@@ -2,7 +2,7 @@
 
 use la_arena::Idx;
 
-use super::{BinaryOperator, Binding, Identifier, TypeSyntax, UnaryOperator};
+use super::{BinaryOperator, Binding, Function, Identifier, TypeSyntax, UnaryOperator};
 use crate::{Constant, Name, Operation, Span};
 
 /// Names an [`Expression`] of one program.
@@ -44,6 +44,8 @@ pub enum Expression {
     Ascribe(ExpressionId, TypeSyntax),
     /// `do { statements; value }`. The value sees the statements' variables.
     Sequence(Block, ExpressionId),
+    /// `fn(parameters) -> Result { body }`, which sees the variables around it. Its name is unused.
+    Lambda(Box<Function>),
 }
 
 /// Something that is done.
@@ -78,6 +80,24 @@ pub enum Statement {
     Continue,
     /// Leaves the function.
     Return(Option<ExpressionId>),
+    /// A function inside another. It sees the variables around it, and its own name.
+    Function(Box<Function>),
+    /// `throw exception`.
+    Throw(ExpressionId),
+    /// `try { body } catch name: Class { handler } finally { cleanup }`. The cleanup runs when
+    /// control leaves the body, and so before a handler.
+    Try(Block, Vec<Catch>, Block),
+    /// `yield value`, which makes its function a generator.
+    Yield(ExpressionId),
+}
+
+/// What a `try` does with an exception of one class.
+#[derive(Clone, Debug)]
+pub struct Catch {
+    /// The variable that receives the exception, and the class.
+    pub binding: Binding,
+    /// What runs.
+    pub body: Block,
 }
 
 /// A condition, and what it guards.

@@ -1,7 +1,7 @@
 //! Reads the text of `surface`.
 
 use super::{
-    Arm, BinaryOperator, Binding, Block, Definition, Expression, ExpressionId, Function,
+    Arm, BinaryOperator, Binding, Block, Catch, Definition, Expression, ExpressionId, Function,
     Identifier, Record, RecordKind, Statement, StatementId, Surface, TypeSyntax, UnaryOperator,
 };
 use crate::{
@@ -76,7 +76,12 @@ impl Parser<'_> {
     }
 
     fn function(&mut self) -> Parsed<Function> {
-        let (name, _) = (self.identifier()?, self.cursor.expect("(")?);
+        let name = self.identifier()?;
+        self.function_called(name)
+    }
+
+    fn function_called(&mut self, name: Identifier) -> Parsed<Function> {
+        self.cursor.expect("(")?;
         let parameters = Cursor::list(self, ")", Self::binding)?;
         let result = self.cursor.eat("->").then(|| self.type_syntax()).transpose()?;
         let is_inline = self.cursor.eat("inline");
@@ -97,7 +102,7 @@ impl Parser<'_> {
 
     fn type_syntax(&mut self) -> Parsed<TypeSyntax> {
         const MAX_DIMENSIONS: usize = 2000;
-        let mut ty = TypeSyntax::Named(self.identifier()?);
+        let mut ty = Cursor::nested(self, Self::element_type)?;
         for _ in 0..MAX_DIMENSIONS {
             if !(self.is_second("]") && self.cursor.eat("[")) {
                 break;
@@ -106,6 +111,22 @@ impl Parser<'_> {
             ty = ty.array();
         }
         Ok(ty)
+    }
+
+    fn element_type(&mut self) -> Parsed<TypeSyntax> {
+        let is_function = self.cursor.eat("fn");
+        if !(is_function || self.cursor.eat("yield")) {
+            return self.identifier().map(TypeSyntax::Named);
+        }
+        self.cursor.expect("[")?;
+        let inner = Box::new(self.type_syntax()?);
+        let ty = if is_function {
+            self.cursor.expect("(")?;
+            TypeSyntax::Function(inner, Cursor::list(self, ")", Self::type_syntax)?)
+        } else {
+            TypeSyntax::Generator(inner)
+        };
+        self.cursor.expect("]").map(|_| ty)
     }
 
     fn is_second(&self, text: &str) -> bool {
@@ -137,7 +158,7 @@ impl Parser<'_> {
 
     fn end_statement(&mut self, statement: Statement, start: Span) -> Parsed<StatementId> {
         use Statement::*;
-        if !matches!(statement, Block(..) | If(..) | Loop(_) | While(_) | For(..) | ForEach(..)) {
+        if !matches!(statement, Block(..) | If(..) | Loop(_) | While(_) | For(..) | ForEach(..) | Function(_) | Try(..)) {
             self.cursor.expect(";")?;
         }
         Ok(self.program.add_statement(statement, self.cursor.since(start).on_line(0)))
@@ -170,6 +191,14 @@ impl Parser<'_> {
             Statement::Continue
         } else if self.cursor.eat("return") {
             Statement::Return((!self.cursor.at(";")).then(|| self.marked()).transpose()?)
+        } else if !self.is_second("(") && self.cursor.eat("fn") {
+            Statement::Function(Box::new(self.function()?))
+        } else if self.cursor.eat("throw") {
+            Statement::Throw(self.marked()?)
+        } else if self.cursor.eat("try") {
+            self.try_statement()?
+        } else if self.cursor.eat("yield") {
+            Statement::Yield(self.marked()?)
         } else if is_label {
             let (label, _) = (self.cursor.name("a label")?, self.cursor.advance());
             Statement::Block(Some(label), self.block()?)
@@ -178,6 +207,15 @@ impl Parser<'_> {
         } else {
             self.assignment()?
         })
+    }
+
+    fn try_statement(&mut self) -> Parsed<Statement> {
+        let (body, mut catches) = (self.block()?, Vec::new());
+        while self.cursor.eat("catch") {
+            catches.push(Catch { binding: self.binding()?, body: self.block()? });
+        }
+        let cleanup = if self.cursor.eat("finally") { self.block()? } else { Block::new() };
+        Ok(Statement::Try(body, catches, cleanup))
     }
 
     fn for_loop(&mut self) -> Parsed<Statement> {
@@ -297,6 +335,9 @@ impl Parser<'_> {
             let (statements, value) = self.braces()?;
             let missing = || Diagnostic::new(self.cursor.previous(), "`do` must end in a value");
             Expression::Sequence(statements, value.ok_or_else(missing)?)
+        } else if self.cursor.eat("fn") {
+            let name = Identifier { name: "lambda".into(), span: start.on_line(0) };
+            Expression::Lambda(Box::new(self.function_called(name)?))
         } else if self.cursor.eat("$") {
             let (operation, _) = (self.operation()?, self.cursor.expect("(")?);
             Expression::Intrinsic(operation, Cursor::list(self, ")", Self::expression)?)

@@ -55,12 +55,17 @@ impl Printer<'_> {
         self.pen.end("");
     }
 
-    fn function(&mut self, Function { name, parameters, result, body, is_inline }: &Function) {
-        self.pen.origin = name.span;
-        self.pen.write(format_args!("fn {name}({}) ", comma_separated(parameters)));
+    fn function(&mut self, function: &Function) {
+        self.pen.origin = function.name.span;
+        self.pen.write(format_args!("fn {}", function.name));
+        self.after_name(function);
+        self.pen.end("");
+    }
+
+    fn after_name(&mut self, Function { parameters, result, body, is_inline, .. }: &Function) {
+        self.pen.write(format_args!("({}) ", comma_separated(parameters)));
         result.iter().for_each(|result| self.pen.write(format_args!("-> {result} ")));
         self.block(if *is_inline { "inline " } else { "" }, body);
-        self.pen.end("");
     }
 
     fn block(&mut self, prefix: &str, block: &Block) {
@@ -111,6 +116,9 @@ impl Printer<'_> {
             Statement::Continue => self.pen.write("continue"),
             Statement::Return(None) => self.pen.write("return"),
             Statement::Return(Some(value)) => self.marked("return ", *value, false),
+            Statement::Throw(value) => self.marked("throw ", *value, false),
+            Statement::Yield(value) => self.marked("yield ", *value, false),
+            Statement::Function(function) => return self.function(function),
             _ => {
                 self.compound(statement);
                 return self.pen.end("");
@@ -143,6 +151,15 @@ impl Printer<'_> {
                 self.marked(&format!("for {binding} in "), *source, false);
                 self.block(" ", body);
             }
+            Statement::Try(body, catches, cleanup) => {
+                self.block("try ", body);
+                for catch in catches {
+                    self.block(&format!(" catch {} ", catch.binding), &catch.body);
+                }
+                if !cleanup.is_empty() {
+                    self.block(" finally ", cleanup);
+                }
+            }
             _ => unreachable!("the other statements end in a semicolon"),
         }
     }
@@ -172,7 +189,7 @@ impl Printer<'_> {
             Unary(..) | Literal(_) | New(_) => (UNARY, false),
             NewArray(..) => (UNARY, true),
             Call(..) | Intrinsic(..) | Field(..) | Index(..) => (POSTFIX, true),
-            Default(_) | Name(_) | Ascribe(..) | Sequence(..) => (POSTFIX, false),
+            Default(_) | Name(_) | Ascribe(..) | Sequence(..) | Lambda(_) => (POSTFIX, false),
         };
         if can_fail && !mark.admits(self.program.span_of(id).line()) {
             self.marked("(", id, true);
@@ -225,6 +242,10 @@ impl Printer<'_> {
             Expression::Sequence(statements, value) => {
                 self.pen.write("do ");
                 self.braces(statements, Some(*value));
+            }
+            Expression::Lambda(function) => {
+                self.pen.write("fn");
+                self.after_name(function);
             }
         }
     }

@@ -91,6 +91,7 @@ impl Children<'_> {
             Call(callee, arguments) => self.values([callee]).values(arguments),
             Intrinsic(_, operands) | NewArray(_, operands) => self.values(operands),
             Sequence(statements, value) => self.block(statements).values([value]),
+            Lambda(function) => self.block(&function.body),
         }
     }
 
@@ -100,7 +101,7 @@ impl Children<'_> {
             Break(_) | Continue => self,
             Declare(_, _, value) | Return(value) => self.values(value),
             Assign(place, value) | Update(place, _, _, value) => self.values([place, value]),
-            Step(value, ..) | Evaluate(value) => self.values([value]),
+            Step(value, ..) | Evaluate(value) | Throw(value) | Yield(value) => self.values([value]),
             Block(_, body) | Loop(body) => self.block(body),
             If(arms, otherwise) => arms
                 .iter()
@@ -111,6 +112,11 @@ impl Children<'_> {
                 self.block(start).values([&arm.condition]).block(&arm.body).block(step)
             }
             ForEach(_, source, body) => self.values([source]).block(body),
+            Function(function) => self.block(&function.body),
+            Try(body, catches, cleanup) => catches
+                .iter()
+                .fold(self.block(body), |all, catch| all.block(&catch.body))
+                .block(cleanup),
         }
     }
 

@@ -11,7 +11,8 @@ pub const DUMP_LEXICON: Lexicon = Lexicon {
     symbols: "( ) [ ] { } , : ; . @ $ = -> + - * / % & | ^ ! < <= > >= == != << >> && || \
               ++ -- += -= *= /= %= &= |= ^= <<= >>=",
     keywords: "fn let if else loop while for do break continue return unreachable new default \
-               true false null inf nan inff32 nanf32 empty descriptor",
+               true false null inf nan inff32 nanf32 empty descriptor \
+               throw try catch finally yield",
     line_comments: &["//"],
     block_comments: false,
     word: dump_word,

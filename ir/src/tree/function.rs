@@ -5,7 +5,11 @@ use std::ops::{Index, IndexMut};
 use la_arena::{Arena, Idx};
 use smallvec::SmallVec;
 
-use crate::{Callable, Constant, Name, Operation, Signature, Span, Table, Type};
+use super::Lambda;
+use crate::{Callable, Constant, Declarations, Name, Operation, Signature, Span, Table, Type};
+
+/// The record that every exception is, or extends.
+pub const EXCEPTION: &str = "Exception";
 
 /// Names an [`Expression`] of one function.
 pub type ExpressionId = Idx<Expression>;
@@ -80,6 +84,8 @@ pub enum Expression {
     Or(ExpressionId, ExpressionId),
     /// `do { statements; value }`. The value sees the statements' variables.
     Sequence(Block, Option<ExpressionId>),
+    /// A new closure.
+    Lambda(Box<Lambda>),
 }
 
 /// Something that is done.
@@ -100,8 +106,27 @@ pub enum Statement {
     Loop(LabelId, Block),
     /// Leaves a block or loop around it.
     Break(LabelId),
-    /// Leaves the function.
+    /// Leaves the function, or the innermost lambda.
     Return(Option<ExpressionId>),
+    /// Throws an [`EXCEPTION`], which must not be `null`.
+    Throw(ExpressionId),
+    /// `try { body } catch name: Record { handler } finally { cleanup }`.
+    ///
+    /// The cleanup runs when control leaves the body in any way. After that, an exception from
+    /// the body goes to the first handler that it fits, or else travels on.
+    Try(Block, Vec<Catch>, Block),
+    /// Returns `true` from a lambda, and makes the closure's next call go on from here. Once a call
+    /// of such a closure has ended in another way, every later one returns `false`.
+    Yield,
+}
+
+/// One handler of a `try`.
+#[derive(Clone, Debug)]
+pub struct Catch {
+    /// What receives the exception. Its type says which exceptions fit.
+    pub variable: VariableId,
+    /// What runs.
+    pub body: Block,
 }
 
 /// One `if` or `else if`.
@@ -161,6 +186,18 @@ impl Function {
     /// Adds an [`Expression::Constant`].
     pub fn constant(&mut self, constant: Constant, span: Span) -> ExpressionId {
         self.add_expression(Expression::Constant(constant), constant.ty(), span)
+    }
+
+    /// Adds what a variable of type `ty` holds before it is set.
+    pub fn default_of(&mut self, ty: Type, declarations: &Declarations, span: Span) -> ExpressionId {
+        let Type::Tuple(name) = ty else {
+            let constant = Constant::default_of(ty).expect("any other value has a default");
+            return self.constant(constant, span);
+        };
+        let types = declarations.records[&name].fields.values();
+        let scalars = types.filter_map(|&ty| Constant::default_of(ty));
+        let fields: Vec<_> = scalars.map(|field| self.constant(field, span)).collect();
+        self.apply(Operation::MakeTuple(name), fields, ty, span)
     }
 
     /// Adds an [`Expression::Variable`].

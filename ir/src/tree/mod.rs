@@ -4,6 +4,7 @@
 //! constants or variables, so that the order of evaluation is the order of the statements.
 
 mod function;
+mod lambda;
 mod load;
 mod parse;
 mod print;
@@ -11,9 +12,10 @@ mod traverse;
 mod verify;
 
 pub use function::{
-    Arm, Block, Expression, ExpressionId, Function, Label, LabelId, Statement, StatementId,
+    Arm, Block, Catch, EXCEPTION, Expression, ExpressionId, Function, Label, LabelId, Statement, StatementId,
     Variable, VariableId,
 };
+pub use lambda::{CALL, Lambda};
 pub use traverse::{Node, Part};
 
 use crate::{

@@ -1,7 +1,7 @@
 //! Reads the text of `typed` and `anf`, and works out the type of each expression.
 
 use super::{
-    Arm, Block, Expression, ExpressionId, Function, INFIX, LabelId, Statement, VariableId, verify,
+    Arm, Block, Catch, Expression, ExpressionId, Function, INFIX, LabelId, Lambda, Statement, VariableId, verify,
 };
 use crate::{
     Callable, Diagnostic, Dump, Name, Operation, Primitive, Program, Scopes, Span, Type, Typing,
@@ -29,12 +29,7 @@ fn function(cursor: &mut Cursor) -> Parsed<Function> {
     let function = Function::new(cursor.name("a function's name")?, Type::Void, span);
     let (variables, labels) = Default::default();
     let mut parser = Parser { cursor, function, variables, labels, unmarked: Unmarked::new() };
-    parser.cursor.expect("(")?;
-    parser.function.parameters = Cursor::list(&mut parser, ")", |parser| {
-        let (name, variable) = parser.declaration()?;
-        parser.variables.declare(name, variable);
-        Ok(variable)
-    })?;
+    parser.function.parameters = parser.parameters()?;
     parser.function.result = parser.result_type()?;
     parser.function.is_inline = parser.cursor.eat("inline");
     parser.function.body = parser.block()?;
@@ -58,6 +53,18 @@ impl<'text> AsMut<Cursor<'text>> for Parser<'_, 'text> {
 impl<'text> DumpParser<'text> for Parser<'_, 'text> {}
 
 impl Parser<'_, '_> {
+    fn parameters(&mut self) -> Parsed<Vec<VariableId>> {
+        self.cursor.expect("(")?;
+        Cursor::list(self, ")", Self::parameter)
+    }
+
+    /// Reads a variable that has no `let`, and brings it into scope.
+    fn parameter(&mut self) -> Parsed<VariableId> {
+        let (name, variable) = self.declaration()?;
+        self.variables.declare(name, variable);
+        Ok(variable)
+    }
+
     fn block(&mut self) -> Parsed<Block> {
         match self.sequence()? {
             (block, None) => Ok(block),
@@ -79,7 +86,7 @@ impl Parser<'_, '_> {
                 statement => {
                     if !matches!(
                         statement,
-                        Statement::If(..) | Statement::Block(..) | Statement::Loop(..)
+                        Statement::If(..) | Statement::Block(..) | Statement::Loop(..) | Statement::Try(..)
                     ) {
                         self.cursor.expect(";")?;
                     }
@@ -114,6 +121,12 @@ impl Parser<'_, '_> {
             Statement::Break(look_up(self.cursor, &self.labels, "label")?)
         } else if self.cursor.eat("return") {
             Statement::Return((!self.cursor.at(";")).then(|| self.marked()).transpose()?)
+        } else if self.cursor.eat("throw") {
+            Statement::Throw(self.marked()?)
+        } else if self.cursor.eat("try") {
+            self.try_statement()?
+        } else if self.cursor.eat("yield") {
+            Statement::Yield
         } else if after_name == Some(":") {
             self.labelled()?
         } else if after_name == Some("=") {
@@ -123,6 +136,36 @@ impl Parser<'_, '_> {
         } else {
             Statement::Evaluate(self.marked()?)
         })
+    }
+
+    fn try_statement(&mut self) -> Parsed<Statement> {
+        let (body, mut catches) = (self.block()?, Vec::new());
+        while self.cursor.eat("catch") {
+            self.variables.enter();
+            catches.push(Catch { variable: self.parameter()?, body: self.block()? });
+            self.variables.leave();
+        }
+        let cleanup = if self.cursor.eat("finally") { self.block()? } else { Block::new() };
+        Ok(Statement::Try(body, catches, cleanup))
+    }
+
+    fn lambda(&mut self) -> Parsed<Lambda> {
+        let (_, record, _) =
+            (self.cursor.expect("[")?, self.cursor.name("a record")?, self.cursor.expect("]")?);
+        let name = self.cursor.name("a name for the closure")?;
+        let own = self.function.add_variable(Type::Record(record), Some(name));
+        self.variables.enter();
+        self.variables.declare(name, own);
+        let parameters = self.parameters()?;
+        let mut lambda = Lambda { parameters, ..Lambda::new(record, own, self.result_type()?) };
+        if self.cursor.eat("with") {
+            self.cursor.expect("(")?;
+            lambda.captures =
+                Cursor::list(self, ")", |it| look_up(it.cursor, &it.variables, "variable"))?;
+        }
+        lambda.body = self.block()?;
+        self.variables.leave();
+        Ok(lambda)
     }
 
     fn labelled(&mut self) -> Parsed<Statement> {
@@ -187,6 +230,8 @@ impl Parser<'_, '_> {
         } else if self.cursor.eat("do") {
             let (statements, value) = self.sequence()?;
             Expression::Sequence(statements, value)
+        } else if self.cursor.eat("fn") {
+            Expression::Lambda(Box::new(self.lambda()?))
         } else if self.cursor.at("$") || self.cursor.text_of(self.cursor.ahead(1)) == "(" {
             let operation = match self.cursor.eat("$") {
                 true => self.operation()?,

@@ -1,7 +1,7 @@
 //! The text of `typed` and `anf`.
 
 use super::{
-    Block, Expression, ExpressionId, Function, INFIX, Label, LabelId, Statement, StatementId,
+    Block, Expression, ExpressionId, Function, INFIX, Label, LabelId, Lambda, Statement, StatementId,
     Variable, VariableId,
 };
 use crate::{
@@ -22,15 +22,8 @@ pub(super) fn function(function: &Function, listing: &mut Listing) {
         labels: Table::filled(&function.labels, None),
         label_names: Namer::default(),
     };
-    printer.pen.write(format_args!("fn {}(", Word(&function.name)));
-    for (index, &parameter) in function.parameters.iter().enumerate() {
-        printer.pen.write(if index == 0 { "" } else { ", " });
-        printer.declare(parameter);
-    }
-    printer.pen.write(") ");
-    if function.result != Type::Void {
-        printer.pen.write(format_args!("-> {} ", function.result));
-    }
+    printer.pen.write(format_args!("fn {}", Word(&function.name)));
+    printer.signature(&function.parameters, function.result);
     printer.pen.write(if function.is_inline { "inline " } else { "" });
     printer.block(&function.body);
     printer.pen.end("");
@@ -47,6 +40,33 @@ struct Printer<'a> {
 }
 
 impl Printer<'_> {
+    fn signature(&mut self, parameters: &[VariableId], result: Type) {
+        self.list(parameters, Self::declare);
+        if result != Type::Void {
+            self.pen.write(format_args!("-> {result} "));
+        }
+    }
+
+    fn list(&mut self, variables: &[VariableId], write: fn(&mut Self, VariableId)) {
+        self.pen.write("(");
+        for (index, &variable) in variables.iter().enumerate() {
+            self.pen.write(if index == 0 { "" } else { ", " });
+            write(self, variable);
+        }
+        self.pen.write(") ");
+    }
+
+    fn lambda(&mut self, lambda: &Lambda) {
+        self.pen.write(format_args!("fn[{}] ", Word(&lambda.record)));
+        self.variable(lambda.own);
+        self.signature(&lambda.parameters, lambda.result);
+        if !lambda.captures.is_empty() {
+            self.pen.write("with ");
+            self.list(&lambda.captures, Self::variable);
+        }
+        self.block(&lambda.body);
+    }
+
     fn block(&mut self, block: &Block) {
         if block.is_empty() {
             return self.pen.write("{}");
@@ -100,6 +120,23 @@ impl Printer<'_> {
             }
             Statement::Return(None) => self.pen.write("return"),
             Statement::Return(Some(value)) => self.marked("return ", *value, false),
+            Statement::Throw(value) => self.marked("throw ", *value, false),
+            Statement::Try(body, catches, cleanup) => {
+                self.pen.write("try ");
+                self.block(body);
+                for catch in catches {
+                    self.pen.write(" catch ");
+                    self.declare(catch.variable);
+                    self.pen.write(" ");
+                    self.block(&catch.body);
+                }
+                if !cleanup.is_empty() {
+                    self.pen.write(" finally ");
+                    self.block(cleanup);
+                }
+                return self.pen.end("");
+            }
+            Statement::Yield => self.pen.write("yield"),
         }
         self.pen.end(";");
     }
@@ -157,6 +194,7 @@ impl Printer<'_> {
                 }
                 self.pen.close(origin);
             }
+            Expression::Lambda(lambda) => self.lambda(lambda),
             Expression::And(..) | Expression::Or(..) => unreachable!("these are infix"),
         }
     }

@@ -38,6 +38,20 @@ impl Function {
         postorder(roots, |node, children| self.push_children(node, children))
     }
 
+    /// The nodes of `block` in the same order, less those inside a lambda, which run on their own.
+    pub fn own_nodes(&self, block: &[StatementId]) -> Vec<Node> {
+        postorder(block.iter().copied().map(Node::Statement), |node, children| {
+            if !matches!(node, Node::Expression(id) if matches!(self[id], Expression::Lambda(_))) {
+                self.push_children(node, children);
+            }
+        })
+    }
+
+    /// Whether some statement of the body is wanted. It is quick to find that none is.
+    pub fn has_statement(&self, is_wanted: impl Fn(&Statement) -> bool) -> bool {
+        self.statements.values().any(&is_wanted) && self.statements().any(|id| is_wanted(&self[id]))
+    }
+
     /// Every expression of the body, in that order.
     pub fn expressions(&self) -> impl DoubleEndedIterator<Item = ExpressionId> + use<> {
         self.nodes().into_iter().filter_map(|node| match node {
@@ -104,7 +118,8 @@ impl Function {
         }
     }
 
-    fn push_children(&self, node: Node, children: &mut Vec<Node>) {
+    /// Appends the nodes directly inside `node` to `children`, from left to right.
+    pub fn push_children(&self, node: Node, children: &mut Vec<Node>) {
         let block = |block: &'_ Block, children: &mut Vec<Node>| {
             children.extend(block.iter().copied().map(Node::Statement));
         };
@@ -121,11 +136,13 @@ impl Function {
                     block(statements, children);
                     children.extend(value.map(Node::Expression));
                 }
+                Expression::Lambda(lambda) => block(&lambda.body, children),
             },
             Node::Statement(id) => match &self[id] {
                 Statement::Let(_, value)
                 | Statement::Assign(_, value)
-                | Statement::Evaluate(value) => {
+                | Statement::Evaluate(value)
+                | Statement::Throw(value) => {
                     children.push(Node::Expression(*value));
                 }
                 Statement::If(arms, otherwise) => {
@@ -136,7 +153,12 @@ impl Function {
                     block(otherwise, children);
                 }
                 Statement::Block(_, body) | Statement::Loop(_, body) => block(body, children),
-                Statement::Break(_) => {}
+                Statement::Break(_) | Statement::Yield => {}
+                Statement::Try(body, catches, cleanup) => {
+                    block(body, children);
+                    block(cleanup, children);
+                    catches.iter().for_each(|catch| block(&catch.body, children));
+                }
                 Statement::Return(value) => children.extend(value.map(Node::Expression)),
             },
         }
@@ -157,6 +179,11 @@ impl Expression {
                 visit(Part::Block(statements));
                 value.iter_mut().map(Part::Expression).for_each(visit);
             }
+            Self::Lambda(lambda) => {
+                let declared = [&mut lambda.own].into_iter().chain(&mut lambda.parameters);
+                declared.chain(&mut lambda.captures).map(Part::Variable).for_each(&mut visit);
+                visit(Part::Block(&mut lambda.body));
+            }
         }
     }
 }
@@ -169,7 +196,7 @@ impl Statement {
                 visit(Part::Expression(value));
                 visit(Part::Variable(variable));
             }
-            Self::Evaluate(value) => visit(Part::Expression(value)),
+            Self::Evaluate(value) | Self::Throw(value) => visit(Part::Expression(value)),
             Self::If(arms, otherwise) => {
                 for arm in arms {
                     visit(Part::Expression(&mut arm.condition));
@@ -181,6 +208,15 @@ impl Statement {
                 visit(Part::Label(label));
                 visit(Part::Block(body));
             }
+            Self::Try(body, catches, cleanup) => {
+                visit(Part::Block(body));
+                visit(Part::Block(cleanup));
+                for catch in catches {
+                    visit(Part::Variable(&mut catch.variable));
+                    visit(Part::Block(&mut catch.body));
+                }
+            }
+            Self::Yield => {}
             Self::Break(label) => visit(Part::Label(label)),
             Self::Return(value) => value.iter_mut().map(Part::Expression).for_each(visit),
         }

@@ -4,16 +4,19 @@
 //! - each expression has the type that its operation gives, and fits where it stands;
 //! - a variable is declared once, and used only in its scope;
 //! - a label is declared once, and `break` names one that is around it;
-//! - no node has two parents.
+//! - no node has two parents;
+//! - a lambda has the signature of its record's method `call`, and no `break` leaves it;
+//! - what is thrown or caught is an `Exception`;
+//! - `yield` stands in a lambda from nothing to `bool`, and not inside an expression.
 //!
 //! In `anf`, every operand, condition and returned value is an atom; there is no `&&`, `||` or `do`;
-//! and no value is a tuple.
+//! no value is a tuple; and there is no lambda, `throw` or `try`.
 
 use super::{
-    Block, Expression, ExpressionId, Function, Label, Node, Statement, StatementId, Variable,
+    Block, CALL, EXCEPTION, Expression, ExpressionId, Function, Label, LabelId, Lambda, Node, Statement, StatementId, Variable,
     VariableId,
 };
-use crate::{Diagnostic, Program, Span, Table, Type, Typing, deeper};
+use crate::{Diagnostic, Member, Program, Span, Table, Type, Typing, deeper};
 
 type Verdict = Result<(), Diagnostic>;
 
@@ -26,6 +29,8 @@ pub(super) fn program(program: &Program<Function>) -> Verdict {
             variables: Table::filled(&function.variables, Life::Unborn),
             labels: Table::filled(&function.labels, Life::Unborn),
             seen: Table::filled(&function.expressions, false),
+            body: Body::returning(function.result),
+            closures: Table::filled(&function.variables, false),
         };
         function.parameters.iter().try_for_each(|&each| verifier.declare(each, function.span))?;
         verifier.sequence(&function.body, None)?;
@@ -53,6 +58,9 @@ pub(super) fn infer(
         Expression::Sequence(_, value) => {
             Ok(value.map_or(Type::Void, |value| function.type_of(value)))
         }
+        Expression::Lambda(lambda) => {
+            typing.storable(Type::Record(lambda.record)).map(|()| Type::Record(lambda.record))
+        }
     };
     ty.map_err(|message| Diagnostic::new(function.span_of(id), message))
 }
@@ -70,6 +78,23 @@ struct Verifier<'a> {
     variables: Table<Variable, Life>,
     labels: Table<Label, Life>,
     seen: Table<Expression, bool>,
+    body: Body,
+    /// Whether a variable is what a lambda calls itself.
+    closures: Table<Variable, bool>,
+}
+
+/// The function or the innermost lambda.
+struct Body {
+    result: Type,
+    may_yield: bool,
+    /// Its labels that are around the present point.
+    labels: Vec<LabelId>,
+}
+
+impl Body {
+    fn returning(result: Type) -> Self {
+        Self { result, may_yield: false, labels: Vec::new() }
+    }
 }
 
 impl Verifier<'_> {
@@ -93,6 +118,7 @@ impl Verifier<'_> {
             }
             Statement::Assign(variable, value) => {
                 self.fitting(*value, function[*variable].ty)?;
+                require(!self.closures[*variable], span, "a lambda's own name cannot be assigned")?;
                 require(
                     self.variables[*variable] == Life::InScope,
                     span,
@@ -111,19 +137,79 @@ impl Verifier<'_> {
             Statement::Block(label, body) | Statement::Loop(label, body) => {
                 require(self.labels[*label] == Life::Unborn, span, "this label is declared twice")?;
                 self.labels[*label] = Life::InScope;
-                self.sequence(body, None).map(|()| self.labels[*label] = Life::Over)
+                self.body.labels.push(*label);
+                self.sequence(body, None)?;
+                self.body.labels.pop();
+                self.labels[*label] = Life::Over;
+                Ok(())
             }
             Statement::Break(label) => {
                 require(self.labels[*label] == Life::InScope, span, "this label is not in scope")
             }
             Statement::Return(Some(value)) => {
-                require(function.result != Type::Void, span, "this function returns nothing")?;
-                self.fitting(*value, function.result)
+                require(self.body.result != Type::Void, span, "this function returns nothing")?;
+                self.fitting(*value, self.body.result)
             }
             Statement::Return(None) => {
-                require(function.result == Type::Void, span, "this must return a value")
+                require(self.body.result == Type::Void, span, "this must return a value")
             }
+            Statement::Throw(value) => {
+                self.exception(Type::Null, span)?;
+                self.fitting(*value, Type::Record(EXCEPTION.into()))
+            }
+            Statement::Try(body, catches, cleanup) => {
+                self.exception(Type::Null, span)?;
+                self.sequence(body, None)?;
+                for catch in catches {
+                    let ty = function[catch.variable].ty;
+                    require(ty != Type::Null, span, "`null` is never thrown")?;
+                    self.declare(catch.variable, span)?;
+                    self.exception(ty, span)?;
+                    self.sequence(&catch.body, None)?;
+                    self.variables[catch.variable] = Life::Over;
+                }
+                self.sequence(cleanup, None)
+            }
+            Statement::Yield => require(
+                self.body.may_yield,
+                span,
+                "`yield` must be a statement of a lambda from nothing to `bool`",
+            ),
         }
+    }
+
+    /// Checks that the program declares exceptions, and that `ty` fits them.
+    fn exception(&self, ty: Type, span: Span) -> Verdict {
+        let root = Type::Record(EXCEPTION.into());
+        let verdict = self.typing.storable(root).and_then(|()| self.typing.expect(ty, root));
+        verdict.map_err(|message| Diagnostic::new(span, message))
+    }
+
+    fn lambda(&mut self, lambda: &Lambda, span: Span) -> Verdict {
+        let (function, record) = (self.function, lambda.record);
+        let method = self.typing.declarations().implementation(Member { record, name: CALL.into() });
+        let parameters = lambda.parameters.iter().map(|&parameter| function[parameter].ty);
+        let agrees = method.and_then(|name| self.typing.signature(name).ok()).is_some_and(|it| {
+            it.result == lambda.result && it.parameters[1..].iter().copied().eq(parameters)
+        });
+        require(agrees, span, "the lambda's record must have a method `call` of the same types")?;
+        let is_own = function[lambda.own].ty == Type::Record(record);
+        require(is_own, span, "the lambda's own name must have the type of its record")?;
+        let is_visible = lambda.captures.iter().all(|&it| self.variables[it] == Life::InScope);
+        require(is_visible, span, "the lambda captures a variable that is not in scope")?;
+
+        let declared = || lambda.parameters.iter().copied().chain([lambda.own]);
+        declared().try_for_each(|variable| self.declare(variable, span))?;
+        self.closures[lambda.own] = true;
+        let may_yield = lambda.parameters.is_empty() && lambda.result == Type::Bool;
+        let inner = Body { may_yield, ..Body::returning(lambda.result) };
+        let outer = std::mem::replace(&mut self.body, inner);
+        outer.labels.iter().for_each(|&label| self.labels[label] = Life::Over);
+        self.sequence(&lambda.body, None)?;
+        outer.labels.iter().for_each(|&label| self.labels[label] = Life::InScope);
+        declared().for_each(|variable| self.variables[variable] = Life::Over);
+        self.body = outer;
+        Ok(())
     }
 
     fn declare(&mut self, variable: VariableId, span: Span) -> Verdict {
@@ -160,7 +246,11 @@ impl Verifier<'_> {
             Expression::And(a, b) | Expression::Or(a, b) => {
                 self.expression(*a).and_then(|()| self.expression(*b))
             }
-            Expression::Sequence(block, value) => self.sequence(block, *value),
+            Expression::Sequence(block, value) => {
+                let may_yield = std::mem::take(&mut self.body.may_yield);
+                self.sequence(block, *value).map(|()| self.body.may_yield = may_yield)
+            }
+            Expression::Lambda(lambda) => self.lambda(lambda, span),
         })?;
         let verdict = self.typing.expect(infer(function, id, self.typing)?, function.type_of(id));
         verdict.map_err(|message| Diagnostic::new(span, message))
@@ -186,13 +276,16 @@ pub(super) fn normal_form(function: &Function) -> Verdict {
                 _ => require(
                     function.is_atom(id),
                     function.span_of(id),
-                    "`anf` has no `&&`, `||` or `do`",
+                    "`anf` has no `&&`, `||`, `do` or lambda",
                 ),
             }
         }
         Node::Statement(id) => match &function[id] {
             Statement::If(arms, _) => arms.iter().try_for_each(|arm| atom(arm.condition)),
             Statement::Return(Some(value)) => atom(*value),
+            Statement::Throw(_) | Statement::Try(..) => {
+                require(false, function.span_of_statement(id), "`anf` has no `throw` or `try`")
+            }
             _ => Ok(()),
         },
     })

@@ -18,6 +18,8 @@ pub struct Dialect {
     pub variables_hide_variables: bool,
     /// Whether a variable hides the function of its name.
     pub variables_hide_functions: bool,
+    /// Whether the name of a function, where it is not called, stands for it as a value.
+    pub names_functions: bool,
     /// Whether a call that gives a value may stand as a statement.
     pub discards_results: bool,
     /// Whether the fields of a class are reached only through `self`.
@@ -46,6 +48,7 @@ impl Dialect {
         redefines_prelude: false,
         variables_hide_variables: true,
         variables_hide_functions: false,
+        names_functions: false,
         discards_results: true,
         has_private_fields: false,
         strings_have_length: false,

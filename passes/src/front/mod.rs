@@ -12,6 +12,7 @@ mod yaoocai;
 
 pub use dialect::Dialect;
 pub(crate) use parse::{SourceText, guess_language};
+pub(crate) use typecheck::ALL_PATHS_RETURN;
 use terrace_ir::{Source, surface::Surface};
 
 use crate::{Compiler, Registry, Result};

@@ -103,9 +103,15 @@ pub trait Grammar<'a>: AsMut<Cursor<'a>> + Sized {
 
     /// Reads the next token as the name of a type, and then any number of `[]`.
     fn array_type(&mut self) -> Parsed<TypeSyntax> {
+        let cursor = self.as_mut();
+        let element = TypeSyntax::named(cursor.text(), cursor.advance().span);
+        self.arrays_of(element)
+    }
+
+    /// Reads any number of `[]` after a type.
+    fn arrays_of(&mut self, mut ty: TypeSyntax) -> Parsed<TypeSyntax> {
         Cursor::level(self, |parser| {
             let cursor = parser.as_mut();
-            let mut ty = TypeSyntax::named(cursor.text(), cursor.advance().span);
             while cursor.is_ahead(1, "]") && cursor.eat("[") {
                 cursor.nest()?;
                 cursor.advance();
@@ -225,7 +231,7 @@ fn skip_statement(cursor: &mut Cursor) {
             ";" => {}
             _ => continue,
         }
-        if depth == 0 && !cursor.at("else") {
+        if depth == 0 && !["else", "catch", "finally"].iter().any(|word| cursor.at(word)) {
             return;
         }
     }

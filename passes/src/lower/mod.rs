@@ -10,6 +10,9 @@ mod shortcut_branches;
 mod split_if_arms;
 mod split_tuples;
 
+pub(crate) use remove_short_circuits::NO_SHORT_CIRCUITS;
+pub(crate) use split_if_arms::PLAIN_ELSE_IFS;
+
 use crate::Registry;
 
 pub(crate) fn register(registry: &mut Registry) {

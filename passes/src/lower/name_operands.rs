@@ -18,7 +18,7 @@ use super::{
     remove_short_circuits::NO_SHORT_CIRCUITS, split_if_arms::PLAIN_ELSE_IFS,
     split_tuples::NO_TUPLES,
 };
-use crate::{FunctionContext, FunctionPass, Info, Result};
+use crate::{FunctionContext, FunctionPass, Info, Result, features::{NO_EXCEPTIONS, NO_LAMBDAS}};
 
 pub struct NameOperands;
 
@@ -26,7 +26,7 @@ impl FunctionPass for NameOperands {
     type Input = Typed;
     type Output = Anf;
     const INFO: Info = Info::new("name-operands", "Gives each intermediate result a name")
-        .needs(&[NO_TUPLES, NO_SHORT_CIRCUITS, PLAIN_ELSE_IFS])
+        .needs(&[NO_LAMBDAS, NO_EXCEPTIONS, NO_TUPLES, NO_SHORT_CIRCUITS, PLAIN_ELSE_IFS])
         .example("fn norm(x: i32, y: i32) -> i32 { return x * x + y * y; }");
 
     fn run(&self, mut function: Function, _: &FunctionContext) -> Result<Function> {

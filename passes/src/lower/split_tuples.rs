@@ -14,7 +14,7 @@ use terrace_ir::{
     },
 };
 
-use crate::{Context, Info, Pass, Property, Result};
+use crate::{Context, Info, Pass, Property, Result, features::{NO_EXCEPTIONS, NO_LAMBDAS}};
 
 pub struct SplitTuples;
 
@@ -34,6 +34,7 @@ impl Pass for SplitTuples {
     type Input = Typed;
     type Output = Typed;
     const INFO: Info = Info::new("split-tuples", "Replaces each tuple by its fields")
+        .needs(&[NO_LAMBDAS, NO_EXCEPTIONS])
         .establishes(&[NO_TUPLES])
         .example(
             "tuple range { start: i32  size: i32 }

@@ -1,11 +1,11 @@
-//! Parses what stands at the top of a Javalette program, and types.
+//! Parses what stands at the top of a Javalette program.
 
 use terrace_ir::{
     surface::{Binding, Definition, Function, Identifier, Record, RecordKind, TypeSyntax},
-    text::{Cursor, Parsed, TokenKind},
+    text::{Cursor, Parsed},
 };
 
-use super::{DIALECT, Parser};
+use super::Parser;
 use crate::front::syntax::Grammar;
 
 impl Parser<'_> {
@@ -82,38 +82,17 @@ impl Parser<'_> {
     }
 
     /// What follows the name of a function.
-    fn function(&mut self, result: TypeSyntax, name: Identifier) -> Parsed<Function> {
+    pub fn function(&mut self, result: TypeSyntax, name: Identifier) -> Parsed<Function> {
+        Ok(Function::new(name, self.parameters()?, Some(result), self.block()?))
+    }
+
+    pub fn parameters(&mut self) -> Parsed<Vec<Binding>> {
         self.cursor.expect("(")?;
-        let parameters = Cursor::list(self, ")", Self::binding)?;
-        Ok(Function::new(name, parameters, Some(result), self.block()?))
+        Cursor::list(self, ")", Self::binding)
     }
 
     pub fn binding(&mut self) -> Parsed<Binding> {
         let ty = self.type_syntax("a type")?;
         Ok(Binding { name: self.identifier("a name")?, ty })
-    }
-
-    /// Reads a type, or reports that `what` was expected.
-    pub fn type_syntax(&mut self, what: &str) -> Parsed<TypeSyntax> {
-        if !(self.at_built_in_type() || self.cursor.peek().kind == TokenKind::Name) {
-            return Err(self.cursor.expected(what));
-        }
-        let mut ty = TypeSyntax::named(self.cursor.text(), self.cursor.advance().span);
-        Cursor::level(self, |parser| {
-            while parser.is_ahead(1, "]") && parser.cursor.eat("[") {
-                parser.cursor.nest()?;
-                parser.cursor.advance();
-                ty = ty.array();
-            }
-            Ok(ty)
-        })
-    }
-
-    pub fn at_built_in_type(&self) -> bool {
-        DIALECT.types.iter().any(|(name, _)| self.cursor.at(name))
-    }
-
-    pub fn is_ahead(&self, distance: usize, text: &str) -> bool {
-        self.cursor.text_of(self.cursor.ahead(distance)) == text
     }
 }

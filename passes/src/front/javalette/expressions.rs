@@ -2,7 +2,7 @@
 
 use terrace_ir::{
     Constant, Diagnostic, Span,
-    surface::{Expression, ExpressionId, TypeSyntax, UnaryOperator},
+    surface::{Block, Expression, ExpressionId, Function, Identifier, Statement, TypeSyntax, UnaryOperator},
     text::{Cursor, Parsed, TokenKind},
 };
 
@@ -19,6 +19,8 @@ impl Parser<'_> {
             UnaryOperator::Negate
         } else if self.cursor.eat("!") {
             UnaryOperator::Not
+        } else if self.cursor.eat("\\") {
+            return self.lambda(start);
         } else {
             return self.postfix();
         };
@@ -30,6 +32,30 @@ impl Parser<'_> {
             Expression::Unary(operator, start, Cursor::nested(self, Self::unary)?)
         };
         Ok(self.add(expression, start))
+    }
+
+    /// What follows the backslash: either `R(A a) -> e` or the older `(A a) -> R: e`.
+    fn lambda(&mut self, start: Span) -> Parsed<ExpressionId> {
+        let (result, parameters);
+        if self.cursor.at("(") {
+            parameters = self.parameters()?;
+            self.cursor.expect("->")?;
+            result = self.type_syntax("the type of the result")?;
+            self.cursor.expect(":")?;
+        } else {
+            result = self.type_syntax("the type of the result")?;
+            parameters = self.parameters()?;
+            self.cursor.expect("->")?;
+        }
+        let (first, value, mut body) = (self.cursor.peek().span, self.expression()?, Block::new());
+        let statement = match result {
+            TypeSyntax::Named(ty) if ty.name == "void" => Statement::Evaluate(value),
+            _ => Statement::Return(Some(value)),
+        };
+        self.push(statement, first, &mut body);
+        let name = Identifier { name: "lambda".into(), span: start };
+        let function = Function::new(name, parameters, Some(result), body);
+        Ok(self.add(Expression::Lambda(Box::new(function)), start))
     }
 
     fn postfix(&mut self) -> Parsed<ExpressionId> {
@@ -63,7 +89,7 @@ impl Parser<'_> {
             _ if self.cursor.eat("false") => Expression::Literal(Constant::Bool(false)),
             _ if self.cursor.eat("null") => Expression::Literal(Constant::Null),
             _ if self.cursor.eat("new") => self.new_object()?,
-            _ if self.is_ahead(2, ")") && self.is_ahead(3, "null") && self.cursor.eat("(") => {
+            _ if self.cursor.is_ahead(2, ")") && self.cursor.is_ahead(3, "null") && self.cursor.eat("(") => {
                 let ty = TypeSyntax::Named(self.identifier("the name of a structure or a class")?);
                 self.cursor.expect(")")?;
                 Expression::Ascribe(self.primary()?, ty)

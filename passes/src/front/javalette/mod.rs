@@ -3,6 +3,7 @@
 mod definitions;
 mod expressions;
 mod statements;
+mod types;
 
 use terrace_ir::{
     Source, Type,
@@ -30,6 +31,7 @@ const DIALECT: Dialect = Dialect {
         ("void", Type::Void),
     ],
     variables_hide_functions: true,
+    names_functions: true,
     discards_results: false,
     has_private_fields: true,
     needs_main: true,
@@ -40,9 +42,9 @@ const DIALECT: Dialect = Dialect {
 
 const LEXICON: Lexicon = {
     let mut lexicon = Lexicon::new(
-        "( ) { } [ ] , ; : . -> = ++ -- + - * / % ! == != < <= > >= && ||",
+        "( ) { } [ ] , ; : . -> = ++ -- + - * / % ! == != < <= > >= && || \\",
         "int double boolean void true false null if else while for return \
-         new struct typedef enum class extends",
+         new struct typedef enum class extends fn throw try catch finally yield",
     );
     lexicon.line_comments = &["//", "#"];
     lexicon

@@ -1,7 +1,7 @@
 //! Parses Javalette's statements.
 
 use terrace_ir::{
-    surface::{Block, Statement, UnaryOperator},
+    surface::{Block, Catch, Statement, UnaryOperator},
     text::{Parsed, TokenKind},
 };
 
@@ -23,6 +23,8 @@ impl Parser<'_> {
             Statement::While(self.arm()?)
         } else if self.cursor.eat("for") {
             self.for_each()?
+        } else if self.cursor.eat("try") {
+            self.try_statement()?
         } else {
             let simple = self.simple_statement()?;
             self.cursor.expect(";")?;
@@ -35,18 +37,24 @@ impl Parser<'_> {
     fn at_declaration(&self) -> bool {
         let is_name = |distance| self.cursor.ahead(distance).kind == TokenKind::Name;
         self.at_built_in_type()
-            || is_name(0) && (is_name(1) || self.is_ahead(1, "[") && self.is_ahead(2, "]"))
+            || is_name(0) && (is_name(1) || self.cursor.is_ahead(1, "[") && self.cursor.is_ahead(2, "]"))
     }
 
     fn declarations(&mut self, block: &mut Block) -> Parsed<()> {
         let ty = self.type_syntax("a type")?;
+        let mut name = self.identifier("the variable's name")?;
+        if self.cursor.at("(") {
+            let function = self.function(ty, name)?;
+            self.push(Statement::Function(Box::new(function)), name.span, block);
+            return Ok(());
+        }
         loop {
-            let name = self.identifier("the variable's name")?;
             let value = self.cursor.eat("=").then(|| self.expression()).transpose()?;
             self.push(Statement::Declare(name, Some(ty.clone()), value), name.span, block);
             if !self.cursor.eat(",") {
                 return self.cursor.expect(";").map(drop);
             }
+            name = self.identifier("the variable's name")?;
         }
     }
 
@@ -61,11 +69,26 @@ impl Parser<'_> {
         Ok(Statement::ForEach(binding, source, self.body()?))
     }
 
+    fn try_statement(&mut self) -> Parsed<Statement> {
+        let (body, mut catches) = (self.body()?, Vec::new());
+        while self.cursor.eat("catch") {
+            let (_, binding, _) =
+                (self.cursor.expect("(")?, self.binding()?, self.cursor.expect(")")?);
+            catches.push(Catch { binding, body: self.body()? });
+        }
+        let cleanup = if self.cursor.eat("finally") { self.body()? } else { Block::new() };
+        Ok(Statement::Try(body, catches, cleanup))
+    }
+
     /// A statement that ends in `;`, up to there.
     fn simple_statement(&mut self) -> Parsed<Statement> {
         if self.cursor.eat("return") {
             let value = (!self.cursor.at(";")).then(|| self.expression()).transpose()?;
             return Ok(Statement::Return(value));
+        } else if self.cursor.eat("throw") {
+            return self.expression().map(Statement::Throw);
+        } else if self.cursor.eat("yield") {
+            return self.expression().map(Statement::Yield);
         }
         let (place, token) = (self.expression()?, self.cursor.peek().span);
         Ok(if self.cursor.eat("=") {

@@ -3,6 +3,7 @@
 //! A rule that meets a mistake reports it and gives `None`. Whatever gets a `None` passes it on in
 //! silence, so that one mistake makes one message.
 
+use rustc_hash::FxHashSet;
 use terrace_ir::{
     Constant, Diagnostic, Name, Operation, Scopes, Span, Type, Typing,
     surface::{self, Identifier, Surface, TypeSyntax},
@@ -12,6 +13,7 @@ use terrace_ir::{
 use super::{
     environment::{Environment, Origin},
     functions::Routine,
+    generators::Generator,
     types::SourceType,
 };
 
@@ -23,16 +25,36 @@ pub struct Body<'a> {
     pub origin: Origin,
     pub surface: &'a Surface,
     pub function: Function,
-    pub result: Option<SourceType>,
+    pub frame: Frame,
     /// In a method, its class and the variable `self`.
     pub receiver: Option<(Name, VariableId)>,
     /// How many of the globals have their values by now.
     pub globals_set: usize,
     pub scopes: Scopes<Local>,
+    /// The variables that cannot be assigned to: `self`, and the names of nested functions.
+    pub fixed: FxHashSet<VariableId>,
     /// The labelled blocks and the loops around this point, innermost last.
     pub labels: Vec<(Option<Name>, LabelId)>,
     pub callees: Vec<usize>,
     pub errors: Vec<Diagnostic>,
+}
+
+/// The innermost function or lambda.
+#[derive(Clone, Copy)]
+pub struct Frame {
+    pub result: Option<SourceType>,
+    /// Where it is defined.
+    pub span: Span,
+    /// What it is as a generator, if it has a `yield`.
+    pub generator: Option<Generator>,
+    /// Whether the statement that is being checked stands inside an expression.
+    pub is_in_expression: bool,
+}
+
+impl Frame {
+    pub fn new(result: Option<SourceType>, span: Span) -> Self {
+        Self { result, span, generator: None, is_in_expression: false }
+    }
 }
 
 /// A variable, unless its type was wrong, and where it is declared.
@@ -64,15 +86,13 @@ impl<'a> Body<'a> {
         body.function.is_inline = routine.syntax.is_inline;
         if let Some(class) = routine.class {
             let name = Identifier { name: Name::new("self"), span: routine.syntax.name.span };
-            let receiver = body.declare(name, Some(Type::Record(class).into()));
+            let receiver = body.declare_fixed(name, Some(Type::Record(class).into()));
             body.function.parameters.extend(receiver);
             body.receiver = receiver.map(|variable| (class, variable));
         }
-        for (parameter, &ty) in routine.syntax.parameters.iter().zip(&routine.parameters) {
-            let variable = body.declare(parameter.name, ty);
-            body.function.parameters.extend(variable);
-        }
-        body.function.body = body.statements(&routine.syntax.body);
+        let (parameters, block) = body.function_body(routine.syntax, &routine.parameters);
+        body.function.parameters.extend(parameters);
+        body.function.body = block;
         body.finish()
     }
 
@@ -131,10 +151,11 @@ impl<'a> Body<'a> {
             origin: like.origin,
             surface: environment.surface(like.origin),
             function: Function::new(name, result, like.span()),
-            result: like.result,
+            frame: Frame::new(like.result, like.span()),
             receiver: None,
             globals_set: usize::MAX,
             scopes: Scopes::default(),
+            fixed: FxHashSet::default(),
             labels: Vec::new(),
             callees: Vec::new(),
             errors: Vec::new(),
@@ -164,6 +185,10 @@ impl<'a> Body<'a> {
 
     pub fn value_type(&mut self, syntax: &TypeSyntax) -> Option<SourceType> {
         self.environment.value_type(syntax, self.origin).map_or_else(|error| self.fail(error), Some)
+    }
+
+    pub fn result_type(&mut self, syntax: &TypeSyntax) -> Option<SourceType> {
+        self.environment.result_type(syntax, self.origin).map_or_else(|error| self.fail(error), Some)
     }
 
     /// Brings a variable into the innermost scope.

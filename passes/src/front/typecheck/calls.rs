@@ -3,12 +3,13 @@
 use terrace_ir::{
     Diagnostic, Member, Name, Operation, Span, Type,
     surface::{self, Expression, Identifier},
-    tree::ExpressionId,
+    tree::{CALL, ExpressionId},
 };
 
 use super::{
-    body::{Body, Value},
+    body::{Body, Local, Value},
     environment::Origin,
+    interfaces::Interface,
     types::SourceType,
 };
 
@@ -29,15 +30,42 @@ impl Body<'_> {
                 None => self.values(arguments).and(None),
             },
             _ => {
-                let callee = self.value(callee)?;
-                let message =
-                    format!("expected a function, found `{}`", self.environment.spell(callee.ty));
-                self.refuse_call(Diagnostic::new(at, message), arguments)
+                let value = self.value(callee);
+                self.closure_call(value, None, at, arguments, span)
             }
         }
     }
 
-    /// A bare call is of a method of `self`, or else of a function.
+    /// Calls a function that is a value. `name` is that of the variable or field that holds it.
+    fn closure_call(
+        &mut self,
+        callee: Option<Value>,
+        name: Option<Name>,
+        at: Span,
+        arguments: &[surface::ExpressionId],
+        span: Span,
+    ) -> Option<Value> {
+        let Some(callee) = callee else { return self.values(arguments).and(None) };
+        let Some((record, Interface::Function(parameters, result))) =
+            self.environment.interface(callee.ty)
+        else {
+            let found = self.environment.spell(callee.ty);
+            let message = format!("expected a function, found `{found}`");
+            return self.refuse_call(Diagnostic::new(at, message), arguments);
+        };
+        let parameters = Vec::from_iter(parameters.into_iter().map(Some));
+        let shown = Identifier { name: name.unwrap_or(record), span: at };
+        let arguments = self.arguments(shown, &parameters, Span::NONE, arguments)?;
+        let call = Operation::CallMethod(Member { record, name: CALL.into() });
+        Some(self.apply(call, [callee.id].into_iter().chain(arguments), result, span))
+    }
+
+    /// Whether a variable or field of this type may be called. One of a wrong type may.
+    fn is_callable(&self, ty: Option<SourceType>) -> bool {
+        ty.is_none_or(|ty| matches!(self.environment.interface(ty), Some((_, Interface::Function(..)))))
+    }
+
+    /// A bare call is of a variable, a method of `self`, a function, or else a field of `self`.
     fn named_call(
         &mut self,
         callee: Identifier,
@@ -46,7 +74,19 @@ impl Body<'_> {
     ) -> Option<Value> {
         let (environment, name) = (self.environment, callee.name);
         let refusal = |message: String| Diagnostic::new(callee.span, message);
-        if environment.dialect.variables_hide_functions
+        let is_callable = match (self.scopes.get(name), self.receiver) {
+            (Some(Local(local, _)), _) => self.is_callable(local.map(|(_, ty)| ty)),
+            (None, Some((class, _))) => {
+                environment.method(class, name).is_none()
+                    && environment.overloads(name, self.origin).next().is_none()
+                    && environment.field(class, name).is_some_and(|(_, ty)| self.is_callable(ty))
+            }
+            (None, None) => false,
+        };
+        if is_callable {
+            let value = self.named_place(name, callee.span).map(|it| self.load(it, callee.span));
+            return self.closure_call(value, Some(name), callee.span, arguments, span);
+        } else if environment.dialect.variables_hide_functions
             && !self.is_trusted()
             && self.scopes.get(name).is_some()
         {
@@ -103,6 +143,11 @@ impl Body<'_> {
         let Some((record, index)) =
             class.and_then(|class| Some((class, environment.method(class, name)?)))
         else {
+            let field = class.and_then(|class| environment.field(class, name));
+            if field.is_some_and(|(_, ty)| self.is_callable(ty)) {
+                let value = self.field_of(object, method, span).map(|it| self.load(it, span));
+                return self.closure_call(value, Some(name), method.span, arguments, span);
+            }
             let ancestry = class.into_iter().flat_map(|class| environment.ancestry(class));
             let known =
                 ancestry.flat_map(|(_, info)| info.methods.keys().map(|name| name.as_str()));

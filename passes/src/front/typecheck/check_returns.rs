@@ -9,9 +9,9 @@ use terrace_ir::{
 
 use crate::{Context, Error, Info, Pass, Property, Result};
 
-const ALL_PATHS_RETURN: Property =
+pub const ALL_PATHS_RETURN: Property =
     Property::new("all-paths-return", "no function with a result reaches its end", |program| {
-        program.check(|program: &Typed| program.functions.iter().try_for_each(check))
+        program.check(|program: &Typed| program.functions.iter().flat_map(mistakes).next().map_or(Ok(()), Err))
     });
 
 pub struct CheckReturns;
@@ -25,15 +25,20 @@ impl Pass for CheckReturns {
             .example("fn sign(n: i32) -> i32 { if n < 0 { return -1; } else { return 1; } }");
 
     fn run(&self, program: Typed, _: &Context) -> Result<Typed> {
-        let errors: Vec<_> =
-            program.functions.iter().filter_map(|each| check(each).err()).collect();
+        let errors: Vec<_> = program.functions.iter().flat_map(mistakes).collect();
         if errors.is_empty() { Ok(program) } else { Err(Error::Rejected(errors)) }
     }
 }
 
-fn check(function: &Function) -> Result<(), Diagnostic> {
-    if function.result == Type::Void {
-        return Ok(());
+/// One for the function and one for each lambda in it, if they have to return but may not.
+fn mistakes(function: &Function) -> Vec<Diagnostic> {
+    let mut bodies = vec![(&function.body, function.result, function.span)];
+    bodies.extend(function.lambdas().into_iter().map(|id| {
+        (&function.lambda(id).body, function.lambda(id).result, function.span_of(id))
+    }));
+    bodies.retain(|&(_, result, _)| result != Type::Void);
+    if bodies.is_empty() {
+        return Vec::new();
     }
     let mut is_left = Table::filled(&function.labels, false);
     for id in function.statements() {
@@ -41,10 +46,9 @@ fn check(function: &Function) -> Result<(), Diagnostic> {
             is_left[label] = true;
         }
     }
-    if !(Flow { function, is_left }).block_ends(&function.body) {
-        return Ok(());
-    }
-    Err(missing_return(function.span))
+    let flow = Flow { function, is_left };
+    bodies.retain(|(body, ..)| flow.block_ends(body));
+    bodies.into_iter().map(|(.., span)| missing_return(span)).collect()
 }
 
 /// The mistake of the function that is defined at `span`.
@@ -67,7 +71,11 @@ impl Flow<'_> {
 
     fn statement_ends(&self, id: StatementId) -> bool {
         match &self.function[id] {
-            Statement::Return(_) | Statement::Break(_) => false,
+            Statement::Return(_) | Statement::Break(_) | Statement::Throw(_) => false,
+            Statement::Try(body, catches, cleanup) => {
+                let handler_ends = catches.iter().any(|catch| self.block_ends(&catch.body));
+                (handler_ends || self.block_ends(body)) && self.block_ends(cleanup)
+            }
             Statement::Loop(label, _) => self.is_left[*label],
             Statement::Block(label, body) => self.is_left[*label] || self.block_ends(body),
             Statement::If(arms, otherwise) => {

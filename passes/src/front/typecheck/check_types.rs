@@ -8,12 +8,12 @@ use rayon::prelude::*;
 use terrace_ir::{
     Diagnostic, Name, Program, Source, Typing,
     surface::Surface,
-    tree::{Function, Typed},
+    tree::{EXCEPTION, Function, Typed},
 };
 
 use super::{
     body::{Body, Checked},
-    environment::Environment,
+    environment::{Environment, Origin},
 };
 use crate::{
     AnyProgram, Context, Error, Info, Pass, Pipeline, Plan, Result, Stage,
@@ -36,14 +36,16 @@ impl Pass for CheckTypes {
             None => (&Dialect::PLAIN, Surface::default()),
         };
         let mut errors = Vec::new();
-        let environment = Environment::new(&program, &prelude, dialect, context, &mut errors);
-        let (functions, entry) = check_bodies(&environment, &mut errors);
+        let mut environment = Environment::new(&program, &prelude, dialect, context, &mut errors);
+        let (mut functions, entry) = check_bodies(&environment, &mut errors);
         if !errors.is_empty() {
             // Desugaring may have written a piece of the source twice.
             let mut errors = Vec::from_iter(IndexSet::<_>::from_iter(errors));
             errors.sort_by_key(|error| error.span.range().start);
             return Err(Error::Rejected(errors));
         }
+        functions.extend(environment.declare_interfaces());
+        drop_unused_exception(&mut environment);
         let mut declarations = environment.declarations;
         declarations.entry = entry.unwrap_or(declarations.entry);
         Ok(Typed(Program::new(declarations, functions)))
@@ -76,12 +78,21 @@ fn check_bodies(
         for checked in wave {
             functions.push(checked.function);
             errors.extend(checked.errors);
-
             reached.extend(checked.callees);
         }
         wave = reached[known..].iter().map(check).collect();
     }
     (functions, entry)
+}
+
+/// Keeps the prelude's class of exceptions out of the dumps of a program that has no use for it.
+fn drop_unused_exception(environment: &mut Environment) {
+    let name = Name::new(EXCEPTION);
+    let is_built_in = environment.records.get(&name).is_some_and(|it| it.origin == Origin::Prelude);
+    let is_extended = environment.records.values().any(|record| record.parent == Some(name));
+    if is_built_in && !is_extended && !*environment.has_exceptions.get_mut() {
+        environment.declarations.records.shift_remove(&name);
+    }
 }
 
 /// The prelude, desugared by the built-in passes whatever the user's pipeline has in their place.

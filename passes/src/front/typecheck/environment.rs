@@ -1,12 +1,14 @@
 //! All that a program and its prelude define, which is known before any body is checked.
 
+use std::sync::{RwLock, atomic::AtomicBool};
+
 use indexmap::{IndexMap, IndexSet};
 use terrace_ir::{
     Declarations, Diagnostic, Name, Source, Span,
     surface::{Definition, Expression, ExpressionId, Identifier, Statement, StatementId, Surface},
 };
 
-use super::{functions::Routine, records::RecordInfo, types::SourceType};
+use super::{functions::Routine, interfaces::Interface, records::RecordInfo, types::SourceType};
 use crate::{Context, front::Dialect};
 
 /// Where a definition stands.
@@ -36,6 +38,10 @@ pub struct Environment<'a> {
     pub functions: IndexMap<(Origin, Name), Vec<usize>>,
     /// The symbols to which the prelude gives a meaning, each with the name of its functions.
     pub operators: IndexMap<&'static str, Name>,
+    /// The types of functions and generators that have been met. Checking a body adds to them.
+    pub interfaces: RwLock<IndexMap<Name, Interface>>,
+    /// Whether the type of exceptions has been met.
+    pub has_exceptions: AtomicBool,
 }
 
 pub struct Global {
@@ -69,6 +75,8 @@ impl<'a> Environment<'a> {
             routines,
             functions,
             operators: IndexMap::new(),
+            interfaces: RwLock::default(),
+            has_exceptions: AtomicBool::new(false),
         };
         environment.declare_types(errors);
         for (origin, definition) in environment.definitions() {

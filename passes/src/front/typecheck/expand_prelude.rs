@@ -5,14 +5,13 @@
 
 use rustc_hash::FxHashMap;
 use terrace_ir::{
-    Diagnostic, Name, Operation, Span, Table, deeper,
+    Diagnostic, Name, Operation,
     tree::{
-        Block, Expression, ExpressionId, Function, Label, LabelId, Part, Statement, Typed,
-        Variable, VariableId,
+        Block, Expression, ExpressionId, Function, Part, Statement, Typed,
     },
 };
 
-use crate::{Context, Info, Pass, Property, Result};
+use crate::{Context, Info, Pass, Property, Result, copier::Copier};
 
 const PRELUDE_EXPANDED: Property =
     Property::new("prelude-expanded", "no function is marked `inline`", |program| {
@@ -79,10 +78,10 @@ fn expand(
         into[id] = Expression::Apply(operation, arguments);
         return expand(into, id, inline, depth + 1);
     }
-    let mut copier = Copier::new(callee, into, span);
+    let mut copier = Copier::new(callee, into).as_if_at(span);
     let mut block = Block::new();
     for (&parameter, argument) in callee.parameters.iter().zip(arguments) {
-        let bind = Statement::Let(copier.variables[parameter], argument);
+        let bind = Statement::Let(copier.variable(parameter), argument);
         block.push(copier.into.add_statement(bind, span));
     }
     let (mut statements, mut value) = (statements.to_vec(), value);
@@ -114,45 +113,4 @@ fn forwarded(
         _ => None,
     };
     operands.iter().map(read).eq(callee.parameters.iter().copied().map(Some)).then_some(*operation)
-}
-
-/// Copies nodes from one function into another, with new variables and labels and one span.
-struct Copier<'a> {
-    from: &'a Function,
-    into: &'a mut Function,
-    span: Span,
-    variables: Table<Variable, VariableId>,
-    labels: Table<Label, LabelId>,
-    copied: Vec<ExpressionId>,
-}
-
-impl<'a> Copier<'a> {
-    fn new(from: &'a Function, into: &'a mut Function, span: Span) -> Self {
-        // The user did not write these variables, so they lose their names.
-        let variables = from.variables.values().map(|it| into.add_variable(it.ty, None)).collect();
-        let labels = from.labels.values().map(|label| into.add_label(label.name)).collect();
-        Self { from, into, span, variables, labels, copied: Vec::new() }
-    }
-
-    /// Makes `part` name a copy of what it names.
-    fn copy(&mut self, part: Part) {
-        match part {
-            Part::Variable(variable) => *variable = self.variables[*variable],
-            Part::Label(label) => *label = self.labels[*label],
-            Part::Expression(id) => {
-                let mut expression = self.from[*id].clone();
-                deeper(|| expression.visit_parts(|part| self.copy(part)));
-                *id = self.into.add_expression(expression, self.from.type_of(*id), self.span);
-                self.copied.push(*id);
-            }
-            Part::Block(block) => {
-                for id in block {
-                    let mut statement = self.from[*id].clone();
-                    deeper(|| statement.visit_parts(|part| self.copy(part)));
-                    *id = self.into.add_statement(statement, self.span);
-                }
-            }
-            _ => unreachable!("every part is copied"),
-        }
-    }
 }

@@ -22,7 +22,8 @@ impl Body<'_> {
             },
             Expression::Default(syntax) => {
                 let ty = self.value_type(syntax)?;
-                Some(Value { id: self.default_of(ty.ir, span), ty })
+                let (declarations, span) = (&self.environment.declarations, self.origin.keep(span));
+                Some(Value { id: self.function.default_of(ty.ir, declarations, span), ty })
             }
             Expression::Name(_) | Expression::Field(..) | Expression::Index(..) => {
                 let place = self.place(id)?;
@@ -53,7 +54,10 @@ impl Body<'_> {
                 Some(Value { id: self.expect(*value, ty, "the type that is given")?, ty: ty? })
             }
             Expression::Sequence(statements, value) => self.scoped(|body| {
-                let (block, value) = (body.statements(statements), body.expression(*value)?);
+                let was_inside = std::mem::replace(&mut body.frame.is_in_expression, true);
+                let block = body.statements(statements);
+                body.frame.is_in_expression = was_inside;
+                let value = body.expression(*value)?;
                 let sequence = tree::Expression::Sequence(block, Some(value.id));
                 let span = body.origin.keep(span);
                 Some(Value {
@@ -61,6 +65,7 @@ impl Body<'_> {
                     ..value
                 })
             }),
+            Expression::Lambda(syntax) => self.lambda(syntax, false),
             other => unreachable!("the checker has no rule for {other:?}"),
         })
     }
@@ -125,20 +130,9 @@ impl Body<'_> {
         }
     }
 
-    fn default_of(&mut self, ty: Type, span: Span) -> ExpressionId {
-        let Type::Tuple(name) = ty else {
-            let constant = Constant::default_of(ty).expect("any other value has a default");
-            return self.constant(constant, span).id;
-        };
-        let types = self.environment.declarations.records[&name].fields.values();
-        let scalars = types.filter_map(|&ty| Constant::default_of(ty));
-        let fields: Vec<_> = scalars.map(|field| self.constant(field, span).id).collect();
-        self.apply(Operation::MakeTuple(name), fields, ty, span).id
-    }
-
     fn new_record(&mut self, syntax: &TypeSyntax, span: Span) -> Option<Value> {
         let ty = self.value_type(syntax)?;
-        if let Type::Record(name) = ty.ir {
+        if let Type::Record(name) = ty.ir && self.environment.interface(ty).is_none() {
             return Some(self.apply(Operation::New(name), [], ty, span));
         }
         let spelt = self.environment.spell(ty);

@@ -6,15 +6,21 @@ mod calls;
 mod check_returns;
 mod check_types;
 mod environment;
+mod exceptions;
 mod expand_prelude;
 mod expressions;
+mod for_each;
 mod functions;
+mod generators;
+mod interfaces;
+mod lambdas;
 mod operators;
 mod places;
 mod records;
 mod statements;
 mod types;
 
+pub(crate) use check_returns::ALL_PATHS_RETURN;
 pub(super) use check_returns::missing_return;
 
 use crate::Registry;

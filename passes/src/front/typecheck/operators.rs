@@ -100,6 +100,9 @@ impl Body<'_> {
         if enumeration != right.ty.enumeration || enumeration.is_some() && !is_equality {
             return None;
         }
+        if environment.interface(left.ty).or_else(|| environment.interface(right.ty)).is_some() {
+            return None;
+        }
         let ty = environment.declarations.join(left.ty.ir, right.ty.ir)?;
         let lazy = match operator {
             BinaryOperator::And => Expression::And(left.id, right.id),

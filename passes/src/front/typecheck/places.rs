@@ -93,7 +93,7 @@ impl Body<'_> {
     }
 
     /// A string is an array only to the prelude.
-    fn element_type(&self, ty: SourceType) -> Option<SourceType> {
+    pub fn element_type(&self, ty: SourceType) -> Option<SourceType> {
         ty.element().filter(|_| ty.ir != Type::STRING || self.is_trusted())
     }
 
@@ -150,11 +150,11 @@ impl Body<'_> {
     }
 
     /// A bare name is a variable, or else a field of `self`, or else a global.
-    fn named_place(&mut self, name: Name, span: Span) -> Option<Place> {
+    pub fn named_place(&mut self, name: Name, span: Span) -> Option<Place> {
         let environment = self.environment;
         if let Some(&Local(local, ..)) = self.scopes.get(name) {
             let (variable, ty) = local?;
-            if self.receiver.is_some_and(|(_, receiver)| receiver == variable) {
+            if self.fixed.contains(&variable) {
                 return Some(fixed(Value { id: self.read(variable, span), ty }));
             }
             return Some(Place(Location::Variable(variable), ty));
@@ -173,9 +173,17 @@ impl Body<'_> {
             }
             return Some(Place(Location::Global(global.name), global.ty?));
         }
+        let mut overloads = environment.overloads(name, self.origin);
+        if let (Some(index), None) = (overloads.next(), overloads.next())
+            && environment.dialect.names_functions
+        {
+            return self.function_value(index, name, span).map(fixed);
+        }
         let error = Diagnostic::new(span, format!("there is no variable `{name}`"));
         self.fail(if environment.overloads(name, self.origin).next().is_some() {
             error.help(format!("`{name}` is a function"))
+        } else if self.receiver.is_some_and(|(class, _)| environment.method(class, name).is_some()) {
+            error.help(format!("`{name}` is a method: call it"))
         } else if environment.types.contains_key(&name) {
             error.help(format!("`{name}` is a type"))
         } else {
@@ -208,6 +216,11 @@ impl Body<'_> {
         }
 
         let object = self.value(object)?;
+        self.field_of(object, field, span)
+    }
+
+    pub fn field_of(&mut self, object: Value, field: Identifier, span: Span) -> Option<Place> {
+        let (environment, name) = (self.environment, field.name);
         let spelt = || environment.spell(object.ty);
         let missing =
             || Diagnostic::new(field.span, format!("`{}` has no field `{name}`", spelt()));

@@ -1,9 +1,9 @@
 //! The rules for statements.
 
 use terrace_ir::{
-    Constant, Diagnostic, Name, Operation, Primitive, Span, Type, deeper,
-    surface::{self, Binding, Expression, Identifier, TypeSyntax},
-    tree::{Arm, Block, ExpressionId, LabelId, Statement},
+    Diagnostic, Name, Span, Type, deeper,
+    surface::{self, Expression, Identifier, TypeSyntax},
+    tree::{Arm, Block, LabelId, Statement},
 };
 
 use super::body::Body;
@@ -20,7 +20,7 @@ impl Body<'_> {
         block
     }
 
-    fn block(&mut self, statements: &[surface::StatementId]) -> Block {
+    pub fn block(&mut self, statements: &[surface::StatementId]) -> Block {
         self.scoped(|body| body.statements(statements))
     }
 
@@ -55,6 +55,10 @@ impl Body<'_> {
             }
             Surface::Break(name) => self.leave(*name, span),
             Surface::Return(value) => self.return_statement(*value, span),
+            Surface::Function(syntax) => self.nested_function(syntax),
+            Surface::Throw(value) => self.throw(*value, span, block),
+            Surface::Try(body, catches, cleanup) => self.try_statement(body, catches, cleanup, span),
+            Surface::Yield(value) => self.yield_statement(*value, span, block),
             other => unreachable!("`desugar` has removed {other:?}"),
         }
     }
@@ -98,7 +102,7 @@ impl Body<'_> {
     }
 
     /// Checks the inside of the block called `name`, or of a loop.
-    fn labelled(
+    pub fn labelled(
         &mut self,
         name: Option<Name>,
         inside: impl FnOnce(&mut Self) -> Block,
@@ -128,8 +132,14 @@ impl Body<'_> {
         value: Option<surface::ExpressionId>,
         span: Span,
     ) -> Option<Statement> {
-        let definition = self.function.span;
-        match (value, self.result) {
+        let definition = self.frame.span;
+        match (value, self.frame.result) {
+            (None, _) if self.frame.generator.is_some() => Some(self.end_generator(span)),
+            (Some(value), _) if self.frame.generator.is_some() => {
+                let message = "a function with a `yield` cannot return a value";
+                let error = Diagnostic::new(self.surface.span_of(value), message);
+                self.fail(error.help("`yield` the value; a plain `return;` ends the generator"))
+            }
             (Some(value), Some(result)) if result.ir == Type::Void => {
                 let found = self.expression(value).filter(|found| found.ty.ir != Type::Void);
                 let help = found.map_or("leave the value out".into(), |found| {
@@ -154,60 +164,5 @@ impl Body<'_> {
             }
             (None, _) => Some(Statement::Return(None)),
         }
-    }
-
-    /// `for x in array`, as a loop over an index. Each element is read when it is reached.
-    fn for_each(
-        &mut self,
-        binding: &Binding,
-        source: surface::ExpressionId,
-        body: &[surface::StatementId],
-        span: Span,
-        block: &mut Block,
-    ) -> Option<Statement> {
-        let (ty, array) = (self.value_type(&binding.ty), self.array(source));
-        let zero = self.constant(Constant::I32(0), span).id;
-        let index = self.function.add_variable(Type::I32, Some(Name::new("the-index")));
-        let saved = array.map(|(array, element)| (self.function.bind(array, block), element));
-        self.push(Statement::Let(index, zero), span, block);
-
-        let element = saved.and_then(|(array, element)| {
-            let operands = [array, index].map(|variable| self.read(variable, span));
-            let element = self.apply(Operation::GetElement, operands, element, span);
-            self.coerce(element, ty?, self.surface.span_of(source), "the loop's variable")
-        });
-        let (label, mut round) = self.labelled(None, |this| {
-            this.scoped(|this| {
-                let mut round = Block::new();
-                if let Some((variable, element)) = this.declare(binding.name, ty).zip(element) {
-                    this.push(Statement::Let(variable, element), span, &mut round);
-                }
-                round.extend(this.block(body));
-                round
-            })
-        });
-        let one = self.constant(Constant::I32(1), span).id;
-        let next = self.with_index(Primitive::Add, index, one, span);
-        self.push(Statement::Assign(index, next), span, &mut round);
-
-        let array = self.read(saved?.0, span);
-        let length = self.apply(Operation::Length, [array], Type::I32, span).id;
-        let condition = self.with_index(Primitive::Less, index, length, span);
-        let (mut leave, mut test) = (Block::new(), Block::new());
-        self.push(Statement::Break(label), span, &mut leave);
-        self.push(Statement::If(vec![Arm { condition, body: round }], leave), span, &mut test);
-        Some(Statement::Loop(label, test))
-    }
-
-    fn with_index(
-        &mut self,
-        primitive: Primitive,
-        index: terrace_ir::tree::VariableId,
-        other: ExpressionId,
-        span: Span,
-    ) -> ExpressionId {
-        let ty = if primitive.is_comparison() { Type::Bool } else { Type::I32 };
-        let index = self.read(index, span);
-        self.apply(primitive, [index, other], ty, span).id
     }
 }

@@ -1,8 +1,10 @@
 //! Types as the source sees them: how they are resolved, and how messages spell them.
 
-use terrace_ir::{Diagnostic, Name, Type, surface::TypeSyntax};
+use std::sync::atomic::Ordering;
 
-use super::environment::{Environment, Origin};
+use terrace_ir::{Diagnostic, Name, Type, deeper, surface::TypeSyntax, tree::EXCEPTION};
+
+use super::{environment::{Environment, Origin}, interfaces::Interface};
 
 /// A type of the IR, and what the source knows of it besides.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -38,8 +40,21 @@ impl Environment<'_> {
         let name = match syntax {
             TypeSyntax::Named(name) => name,
             TypeSyntax::Array(element) => return Ok(self.value_type(element, origin)?.array()),
+            TypeSyntax::Function(result, parameters) => {
+                let result = deeper(|| self.result_type(result, origin))?;
+                let parameters = parameters.iter().map(|each| self.value_type(each, origin));
+                let parameters = parameters.collect::<Result<_, _>>()?;
+                return Ok(self.interface_type(Interface::Function(parameters, result)));
+            }
+            TypeSyntax::Generator(element) => {
+                let element = self.value_type(element, origin)?;
+                return Ok(self.interface_type(Interface::Generator(element)));
+            }
             _ => unreachable!("the checker knows every form of type"),
         };
+        if name.name == EXCEPTION {
+            self.has_exceptions.store(true, Ordering::Relaxed);
+        }
         let (built_in, spelt) = match (name.name.strip_prefix("ir::"), origin) {
             (Some(spelt), _) => (Type::NAMED, spelt),
             (None, Origin::Prelude) => (Type::NAMED, name.name.as_str()),
@@ -59,7 +74,7 @@ impl Environment<'_> {
         syntax: &TypeSyntax,
         origin: Origin,
     ) -> Result<SourceType, Diagnostic> {
-        let ty = terrace_ir::deeper(|| self.result_type(syntax, origin))?;
+        let ty = deeper(|| self.result_type(syntax, origin))?;
         if ty.ir != Type::Void {
             return Ok(ty);
         }
@@ -69,7 +84,8 @@ impl Environment<'_> {
 
     /// Whether a value of type `found` may stand, as it is, where `wanted` is.
     pub fn fits(&self, found: SourceType, wanted: SourceType) -> bool {
-        found.enumeration == wanted.enumeration && self.declarations.fits(found.ir, wanted.ir)
+        let lacks_null = found.ir == Type::Null && self.interface(wanted).is_some();
+        found.enumeration == wanted.enumeration && !lacks_null && self.declarations.fits(found.ir, wanted.ir)
     }
 
     /// Whether the dialect converts `found` to `wanted` without being asked.

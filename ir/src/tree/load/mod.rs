@@ -1,40 +1,78 @@
 //! The meaning of the control flow of `typed` and `anf`, told to the evaluator.
 
-use super::{Block, Expression, ExpressionId, Function, Label, Statement, StatementId, Variable};
+mod closures;
+mod exceptions;
+
+use indexmap::IndexMap;
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+
+use super::{
+    Block, Expression, ExpressionId, Function, LabelId, Statement, StatementId, VariableId,
+};
 use crate::{
-    Constant, Table, Type, deeper,
+    Constant, Type, deeper,
     eval::{self, Assembler, Slot},
 };
 
 pub(super) fn function(function: &Function, code: &mut Assembler) {
-    let (mut slots, mut exits) = (Table::default(), Table::default());
-    function.variables.values().for_each(|variable| slots.push(code.slot(variable.ty)));
-    function.labels.values().for_each(|_| exits.push(code.label()));
-    function.parameters.iter().for_each(|&parameter| code.parameter(slots[parameter]));
-    Loader { function, code, slots, exits }.block(&function.body);
-    if function.result == Type::Void {
-        code.leave(None);
-    }
+    let lambdas = function.lambdas().into_iter();
+    let captured = lambdas.flat_map(|lambda| function.free_variables(lambda)).collect();
+    let mut loader = Loader::new(function, &captured, code);
+    loader.receive(&function.parameters);
+    loader.body(&function.body, function.result);
 }
 
+/// Loads the body of a function or of a lambda.
 struct Loader<'a, 'image> {
     function: &'a Function,
+    /// The variables that some lambda shares with the code around it.
+    captured: &'a FxHashSet<VariableId>,
     code: &'a mut Assembler<'image>,
-    slots: Table<Variable, Slot>,
-    /// The point just after each labelled block or loop.
-    exits: Table<Label, eval::Label>,
+    slots: IndexMap<VariableId, Slot, FxBuildHasher>,
+    /// The point just after each labelled block or loop, and the number of cleanups around that.
+    exits: FxHashMap<LabelId, (eval::Label, usize)>,
+    /// Those of the `try` bodies around the present point, innermost last.
+    cleanups: Vec<exceptions::Cleanup>,
+    suspension: closures::Suspension,
 }
 
-impl Loader<'_, '_> {
+impl<'a, 'image> Loader<'a, 'image> {
+    fn new(
+        function: &'a Function,
+        captured: &'a FxHashSet<VariableId>,
+        code: &'a mut Assembler<'image>,
+    ) -> Self {
+        let (slots, exits, cleanups, suspension) = Default::default();
+        Self { function, captured, code, slots, exits, cleanups, suspension }
+    }
+
+    fn receive(&mut self, parameters: &[VariableId]) {
+        for &parameter in parameters {
+            let argument = self.code.slot(self.function[parameter].ty);
+            self.code.parameter(argument);
+            self.adopt(parameter, argument);
+        }
+    }
+
+    fn body(&mut self, body: &Block, result: Type) {
+        self.block(body);
+        if result == Type::Void { self.code.leave(None) } else { self.code.unreachable() }
+    }
+
     fn block(&mut self, block: &Block) {
         block.iter().for_each(|&statement| deeper(|| self.statement(statement)));
     }
 
     fn statement(&mut self, id: StatementId) {
         match &self.function[id] {
-            Statement::Let(variable, value) | Statement::Assign(variable, value) => {
+            Statement::Let(variable, value) => {
                 let value = self.value(*value);
-                self.code.copy(self.slots[*variable], value);
+                self.declare(*variable);
+                self.assign(*variable, value);
+            }
+            Statement::Assign(variable, value) => {
+                let value = self.value(*value);
+                self.assign(*variable, value);
             }
             Statement::Evaluate(value) => _ = self.value(*value),
             Statement::If(arms, otherwise) => {
@@ -49,22 +87,32 @@ impl Loader<'_, '_> {
                 self.block(otherwise);
                 self.code.place(end);
             }
-            Statement::Block(label, body) => {
-                self.block(body);
-                self.code.place(self.exits[*label]);
-            }
-            Statement::Loop(label, body) => {
-                let start = self.code.label();
+            Statement::Block(label, body) | Statement::Loop(label, body) => {
+                let [start, end] = [(); 2].map(|()| self.code.label());
+                self.exits.insert(*label, (end, self.cleanups.len()));
                 self.code.place(start);
                 self.block(body);
-                self.code.jump(start);
-                self.code.place(self.exits[*label]);
+                if matches!(self.function[id], Statement::Loop(..)) {
+                    self.code.jump(start);
+                }
+                self.code.place(end);
             }
-            Statement::Break(label) => self.code.jump(self.exits[*label]),
+            Statement::Break(label) => {
+                let (end, outside) = self.exits[label];
+                self.clean_up(outside);
+                self.code.jump(end);
+            }
             Statement::Return(value) => {
-                let value = value.map(|value| self.value(value));
+                let value = value.map(|value| self.result(value));
+                self.clean_up(0);
                 self.code.leave(value);
             }
+            Statement::Throw(exception) => {
+                let exception = self.value(*exception);
+                self.code.throw(exception);
+            }
+            Statement::Try(body, catches, cleanup) => self.try_statement(body, catches, cleanup),
+            Statement::Yield => self.suspend(),
         }
     }
 
@@ -72,7 +120,8 @@ impl Loader<'_, '_> {
         let function = self.function;
         deeper(|| match &function[id] {
             Expression::Constant(constant) => self.code.constant(*constant),
-            Expression::Variable(variable) => self.slots[*variable],
+            Expression::Variable(variable) => self.read(*variable),
+            Expression::Lambda(_) => self.closure(id),
             Expression::Apply(operation, operands) => {
                 // An operand is saved if a later one runs code, which might assign its variable.
                 let last_with_code = operands.iter().rposition(|&each| !function.is_atom(each));

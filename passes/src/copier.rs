@@ -1,0 +1,62 @@
+//! Copies nodes from one tree into another, with new variables and labels.
+
+use rustc_hash::FxHashMap;
+use terrace_ir::{
+    Span, deeper,
+    tree::{ExpressionId, Function, LabelId, Part, VariableId},
+};
+
+pub struct Copier<'a> {
+    from: &'a Function,
+    pub into: &'a mut Function,
+    span: Option<Span>,
+    variables: FxHashMap<VariableId, VariableId>,
+    labels: FxHashMap<LabelId, LabelId>,
+    /// The expressions that it has added, each after those inside it.
+    pub copied: Vec<ExpressionId>,
+}
+
+impl<'a> Copier<'a> {
+    pub fn new(from: &'a Function, into: &'a mut Function) -> Self {
+        let (variables, labels, copied) = Default::default();
+        Self { from, into, span: None, variables, labels, copied }
+    }
+
+    /// For code that the user did not write: all of it gets one span, and variables lose their names.
+    pub fn as_if_at(self, span: Span) -> Self {
+        Self { span: Some(span), ..self }
+    }
+
+    /// The copy of a variable.
+    pub fn variable(&mut self, variable: VariableId) -> VariableId {
+        let old = self.from[variable];
+        let name = old.name.filter(|_| self.span.is_none());
+        *self.variables.entry(variable).or_insert_with(|| self.into.add_variable(old.ty, name))
+    }
+
+    /// Makes `part` name a copy of what it names.
+    pub fn copy(&mut self, part: Part) {
+        let from = self.from;
+        match part {
+            Part::Variable(variable) => *variable = self.variable(*variable),
+            Part::Label(label) => {
+                let name = from.labels[*label].name;
+                *label = *self.labels.entry(*label).or_insert_with(|| self.into.add_label(name));
+            }
+            Part::Expression(id) => {
+                let (mut expression, span) = (from[*id].clone(), from.span_of(*id));
+                deeper(|| expression.visit_parts(|part| self.copy(part)));
+                *id = self.into.add_expression(expression, from.type_of(*id), self.span.unwrap_or(span));
+                self.copied.push(*id);
+            }
+            Part::Block(block) => {
+                for id in block {
+                    let (mut statement, span) = (from[*id].clone(), from.span_of_statement(*id));
+                    deeper(|| statement.visit_parts(|part| self.copy(part)));
+                    *id = self.into.add_statement(statement, self.span.unwrap_or(span));
+                }
+            }
+            _ => unreachable!("every part is copied"),
+        }
+    }
+}

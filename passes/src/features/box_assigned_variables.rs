@@ -1,0 +1,97 @@
+//! Moves each variable that is both captured and assigned into a record of one field.
+//!
+//! The variable then holds that box and never changes, so a closure may take a copy of it and
+//! still share the value. Dybvig calls this assignment conversion.
+
+use indexmap::IndexSet;
+use rustc_hash::FxHashSet;
+use terrace_ir::{
+    Declarations, Member, Program, Span, Type,
+    tree::{Block, Function, Statement, Typed, VariableId},
+};
+
+use super::{
+    expand_catches::PLAIN_CATCHES, fields::{Homes, move_to_fields}, find_free_variables::CAPTURES_LISTED, no_lambda, writer::Writer,
+};
+use crate::{Context, Info, Pass, Property, Result};
+
+pub struct BoxAssignedVariables;
+
+pub const CAPTURES_FIXED: Property =
+    Property::new("captures-fixed", "no variable that a lambda captures is assigned", |program| {
+        program.check(|program| no_lambda(program, |function, id| {
+            let assigned = assigned_variables(function);
+            function.free_variables(id).iter().any(|free| assigned.contains(free))
+        }, "this captures a variable that is assigned"))
+    });
+
+impl Pass for BoxAssignedVariables {
+    type Input = Typed;
+    type Output = Typed;
+    const INFO: Info = Info::new("box-assigned-variables", "Puts shared variables that change on the heap")
+        .needs(&[CAPTURES_LISTED, PLAIN_CATCHES])
+        .establishes(&[CAPTURES_FIXED])
+        .example(
+            "record Thunk { fn call = abstract }
+             fn abstract(self: Thunk) -> i32 { $fail(\"unset\"); }
+             fn counter() -> Thunk {
+               let n: i32 = 0;
+               return fn[Thunk] next() -> i32 with (n) { n = n + 1; return n; };
+             }",
+        );
+
+    fn run(&self, mut program: Typed, _: &Context) -> Result<Typed> {
+        let Program { declarations, functions, .. } = &mut program.0;
+        for function in functions {
+            let lambdas = function.lambdas();
+            let mut shared: IndexSet<_> =
+                lambdas.iter().flat_map(|&id| function.lambda(id).captures.clone()).collect();
+            if !shared.is_empty() {
+                let assigned = assigned_variables(function);
+                shared.retain(|variable| assigned.contains(variable));
+                copy_parameters(function, &shared);
+                put_in_boxes(function, &shared, declarations);
+            }
+        }
+        Ok(program)
+    }
+}
+
+fn assigned_variables(function: &Function) -> FxHashSet<VariableId> {
+    let target = |id| if let Statement::Assign(variable, _) = function[id] { Some(variable) } else { None };
+    function.statements().filter_map(target).collect()
+}
+
+/// Gives each shared parameter a `let`, where its box can be made.
+fn copy_parameters(function: &mut Function, shared: &IndexSet<VariableId>) {
+    let copies = |function: &mut Function, parameters: &mut [VariableId], span: Span| -> Block {
+        let mut writer = Writer::new(function, span);
+        let copy = |parameter: &mut VariableId| {
+            let argument = writer.function.variables.alloc(writer.function[*parameter]);
+            let value = writer.read(argument);
+            writer.statement(Statement::Let(std::mem::replace(parameter, argument), value))
+        };
+        parameters.iter_mut().filter(|parameter| shared.contains(*parameter)).map(copy).collect()
+    };
+    for id in function.lambdas() {
+        let mut lambda = function.lambda(id).clone();
+        lambda.body.splice(0..0, copies(function, &mut lambda.parameters, function.span_of(id)));
+        *function.lambda_mut(id) = lambda;
+    }
+    let mut parameters = std::mem::take(&mut function.parameters);
+    let start = copies(function, &mut parameters, function.span);
+    function.body.splice(0..0, start);
+    function.parameters = parameters;
+}
+
+fn put_in_boxes(function: &mut Function, shared: &IndexSet<VariableId>, declarations: &mut Declarations) {
+    let mut homes = Homes::new();
+    for &variable in shared {
+        let ty = function[variable].ty;
+        let field = Member { record: format!("box<{ty}>").replace('`', "").into(), name: "value".into() };
+        declarations.records.entry(field.record).or_default().fields.insert(field.name, ty);
+        function.variables[variable].ty = Type::Record(field.record);
+        homes.insert(variable, (variable, field));
+    }
+    move_to_fields(function, &homes);
+}

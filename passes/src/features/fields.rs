@@ -1,0 +1,57 @@
+//! Turns variables into fields, which is how boxes, closures and generators all keep them.
+
+use indexmap::IndexMap;
+use terrace_ir::{Declarations, Member, Name, Operation, Type, text::Namer, tree::{Block, Expression, Function, Statement, Variable, VariableId}};
+
+use super::writer::Writer;
+
+/// Adds fields to a record, each with a name of its own.
+pub struct Fields<'a> {
+    record: Name,
+    declarations: &'a mut Declarations,
+    names: Namer,
+}
+
+impl<'a> Fields<'a> {
+    pub fn of(record: Name, declarations: &'a mut Declarations) -> Self {
+        let mut names = Namer::default();
+        declarations.all_fields(record).iter().for_each(|(field, _)| names.reserve(field.name));
+        Self { record, declarations, names }
+    }
+
+    pub fn add(&mut self, wanted: Name, ty: Type) -> Member {
+        let name = self.names.distinct(wanted);
+        self.declarations.records[&self.record].fields.insert(name, ty);
+        Member { record: self.record, name }
+    }
+
+    pub fn add_for(&mut self, variable: Variable) -> Member {
+        self.add(variable.name.unwrap_or(Name::new("t")), variable.ty)
+    }
+}
+
+/// For each variable that becomes a field: the variable that holds the record, and the field.
+pub type Homes = IndexMap<VariableId, (VariableId, Member)>;
+
+/// Rewrites each declaration, read and assignment of these variables to one of their field.
+pub fn move_to_fields(function: &mut Function, homes: &Homes) {
+    function.rewrite_expressions(|function, id| {
+        let Expression::Variable(variable) = function[id] else { return None };
+        let (record, field) = *homes.get(&variable)?;
+        Some(Writer::new(function, function.span_of(id)).get_field(record, field))
+    });
+    function.rewrite_statements(|function, id| {
+        let (Statement::Let(variable, value) | Statement::Assign(variable, value)) = function[id] else {
+            return None;
+        };
+        let ((record, field), mut writer) = (*homes.get(&variable)?, Writer::at(function, id));
+        let mut block = Block::new();
+        // A variable that holds its own record still has to make it.
+        if record == variable && matches!(writer.function[id], Statement::Let(..)) {
+            let empty = writer.apply(Operation::New(field.record), [], Type::Record(field.record));
+            block.push(writer.statement(Statement::Let(variable, empty)));
+        }
+        block.push(writer.set_field(record, field, value));
+        Some(block)
+    });
+}

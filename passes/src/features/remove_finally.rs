@@ -1,0 +1,115 @@
+//! Moves the cleanup of a `try` to just after it, where every way out of the body now leads.
+//!
+//! A `return` or a `break` in the body notes which one it is and leaves the `try`. It is made
+//! after the cleanup, which is therefore written only once:
+//!
+//! ```text
+//! let way-out = 0;
+//! guarded: { try { result = 5; way-out = 1; break guarded; } catch ... }
+//! cleanup
+//! if way-out == 1 { return result; }
+//! ```
+
+use std::mem::{replace, take};
+
+use rustc_hash::FxHashSet;
+use terrace_ir::{
+    Constant, Declarations, Name, Primitive, Program, Type,
+    tree::{Arm, Block, Expression, Function, Node, Statement, StatementId, Typed},
+};
+
+use super::{expand_catches::PLAIN_CATCHES, no_statement, writer::{Writer, spread_groups}};
+use crate::{Context, Info, Pass, Property, Result, front::ALL_PATHS_RETURN};
+
+pub struct RemoveFinally;
+
+pub const NO_FINALLY: Property = Property::new("no-finally", "no `try` has a `finally`", |program| {
+    no_statement(program, |_, statement| has_cleanup(statement), "this `try` has a `finally`")
+});
+
+impl Pass for RemoveFinally {
+    type Input = Typed;
+    type Output = Typed;
+    const INFO: Info = Info::new("remove-finally", "Leads every way out of a `try` through its cleanup")
+        .needs(&[PLAIN_CATCHES])
+        .establishes(&[NO_FINALLY])
+        .breaks(&[ALL_PATHS_RETURN])
+        .example(
+            "record Exception {}
+             fn half(n: i32) -> i32 {
+               let thrown: Exception = null;
+               try { return n / 2; } catch e: Exception { thrown = e; } finally { $print-i32(n); }
+               throw thrown;
+             }",
+        );
+
+    fn run(&self, mut program: Typed, _: &Context) -> Result<Typed> {
+        let Program { declarations, functions, .. } = &mut program.0;
+        for function in functions.iter_mut().filter(|it| it.has_statement(has_cleanup)) {
+            function.rewrite_statements(|function, id| {
+                has_cleanup(&function[id]).then(|| remove(function, id, declarations))
+            });
+            spread_groups(function);
+        }
+        Ok(program)
+    }
+}
+
+fn has_cleanup(statement: &Statement) -> bool {
+    matches!(statement, Statement::Try(_, _, cleanup) if !cleanup.is_empty())
+}
+
+fn remove(function: &mut Function, id: StatementId, declarations: &Declarations) -> Block {
+    let Statement::Try(_, _, cleanup) = &mut function[id] else { unreachable!("this is a `try`") };
+    let cleanup = take(cleanup);
+    let exits = exits(function, id);
+    if exits.is_empty() {
+        return [id].into_iter().chain(cleanup).collect();
+    }
+    let guarded = function.add_label("guarded");
+    let mut writer = Writer::at(function, id);
+    let none = writer.constant(Constant::I32(0));
+    let (way, declaration) = writer.declare("way-out", Type::I32, none);
+    let (mut block, mut arms) = (vec![declaration], Vec::new());
+    for (exit, number) in exits.into_iter().zip(1..) {
+        let (span, mut writer) = (function.span_of_statement(exit), Writer::at(function, exit));
+        let (mut deferred, mut instead) = (writer.function[exit].clone(), Block::new());
+        if let Statement::Return(Some(value)) = &mut deferred
+            && !matches!(writer.function[*value], Expression::Constant(_))
+        {
+            let ty = writer.function.type_of(*value);
+            let result = writer.function.add_variable(ty, Some(Name::new("result")));
+            let unset = writer.function.default_of(ty, declarations, span);
+            block.push(writer.statement(Statement::Let(result, unset)));
+            let value = replace(value, writer.read(result));
+            instead.push(writer.statement(Statement::Assign(result, value)));
+        }
+        instead.push(writer.set(way, Constant::I32(number)));
+        instead.push(writer.statement(Statement::Break(guarded)));
+        writer.function[exit] = writer.group(instead);
+        let condition = writer.compare(way, Primitive::Equal, Constant::I32(number));
+        arms.push(Arm { condition, body: vec![writer.statement(deferred)] });
+    }
+    let mut writer = Writer::at(function, id);
+    block.push(writer.statement(Statement::Block(guarded, vec![id])));
+    block.extend(cleanup);
+    block.push(writer.statement(Statement::If(arms, Block::new())));
+    block
+}
+
+/// The `return`s in a statement, and the `break`s that leave it.
+fn exits(function: &Function, id: StatementId) -> Vec<StatementId> {
+    let (mut exits, mut inner_labels) = (Vec::new(), FxHashSet::default());
+    // In this order, a label comes before what is inside its block.
+    for node in function.own_nodes(&[id]).into_iter().rev() {
+        let Node::Statement(id) = node else { continue };
+        match function[id] {
+            Statement::Block(label, _) | Statement::Loop(label, _) => _ = inner_labels.insert(label),
+            Statement::Break(label) if inner_labels.contains(&label) => {}
+            Statement::Break(_) | Statement::Return(_) => exits.push(id),
+            _ => {}
+        }
+    }
+    exits.reverse();
+    exits
+}
