@@ -46,7 +46,11 @@ impl<'a> Copier<'a> {
             Part::Expression(id) => {
                 let (mut expression, span) = (from[*id].clone(), from.span_of(*id));
                 deeper(|| expression.visit_parts(|part| self.copy(part)));
-                *id = self.into.add_expression(expression, from.type_of(*id), self.span.unwrap_or(span));
+                *id = self.into.add_expression(
+                    expression,
+                    from.type_of(*id),
+                    self.span.unwrap_or(span),
+                );
                 self.copied.push(*id);
             }
             Part::Block(block) => {

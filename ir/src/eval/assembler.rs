@@ -236,7 +236,11 @@ impl<'a> Assembler<'a> {
     }
 
     /// Gives such a record its own body for a method, which `translate` assembles.
-    pub(crate) fn override_method(&mut self, method: Member, translate: impl FnOnce(&mut Assembler)) {
+    pub(crate) fn override_method(
+        &mut self,
+        method: Member,
+        translate: impl FnOnce(&mut Assembler),
+    ) {
         let name = format!("{}::{}", method.record, method.name).into();
         self.image.records_mut()[&method.record].methods.insert(method.name, name);
         let mut assembler = Assembler::new(self.image, self.routine.checks);

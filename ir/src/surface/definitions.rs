@@ -3,7 +3,10 @@
 use std::fmt;
 
 use super::{Block, StatementId};
-use crate::{Name, Span, text::{Word, comma_separated}};
+use crate::{
+    Name, Span,
+    text::{Word, comma_separated},
+};
 
 /// One definition. Each is visible to all functions, wherever it stands.
 #[derive(Clone, Debug)]

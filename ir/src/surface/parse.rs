@@ -158,7 +158,10 @@ impl Parser<'_> {
 
     fn end_statement(&mut self, statement: Statement, start: Span) -> Parsed<StatementId> {
         use Statement::*;
-        if !matches!(statement, Block(..) | If(..) | Loop(_) | While(_) | For(..) | ForEach(..) | Function(_) | Try(..)) {
+        if !matches!(
+            statement,
+            Block(..) | If(..) | Loop(_) | While(_) | For(..) | ForEach(..) | Function(_) | Try(..)
+        ) {
             self.cursor.expect(";")?;
         }
         Ok(self.program.add_statement(statement, self.cursor.since(start).on_line(0)))

@@ -189,7 +189,12 @@ impl Function {
     }
 
     /// Adds what a variable of type `ty` holds before it is set.
-    pub fn default_of(&mut self, ty: Type, declarations: &Declarations, span: Span) -> ExpressionId {
+    pub fn default_of(
+        &mut self,
+        ty: Type,
+        declarations: &Declarations,
+        span: Span,
+    ) -> ExpressionId {
         let Type::Tuple(name) = ty else {
             let constant = Constant::default_of(ty).expect("any other value has a default");
             return self.constant(constant, span);

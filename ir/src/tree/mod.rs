@@ -12,8 +12,8 @@ mod traverse;
 mod verify;
 
 pub use function::{
-    Arm, Block, Catch, EXCEPTION, Expression, ExpressionId, Function, Label, LabelId, Statement, StatementId,
-    Variable, VariableId,
+    Arm, Block, Catch, EXCEPTION, Expression, ExpressionId, Function, Label, LabelId, Statement,
+    StatementId, Variable, VariableId,
 };
 pub use lambda::{CALL, Lambda};
 pub use traverse::{Node, Part};

@@ -1,7 +1,8 @@
 //! Reads the text of `typed` and `anf`, and works out the type of each expression.
 
 use super::{
-    Arm, Block, Catch, Expression, ExpressionId, Function, INFIX, LabelId, Lambda, Statement, VariableId, verify,
+    Arm, Block, Catch, Expression, ExpressionId, Function, INFIX, LabelId, Lambda, Statement,
+    VariableId, verify,
 };
 use crate::{
     Callable, Diagnostic, Dump, Name, Operation, Primitive, Program, Scopes, Span, Type, Typing,
@@ -86,7 +87,10 @@ impl Parser<'_, '_> {
                 statement => {
                     if !matches!(
                         statement,
-                        Statement::If(..) | Statement::Block(..) | Statement::Loop(..) | Statement::Try(..)
+                        Statement::If(..)
+                            | Statement::Block(..)
+                            | Statement::Loop(..)
+                            | Statement::Try(..)
                     ) {
                         self.cursor.expect(";")?;
                     }

@@ -1,8 +1,8 @@
 //! The text of `typed` and `anf`.
 
 use super::{
-    Block, Expression, ExpressionId, Function, INFIX, Label, LabelId, Lambda, Statement, StatementId,
-    Variable, VariableId,
+    Block, Expression, ExpressionId, Function, INFIX, Label, LabelId, Lambda, Statement,
+    StatementId, Variable, VariableId,
 };
 use crate::{
     Name, Operation, Primitive, Table, Type, deeper,

@@ -13,8 +13,8 @@
 //! no value is a tuple; and there is no lambda, `throw` or `try`.
 
 use super::{
-    Block, CALL, EXCEPTION, Expression, ExpressionId, Function, Label, LabelId, Lambda, Node, Statement, StatementId, Variable,
-    VariableId,
+    Block, CALL, EXCEPTION, Expression, ExpressionId, Function, Label, LabelId, Lambda, Node,
+    Statement, StatementId, Variable, VariableId,
 };
 use crate::{Diagnostic, Member, Program, Span, Table, Type, Typing, deeper};
 
@@ -187,7 +187,8 @@ impl Verifier<'_> {
 
     fn lambda(&mut self, lambda: &Lambda, span: Span) -> Verdict {
         let (function, record) = (self.function, lambda.record);
-        let method = self.typing.declarations().implementation(Member { record, name: CALL.into() });
+        let method =
+            self.typing.declarations().implementation(Member { record, name: CALL.into() });
         let parameters = lambda.parameters.iter().map(|&parameter| function[parameter].ty);
         let agrees = method.and_then(|name| self.typing.signature(name).ok()).is_some_and(|it| {
             it.result == lambda.result && it.parameters[1..].iter().copied().eq(parameters)

@@ -11,7 +11,11 @@ use terrace_ir::{
 };
 
 use super::{
-    expand_catches::PLAIN_CATCHES, fields::{Homes, move_to_fields}, find_free_variables::CAPTURES_LISTED, no_lambda, writer::Writer,
+    expand_catches::PLAIN_CATCHES,
+    fields::{Homes, move_to_fields},
+    find_free_variables::CAPTURES_LISTED,
+    no_lambda,
+    writer::Writer,
 };
 use crate::{Context, Info, Pass, Property, Result};
 
@@ -19,26 +23,33 @@ pub struct BoxAssignedVariables;
 
 pub const CAPTURES_FIXED: Property =
     Property::new("captures-fixed", "no variable that a lambda captures is assigned", |program| {
-        program.check(|program| no_lambda(program, |function, id| {
-            let assigned = assigned_variables(function);
-            function.free_variables(id).iter().any(|free| assigned.contains(free))
-        }, "this captures a variable that is assigned"))
+        program.check(|program| {
+            no_lambda(
+                program,
+                |function, id| {
+                    let assigned = assigned_variables(function);
+                    function.free_variables(id).iter().any(|free| assigned.contains(free))
+                },
+                "this captures a variable that is assigned",
+            )
+        })
     });
 
 impl Pass for BoxAssignedVariables {
     type Input = Typed;
     type Output = Typed;
-    const INFO: Info = Info::new("box-assigned-variables", "Puts shared variables that change on the heap")
-        .needs(&[CAPTURES_LISTED, PLAIN_CATCHES])
-        .establishes(&[CAPTURES_FIXED])
-        .example(
-            "record Thunk { fn call = abstract }
+    const INFO: Info =
+        Info::new("box-assigned-variables", "Puts shared variables that change on the heap")
+            .needs(&[CAPTURES_LISTED, PLAIN_CATCHES])
+            .establishes(&[CAPTURES_FIXED])
+            .example(
+                "record Thunk { fn call = abstract }
              fn abstract(self: Thunk) -> i32 { $fail(\"unset\"); }
              fn counter() -> Thunk {
                let n: i32 = 0;
                return fn[Thunk] next() -> i32 with (n) { n = n + 1; return n; };
              }",
-        );
+            );
 
     fn run(&self, mut program: Typed, _: &Context) -> Result<Typed> {
         let Program { declarations, functions, .. } = &mut program.0;
@@ -58,7 +69,8 @@ impl Pass for BoxAssignedVariables {
 }
 
 fn assigned_variables(function: &Function) -> FxHashSet<VariableId> {
-    let target = |id| if let Statement::Assign(variable, _) = function[id] { Some(variable) } else { None };
+    let target =
+        |id| if let Statement::Assign(variable, _) = function[id] { Some(variable) } else { None };
     function.statements().filter_map(target).collect()
 }
 
@@ -84,11 +96,16 @@ fn copy_parameters(function: &mut Function, shared: &IndexSet<VariableId>) {
     function.parameters = parameters;
 }
 
-fn put_in_boxes(function: &mut Function, shared: &IndexSet<VariableId>, declarations: &mut Declarations) {
+fn put_in_boxes(
+    function: &mut Function,
+    shared: &IndexSet<VariableId>,
+    declarations: &mut Declarations,
+) {
     let mut homes = Homes::new();
     for &variable in shared {
         let ty = function[variable].ty;
-        let field = Member { record: format!("box<{ty}>").replace('`', "").into(), name: "value".into() };
+        let field =
+            Member { record: format!("box<{ty}>").replace('`', "").into(), name: "value".into() };
         declarations.records.entry(field.record).or_default().fields.insert(field.name, ty);
         function.variables[variable].ty = Type::Record(field.record);
         homes.insert(variable, (variable, field));

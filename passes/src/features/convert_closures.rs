@@ -12,7 +12,8 @@ use terrace_ir::{
 };
 
 use super::{
-    box_assigned_variables::CAPTURES_FIXED, fields::Fields, find_free_variables::CAPTURES_LISTED, no_lambda, writer::Writer,
+    box_assigned_variables::CAPTURES_FIXED, fields::Fields, find_free_variables::CAPTURES_LISTED,
+    no_lambda, writer::Writer,
 };
 use crate::{Context, Info, Pass, Property, Result};
 
@@ -59,7 +60,8 @@ fn convert(function: &mut Function, id: ExpressionId, name: Name, declarations: 
     function.variables[own].ty = Type::Record(name);
     declarations.records.insert(name, record);
     let mut fields = Fields::of(name, declarations);
-    let fields: IndexMap<_, _> = captures.iter().map(|&it| (it, fields.add_for(function[it]))).collect();
+    let fields: IndexMap<_, _> =
+        captures.iter().map(|&it| (it, fields.add_for(function[it]))).collect();
     if fields.is_empty() {
         return;
     }

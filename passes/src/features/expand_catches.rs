@@ -11,7 +11,10 @@
 
 use terrace_ir::{
     Constant, Name, Operation, Primitive, Type,
-    tree::{Arm, Block, Catch, EXCEPTION, Expression, Function, Statement, StatementId, Typed, VariableId},
+    tree::{
+        Arm, Block, Catch, EXCEPTION, Expression, Function, Statement, StatementId, Typed,
+        VariableId,
+    },
 };
 
 use super::{no_statement, writer::Writer};
@@ -19,22 +22,26 @@ use crate::{Context, Info, Pass, Property, Result, front::ALL_PATHS_RETURN};
 
 pub struct ExpandCatches;
 
-pub const PLAIN_CATCHES: Property =
-    Property::new("plain-catches", "each `try` has one handler, which only saves any exception", |program| {
+pub const PLAIN_CATCHES: Property = Property::new(
+    "plain-catches",
+    "each `try` has one handler, which only saves any exception",
+    |program| {
         no_statement(program, needs_expanding, "this `try` does more than save the exception")
-    });
+    },
+);
 
 impl Pass for ExpandCatches {
     type Input = Typed;
     type Output = Typed;
-    const INFO: Info = Info::new("expand-catches", "Moves the handlers of a `try` into an `if` after it")
-        .establishes(&[PLAIN_CATCHES])
-        .breaks(&[ALL_PATHS_RETURN])
-        .example(
-            "record Exception {}
+    const INFO: Info =
+        Info::new("expand-catches", "Moves the handlers of a `try` into an `if` after it")
+            .establishes(&[PLAIN_CATCHES])
+            .breaks(&[ALL_PATHS_RETURN])
+            .example(
+                "record Exception {}
              record Full extends Exception {}
              fn main() { try { throw $new[Full](); } catch e: Full { $print-i32(1); } }",
-        );
+            );
 
     fn run(&self, mut program: Typed, _: &Context) -> Result<Typed> {
         for function in &mut program.functions {
@@ -54,8 +61,11 @@ fn expand(function: &mut Function, id: StatementId) -> Block {
     let (thrown, declaration) = writer.declare("thrown", root, null);
     let variable = writer.function.add_variable(root, Some(Name::new("exception")));
     let exception = writer.read(variable);
-    let save = Catch { variable, body: vec![writer.statement(Statement::Assign(thrown, exception))] };
-    let Statement::Try(_, catches, _) = &mut writer.function[id] else { unreachable!("this is a `try`") };
+    let save =
+        Catch { variable, body: vec![writer.statement(Statement::Assign(thrown, exception))] };
+    let Statement::Try(_, catches, _) = &mut writer.function[id] else {
+        unreachable!("this is a `try`")
+    };
     let catches = std::mem::replace(catches, vec![save]);
 
     let catches_all = catches.iter().any(|catch| writer.function[catch.variable].ty == root);
@@ -63,7 +73,10 @@ fn expand(function: &mut Function, id: StatementId) -> Block {
     if !catches_all {
         let exception = writer.read(thrown);
         let body = vec![writer.statement(Statement::Throw(exception))];
-        arms.push(Arm { condition: writer.compare(thrown, Primitive::NotEqual, Constant::Null), body });
+        arms.push(Arm {
+            condition: writer.compare(thrown, Primitive::NotEqual, Constant::Null),
+            body,
+        });
     }
     vec![declaration, id, writer.statement(Statement::If(arms, Block::new()))]
 }
@@ -92,7 +105,9 @@ fn needs_expanding(function: &Function, statement: &Statement) -> bool {
         Statement::Assign(_, value) => &function[value],
         // Where the variable is a field, the exception is the last operand.
         Statement::Evaluate(store) => match &function[store] {
-            Expression::Apply(Operation::SetField(_), operands) if function.is_atom(operands[0]) => {
+            Expression::Apply(Operation::SetField(_), operands)
+                if function.is_atom(operands[0]) =>
+            {
                 &function[operands[1]]
             }
             _ => return true,

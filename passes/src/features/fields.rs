@@ -1,7 +1,11 @@
 //! Turns variables into fields, which is how boxes, closures and generators all keep them.
 
 use indexmap::IndexMap;
-use terrace_ir::{Declarations, Member, Name, Operation, Type, text::Namer, tree::{Block, Expression, Function, Statement, Variable, VariableId}};
+use terrace_ir::{
+    Declarations, Member, Name, Operation, Type,
+    text::Namer,
+    tree::{Block, Expression, Function, Statement, Variable, VariableId},
+};
 
 use super::writer::Writer;
 
@@ -41,7 +45,8 @@ pub fn move_to_fields(function: &mut Function, homes: &Homes) {
         Some(Writer::new(function, function.span_of(id)).get_field(record, field))
     });
     function.rewrite_statements(|function, id| {
-        let (Statement::Let(variable, value) | Statement::Assign(variable, value)) = function[id] else {
+        let (Statement::Let(variable, value) | Statement::Assign(variable, value)) = function[id]
+        else {
             return None;
         };
         let ((record, field), mut writer) = (*homes.get(&variable)?, Writer::at(function, id));

@@ -12,19 +12,22 @@ pub struct FindFreeVariables;
 
 pub const CAPTURES_LISTED: Property =
     Property::new("captures-listed", "each lambda lists its free variables", |program| {
-        program.check(|program| no_lambda(program, has_wrong_list, "`with` must list the free variables"))
+        program.check(|program| {
+            no_lambda(program, has_wrong_list, "`with` must list the free variables")
+        })
     });
 
 impl Pass for FindFreeVariables {
     type Input = Typed;
     type Output = Typed;
-    const INFO: Info = Info::new("find-free-variables", "Lists the variables that each lambda captures")
-        .establishes(&[CAPTURES_LISTED])
-        .example(
-            "record Thunk { fn call = abstract }
+    const INFO: Info =
+        Info::new("find-free-variables", "Lists the variables that each lambda captures")
+            .establishes(&[CAPTURES_LISTED])
+            .example(
+                "record Thunk { fn call = abstract }
              fn abstract(self: Thunk) -> i32 { $fail(\"unset\"); }
              fn constant(n: i32) -> Thunk { return fn[Thunk] lambda() -> i32 { return n; }; }",
-        );
+            );
 
     fn run(&self, mut program: Typed, _: &Context) -> Result<Typed> {
         for function in &mut program.functions {
@@ -37,7 +40,8 @@ impl Pass for FindFreeVariables {
 }
 
 fn has_wrong_list(function: &Function, id: ExpressionId) -> bool {
-    let (mut listed, mut free) = (function.lambda(id).captures.clone(), function.free_variables(id));
+    let (mut listed, mut free) =
+        (function.lambda(id).captures.clone(), function.free_variables(id));
     listed.sort_unstable();
     free.sort_unstable();
     listed != free

@@ -2,10 +2,9 @@
 //! lambda's record. What is left of the lambda is a plain `new`.
 
 use terrace_ir::{
-    Operation, Program,
+    Name, Operation, Program,
     text::Namer,
     tree::{CALL, Expression, ExpressionId, Function, Part, Typed},
-    Name,
 };
 
 use super::{convert_closures::CLOSED_LAMBDAS, make_state_machines::NO_YIELDS, no_lambda};
@@ -20,15 +19,16 @@ pub const NO_LAMBDAS: Property = Property::new("no-lambdas", "there is no lambda
 impl Pass for LiftFunctions {
     type Input = Typed;
     type Output = Typed;
-    const INFO: Info = Info::new("lift-functions", "Moves the body of each lambda to the top level")
-        .needs(&[CLOSED_LAMBDAS, NO_YIELDS])
-        .establishes(&[NO_LAMBDAS])
-        .example(
-            "record Thunk { fn call = abstract }
+    const INFO: Info =
+        Info::new("lift-functions", "Moves the body of each lambda to the top level")
+            .needs(&[CLOSED_LAMBDAS, NO_YIELDS])
+            .establishes(&[NO_LAMBDAS])
+            .example(
+                "record Thunk { fn call = abstract }
              record Zero extends Thunk {}
              fn abstract(self: Thunk) -> i32 { $fail(\"unset\"); }
              fn zero() -> Thunk { return fn[Zero] lambda() -> i32 { return 0; }; }",
-        );
+            );
 
     fn run(&self, mut program: Typed, _: &Context) -> Result<Typed> {
         let Program { declarations, functions, .. } = &mut program.0;

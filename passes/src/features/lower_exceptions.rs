@@ -7,22 +7,31 @@
 use std::mem::replace;
 
 use terrace_ir::{
-    Builtin, Constant, Declarations, Name, Operation, Primitive, Program, Span, Type, cause, deeper,
+    Builtin, Constant, Declarations, Name, Operation, Primitive, Program, Span, Type, cause,
+    deeper,
     text::Namer,
-    tree::{Block, Catch, EXCEPTION, Expression, ExpressionId, Function, LabelId, Node, Statement, StatementId, Typed},
+    tree::{
+        Block, Catch, EXCEPTION, Expression, ExpressionId, Function, LabelId, Node, Statement,
+        StatementId, Typed,
+    },
 };
 
 use super::{
-    expand_catches::PLAIN_CATCHES, lift_functions::NO_LAMBDAS, no_statement, remove_finally::NO_FINALLY,
-    throwers::Throwers, writer::{Writer, spread_groups},
+    expand_catches::PLAIN_CATCHES,
+    lift_functions::NO_LAMBDAS,
+    no_statement,
+    remove_finally::NO_FINALLY,
+    throwers::Throwers,
+    writer::{Writer, spread_groups},
 };
 use crate::{Context, Info, Pass, Property, Result, front::ALL_PATHS_RETURN};
 
 pub struct LowerExceptions;
 
-pub const NO_EXCEPTIONS: Property = Property::new("no-exceptions", "there is no `throw` or `try`", |program| {
-    no_statement(program, |_, statement| is_exceptional(statement), "this statement is left")
-});
+pub const NO_EXCEPTIONS: Property =
+    Property::new("no-exceptions", "there is no `throw` or `try`", |program| {
+        no_statement(program, |_, statement| is_exceptional(statement), "this statement is left")
+    });
 
 /// The global that holds an exception on its way to a handler, and `null` at all other times.
 const PENDING: &str = "program::exception";
@@ -30,15 +39,16 @@ const PENDING: &str = "program::exception";
 impl Pass for LowerExceptions {
     type Input = Typed;
     type Output = Typed;
-    const INFO: Info = Info::new("lower-exceptions", "Replaces `throw` and `try` by tests of a global")
-        .needs(&[PLAIN_CATCHES, NO_FINALLY, NO_LAMBDAS])
-        .establishes(&[NO_EXCEPTIONS])
-        .breaks(&[ALL_PATHS_RETURN])
-        .example(
-            "record Exception {}
+    const INFO: Info =
+        Info::new("lower-exceptions", "Replaces `throw` and `try` by tests of a global")
+            .needs(&[PLAIN_CATCHES, NO_FINALLY, NO_LAMBDAS])
+            .establishes(&[NO_EXCEPTIONS])
+            .breaks(&[ALL_PATHS_RETURN])
+            .example(
+                "record Exception {}
              fn positive(n: i32) -> i32 { if n < 1 { throw $new[Exception](); } return n; }
              fn double(n: i32) -> i32 { return 2 * positive(n); }",
-        );
+            );
 
     fn run(&self, mut program: Typed, _: &Context) -> Result<Typed> {
         if !program.functions.iter().any(|function| function.has_statement(is_exceptional)) {
@@ -55,7 +65,8 @@ impl Pass for LowerExceptions {
         declarations.globals.insert(pending, exception_type());
         for function in functions {
             let body = function.body.clone();
-            Lowering { function, declarations, throwers: &throwers, pending, handler: None }.block(&body);
+            Lowering { function, declarations, throwers: &throwers, pending, handler: None }
+                .block(&body);
             spread_groups(function);
         }
         Ok(program)
@@ -74,7 +85,8 @@ fn exception_type() -> Type {
 fn guard_entry(program: &mut Typed) {
     let (entry, mut names) = (program.declarations.entry, Namer::default());
     program.functions.iter().for_each(|function| names.reserve(function.name));
-    let result = program.functions.iter().find(|it| it.name == entry).map_or(Type::Void, |it| it.result);
+    let result =
+        program.functions.iter().find(|it| it.name == entry).map_or(Type::Void, |it| it.result);
     let mut guard = Function::new(names.distinct("program::guard".into()), Type::I32, Span::NONE);
     let mut writer = Writer::new(&mut guard, Span::NONE);
     let (mut status, mut body) = (writer.apply(Operation::Call(entry), [], result), Block::new());
@@ -86,8 +98,10 @@ fn guard_entry(program: &mut Typed) {
     let print = Builtin::named("print-string").expect("the runtime library has `print-string`");
     let message = writer.constant(Constant::String(cause::UNHANDLED_EXCEPTION.into()));
     let failure = writer.constant(Constant::I32(cause::UNHANDLED_STATUS.into()));
-    let report = vec![writer.perform(print, [message]), writer.statement(Statement::Return(Some(failure)))];
-    let catch = Catch { variable: writer.function.add_variable(exception_type(), None), body: report };
+    let report =
+        vec![writer.perform(print, [message]), writer.statement(Statement::Return(Some(failure)))];
+    let catch =
+        Catch { variable: writer.function.add_variable(exception_type(), None), body: report };
     guard.body = vec![writer.statement(Statement::Try(body, vec![catch], Block::new()))];
     program.declarations.entry = guard.name;
     program.functions.push(guard);
@@ -122,7 +136,9 @@ impl Lowering<'_> {
                     self.throw(id, exception);
                 }
                 // The caller makes the same test, so a call in tail position stays one.
-                Statement::Return(Some(value)) if self.handler.is_none() => self.children(Node::Expression(value)),
+                Statement::Return(Some(value)) if self.handler.is_none() => {
+                    self.children(Node::Expression(value))
+                }
                 _ => self.children(node),
             },
         });
@@ -136,7 +152,9 @@ impl Lowering<'_> {
 
     /// `done: { thrown: { body; break done; } let e = pending; pending = null; handler }`
     fn try_statement(&mut self, id: StatementId) {
-        let Statement::Try(mut body, mut catches, _) = replace(&mut self.function[id], Statement::Yield) else {
+        let Statement::Try(mut body, mut catches, _) =
+            replace(&mut self.function[id], Statement::Yield)
+        else {
             unreachable!("this is a `try`")
         };
         let Catch { variable, body: handler } = catches.remove(0);
@@ -167,7 +185,8 @@ impl Lowering<'_> {
 
     /// `do { let t = call; if pending != null { leave } t }`
     fn test_after(&mut self, id: ExpressionId) {
-        let (call, ty, span) = (self.function[id].clone(), self.function.type_of(id), self.function.span_of(id));
+        let (call, ty, span) =
+            (self.function[id].clone(), self.function.type_of(id), self.function.span_of(id));
         let (leave, mut writer) = (self.leave(span), Writer::new(self.function, span));
         let (call, mut block) = (writer.expression(call, ty), Block::new());
         let result = if ty == Type::Void {
@@ -189,7 +208,9 @@ impl Lowering<'_> {
         let statement = match (self.handler, self.function.result) {
             (Some(handler), _) => Statement::Break(handler),
             (None, Type::Void) => Statement::Return(None),
-            (None, ty) => Statement::Return(Some(self.function.default_of(ty, self.declarations, span))),
+            (None, ty) => {
+                Statement::Return(Some(self.function.default_of(ty, self.declarations, span)))
+            }
         };
         self.function.add_statement(statement, span)
     }

@@ -12,16 +12,27 @@ use std::{
 
 use rustc_hash::FxHashMap;
 use terrace_ir::{
-    Constant, Member, Program, Type, deeper,
+    Constant, Member,
     Primitive::{self, Equal, GreaterOrEqual, Less, LessOrEqual},
-    tree::{Block, Expression, ExpressionId, Function, Node, Statement, StatementId, Typed, VariableId},
+    Program, Type, deeper,
+    tree::{
+        Block, Expression, ExpressionId, Function, Node, Statement, StatementId, Typed, VariableId,
+    },
 };
 
 use super::{
-    convert_closures::CLOSED_LAMBDAS, expand_catches::PLAIN_CATCHES, fields::{Fields, Homes, move_to_fields}, no_statement,
-    remove_finally::NO_FINALLY, writer::Writer,
+    convert_closures::CLOSED_LAMBDAS,
+    expand_catches::PLAIN_CATCHES,
+    fields::{Fields, Homes, move_to_fields},
+    no_statement,
+    remove_finally::NO_FINALLY,
+    writer::Writer,
 };
-use crate::{Context, Info, Pass, Property, Result, front::ALL_PATHS_RETURN, lower::{NO_SHORT_CIRCUITS, PLAIN_ELSE_IFS}};
+use crate::{
+    Context, Info, Pass, Property, Result,
+    front::ALL_PATHS_RETURN,
+    lower::{NO_SHORT_CIRCUITS, PLAIN_ELSE_IFS},
+};
 
 pub struct MakeStateMachines;
 
@@ -35,12 +46,13 @@ const ENDED: i32 = -1;
 impl Pass for MakeStateMachines {
     type Input = Typed;
     type Output = Typed;
-    const INFO: Info = Info::new("make-state-machines", "Replaces `yield` by a state and a `return`")
-        .needs(&[CLOSED_LAMBDAS, PLAIN_CATCHES, NO_FINALLY])
-        .establishes(&[NO_YIELDS])
-        .breaks(&[ALL_PATHS_RETURN, NO_SHORT_CIRCUITS, PLAIN_ELSE_IFS])
-        .example(
-            "record Steps { fn call = abstract }
+    const INFO: Info =
+        Info::new("make-state-machines", "Replaces `yield` by a state and a `return`")
+            .needs(&[CLOSED_LAMBDAS, PLAIN_CATCHES, NO_FINALLY])
+            .establishes(&[NO_YIELDS])
+            .breaks(&[ALL_PATHS_RETURN, NO_SHORT_CIRCUITS, PLAIN_ELSE_IFS])
+            .example(
+                "record Steps { fn call = abstract }
              record Counter extends Steps {}
              fn abstract(self: Steps) -> bool { return false; }
              fn count() -> Steps {
@@ -49,7 +61,7 @@ impl Pass for MakeStateMachines {
                  again: loop { $print-i32(n); yield; n = n + 1; }
                };
              }",
-        );
+            );
 
     fn run(&self, mut program: Typed, _: &Context) -> Result<Typed> {
         let Program { declarations, functions, .. } = &mut program.0;
@@ -118,7 +130,13 @@ impl Layout {
     }
 }
 
-fn convert(function: &mut Function, id: ExpressionId, layout: Layout, mut fields: Fields, homes: &mut Homes) {
+fn convert(
+    function: &mut Function,
+    id: ExpressionId,
+    layout: Layout,
+    mut fields: Fields,
+    homes: &mut Homes,
+) {
     let (own, body) = (function.lambda(id).own, take(&mut function.lambda_mut(id).body));
     let state = fields.add("state".into(), Type::I32);
     let mut writer = Writer::new(function, function.span_of(id));
@@ -127,7 +145,8 @@ fn convert(function: &mut Function, id: ExpressionId, layout: Layout, mut fields
     let (resume, declaration) = writer.declare("resume", Type::I32, saved);
     let mut machine = Machine { writer, layout, fields, homes, own, state, resume };
     let nothing_more = machine.answer(false);
-    let mut new = vec![declaration, machine.only_if(Less, 0, vec![nothing_more]), machine.set_state(ENDED)];
+    let mut new =
+        vec![declaration, machine.only_if(Less, 0, vec![nothing_more]), machine.set_state(ENDED)];
     new.extend(machine.block(body));
     function.lambda_mut(id).body = new;
 }
@@ -161,7 +180,11 @@ impl Machine<'_, '_> {
                 new.push(self.only_if(Equal, 0, take(&mut run)));
             }
             deeper(|| self.statement(id));
-            new.push(if last == *all.end() { id } else { self.only_if(LessOrEqual, last, vec![id]) });
+            new.push(if last == *all.end() {
+                id
+            } else {
+                self.only_if(LessOrEqual, last, vec![id])
+            });
         }
         new.extend(run);
         new
@@ -198,14 +221,21 @@ impl Machine<'_, '_> {
     }
 
     /// `resume == 0 && condition`, or else that the `yield` to resume is one of those in the arm.
-    fn condition(&mut self, condition: ExpressionId, yields: Option<RangeInclusive<i32>>) -> ExpressionId {
+    fn condition(
+        &mut self,
+        condition: ExpressionId,
+        yields: Option<RangeInclusive<i32>>,
+    ) -> ExpressionId {
         let is_chosen = Expression::And(self.resume_is(Equal, 0), condition);
         let is_chosen = self.writer.expression(is_chosen, Type::Bool);
         let is_inside = match yields.map(RangeInclusive::into_inner) {
             None => return is_chosen,
             Some((first, last)) if first == last => self.resume_is(Equal, first),
             Some((first, last)) => {
-                let between = Expression::And(self.resume_is(GreaterOrEqual, first), self.resume_is(LessOrEqual, last));
+                let between = Expression::And(
+                    self.resume_is(GreaterOrEqual, first),
+                    self.resume_is(LessOrEqual, last),
+                );
                 self.writer.expression(between, Type::Bool)
             }
         };

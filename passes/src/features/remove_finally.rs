@@ -18,30 +18,36 @@ use terrace_ir::{
     tree::{Arm, Block, Expression, Function, Node, Statement, StatementId, Typed},
 };
 
-use super::{expand_catches::PLAIN_CATCHES, no_statement, writer::{Writer, spread_groups}};
+use super::{
+    expand_catches::PLAIN_CATCHES,
+    no_statement,
+    writer::{Writer, spread_groups},
+};
 use crate::{Context, Info, Pass, Property, Result, front::ALL_PATHS_RETURN};
 
 pub struct RemoveFinally;
 
-pub const NO_FINALLY: Property = Property::new("no-finally", "no `try` has a `finally`", |program| {
-    no_statement(program, |_, statement| has_cleanup(statement), "this `try` has a `finally`")
-});
+pub const NO_FINALLY: Property =
+    Property::new("no-finally", "no `try` has a `finally`", |program| {
+        no_statement(program, |_, statement| has_cleanup(statement), "this `try` has a `finally`")
+    });
 
 impl Pass for RemoveFinally {
     type Input = Typed;
     type Output = Typed;
-    const INFO: Info = Info::new("remove-finally", "Leads every way out of a `try` through its cleanup")
-        .needs(&[PLAIN_CATCHES])
-        .establishes(&[NO_FINALLY])
-        .breaks(&[ALL_PATHS_RETURN])
-        .example(
-            "record Exception {}
+    const INFO: Info =
+        Info::new("remove-finally", "Leads every way out of a `try` through its cleanup")
+            .needs(&[PLAIN_CATCHES])
+            .establishes(&[NO_FINALLY])
+            .breaks(&[ALL_PATHS_RETURN])
+            .example(
+                "record Exception {}
              fn half(n: i32) -> i32 {
                let thrown: Exception = null;
                try { return n / 2; } catch e: Exception { thrown = e; } finally { $print-i32(n); }
                throw thrown;
              }",
-        );
+            );
 
     fn run(&self, mut program: Typed, _: &Context) -> Result<Typed> {
         let Program { declarations, functions, .. } = &mut program.0;
@@ -104,7 +110,9 @@ fn exits(function: &Function, id: StatementId) -> Vec<StatementId> {
     for node in function.own_nodes(&[id]).into_iter().rev() {
         let Node::Statement(id) = node else { continue };
         match function[id] {
-            Statement::Block(label, _) | Statement::Loop(label, _) => _ = inner_labels.insert(label),
+            Statement::Block(label, _) | Statement::Loop(label, _) => {
+                _ = inner_labels.insert(label)
+            }
             Statement::Break(label) if inner_labels.contains(&label) => {}
             Statement::Break(_) | Statement::Return(_) => exits.push(id),
             _ => {}

@@ -32,7 +32,9 @@ impl Throwers {
             let caller = Callee::Function(function.name);
             for node in unguarded_nodes(function) {
                 match node {
-                    Node::Statement(id) if matches!(function[id], Statement::Throw(_)) => pending.push(caller),
+                    Node::Statement(id) if matches!(function[id], Statement::Throw(_)) => {
+                        pending.push(caller)
+                    }
                     Node::Statement(_) => {}
                     Node::Expression(id) => {
                         if let Some(callee) = Callee::of(&function[id], declarations) {
@@ -64,7 +66,9 @@ impl Callee {
     fn of(expression: &Expression, declarations: &Declarations) -> Option<Self> {
         match *expression {
             Expression::Apply(Operation::Call(name), _) => Some(Self::Function(name)),
-            Expression::Apply(Operation::CallMethod(method), _) => Some(Self::method(method, declarations)),
+            Expression::Apply(Operation::CallMethod(method), _) => {
+                Some(Self::method(method, declarations))
+            }
             _ => None,
         }
     }

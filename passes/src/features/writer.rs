@@ -61,7 +61,12 @@ impl<'a> Writer<'a> {
     }
 
     /// `let name: ty = value`, and its new variable.
-    pub fn declare(&mut self, name: &str, ty: Type, value: ExpressionId) -> (VariableId, StatementId) {
+    pub fn declare(
+        &mut self,
+        name: &str,
+        ty: Type,
+        value: ExpressionId,
+    ) -> (VariableId, StatementId) {
         let variable = self.function.add_variable(ty, Some(Name::new(name)));
         (variable, self.statement(Statement::Let(variable, value)))
     }
@@ -73,7 +78,12 @@ impl<'a> Writer<'a> {
     }
 
     /// `variable == constant`, or another comparison.
-    pub fn compare(&mut self, variable: VariableId, how: Primitive, constant: Constant) -> ExpressionId {
+    pub fn compare(
+        &mut self,
+        variable: VariableId,
+        how: Primitive,
+        constant: Constant,
+    ) -> ExpressionId {
         let operands = [self.read(variable), self.constant(constant)];
         self.apply(how, operands, Type::Bool)
     }
@@ -89,7 +99,12 @@ impl<'a> Writer<'a> {
     }
 
     /// `record.field = value`.
-    pub fn set_field(&mut self, record: VariableId, field: Member, value: ExpressionId) -> StatementId {
+    pub fn set_field(
+        &mut self,
+        record: VariableId,
+        field: Member,
+        value: ExpressionId,
+    ) -> StatementId {
         let record = self.read(record);
         self.perform(Operation::SetField(field), [record, value])
     }

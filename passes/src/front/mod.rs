@@ -12,8 +12,8 @@ mod yaoocai;
 
 pub use dialect::Dialect;
 pub(crate) use parse::{SourceText, guess_language};
-pub(crate) use typecheck::ALL_PATHS_RETURN;
 use terrace_ir::{Source, surface::Surface};
+pub(crate) use typecheck::ALL_PATHS_RETURN;
 
 use crate::{Compiler, Registry, Result};
 

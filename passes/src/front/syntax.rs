@@ -2,7 +2,10 @@
 
 use terrace_ir::{
     Constant, Diagnostic, Name, Span,
-    surface::{Arm, BinaryOperator, Block, Expression, ExpressionId, Identifier, Statement, Surface, TypeSyntax},
+    surface::{
+        Arm, BinaryOperator, Block, Expression, ExpressionId, Identifier, Statement, Surface,
+        TypeSyntax,
+    },
     text::{Cursor, Parsed},
 };
 

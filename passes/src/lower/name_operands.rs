@@ -18,7 +18,10 @@ use super::{
     remove_short_circuits::NO_SHORT_CIRCUITS, split_if_arms::PLAIN_ELSE_IFS,
     split_tuples::NO_TUPLES,
 };
-use crate::{FunctionContext, FunctionPass, Info, Result, features::{NO_EXCEPTIONS, NO_LAMBDAS}};
+use crate::{
+    FunctionContext, FunctionPass, Info, Result,
+    features::{NO_EXCEPTIONS, NO_LAMBDAS},
+};
 
 pub struct NameOperands;
 

@@ -14,7 +14,10 @@ use terrace_ir::{
     },
 };
 
-use crate::{Context, Info, Pass, Property, Result, features::{NO_EXCEPTIONS, NO_LAMBDAS}};
+use crate::{
+    Context, Info, Pass, Property, Result,
+    features::{NO_EXCEPTIONS, NO_LAMBDAS},
+};
 
 pub struct SplitTuples;
 

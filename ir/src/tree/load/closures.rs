@@ -116,7 +116,8 @@ impl Loader<'_, '_> {
     fn switch_frames(&mut self, closure: Slot, record: Name, start: Label) {
         let Suspension { lasting, yields } = std::mem::take(&mut self.suspension);
         let kept = self.slots.values().copied().chain(lasting).filter(|&slot| slot != closure);
-        let frame: Vec<_> = kept.map(|slot| (slot, self.code.add_field(record, slot.ty()))).collect();
+        let frame: Vec<_> =
+            kept.map(|slot| (slot, self.code.add_field(record, slot.ty()))).collect();
         for &(slot, field) in &frame {
             self.code.operate(Some(slot), Operation::GetField(field), &[closure], Span::NONE);
         }

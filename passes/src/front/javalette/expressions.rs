@@ -2,7 +2,9 @@
 
 use terrace_ir::{
     Constant, Diagnostic, Span,
-    surface::{Block, Expression, ExpressionId, Function, Identifier, Statement, TypeSyntax, UnaryOperator},
+    surface::{
+        Block, Expression, ExpressionId, Function, Identifier, Statement, TypeSyntax, UnaryOperator,
+    },
     text::{Cursor, Parsed, TokenKind},
 };
 
@@ -89,7 +91,10 @@ impl Parser<'_> {
             _ if self.cursor.eat("false") => Expression::Literal(Constant::Bool(false)),
             _ if self.cursor.eat("null") => Expression::Literal(Constant::Null),
             _ if self.cursor.eat("new") => self.new_object()?,
-            _ if self.cursor.is_ahead(2, ")") && self.cursor.is_ahead(3, "null") && self.cursor.eat("(") => {
+            _ if self.cursor.is_ahead(2, ")")
+                && self.cursor.is_ahead(3, "null")
+                && self.cursor.eat("(") =>
+            {
                 let ty = TypeSyntax::Named(self.identifier("the name of a structure or a class")?);
                 self.cursor.expect(")")?;
                 Expression::Ascribe(self.primary()?, ty)

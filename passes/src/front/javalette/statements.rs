@@ -37,7 +37,8 @@ impl Parser<'_> {
     fn at_declaration(&self) -> bool {
         let is_name = |distance| self.cursor.ahead(distance).kind == TokenKind::Name;
         self.at_built_in_type()
-            || is_name(0) && (is_name(1) || self.cursor.is_ahead(1, "[") && self.cursor.is_ahead(2, "]"))
+            || is_name(0)
+                && (is_name(1) || self.cursor.is_ahead(1, "[") && self.cursor.is_ahead(2, "]"))
     }
 
     fn declarations(&mut self, block: &mut Block) -> Parsed<()> {

@@ -188,7 +188,9 @@ impl<'a> Body<'a> {
     }
 
     pub fn result_type(&mut self, syntax: &TypeSyntax) -> Option<SourceType> {
-        self.environment.result_type(syntax, self.origin).map_or_else(|error| self.fail(error), Some)
+        self.environment
+            .result_type(syntax, self.origin)
+            .map_or_else(|error| self.fail(error), Some)
     }
 
     /// Brings a variable into the innermost scope.

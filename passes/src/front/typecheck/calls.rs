@@ -62,7 +62,9 @@ impl Body<'_> {
 
     /// Whether a variable or field of this type may be called. One of a wrong type may.
     fn is_callable(&self, ty: Option<SourceType>) -> bool {
-        ty.is_none_or(|ty| matches!(self.environment.interface(ty), Some((_, Interface::Function(..)))))
+        ty.is_none_or(|ty| {
+            matches!(self.environment.interface(ty), Some((_, Interface::Function(..))))
+        })
     }
 
     /// A bare call is of a variable, a method of `self`, a function, or else a field of `self`.

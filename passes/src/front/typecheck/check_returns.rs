@@ -11,7 +11,9 @@ use crate::{Context, Error, Info, Pass, Property, Result};
 
 pub const ALL_PATHS_RETURN: Property =
     Property::new("all-paths-return", "no function with a result reaches its end", |program| {
-        program.check(|program: &Typed| program.functions.iter().flat_map(mistakes).next().map_or(Ok(()), Err))
+        program.check(|program: &Typed| {
+            program.functions.iter().flat_map(mistakes).next().map_or(Ok(()), Err)
+        })
     });
 
 pub struct CheckReturns;
@@ -33,9 +35,11 @@ impl Pass for CheckReturns {
 /// One for the function and one for each lambda in it, if they have to return but may not.
 fn mistakes(function: &Function) -> Vec<Diagnostic> {
     let mut bodies = vec![(&function.body, function.result, function.span)];
-    bodies.extend(function.lambdas().into_iter().map(|id| {
-        (&function.lambda(id).body, function.lambda(id).result, function.span_of(id))
-    }));
+    bodies.extend(
+        function.lambdas().into_iter().map(|id| {
+            (&function.lambda(id).body, function.lambda(id).result, function.span_of(id))
+        }),
+    );
     bodies.retain(|&(_, result, _)| result != Type::Void);
     if bodies.is_empty() {
         return Vec::new();

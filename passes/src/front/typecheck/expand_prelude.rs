@@ -6,9 +6,7 @@
 use rustc_hash::FxHashMap;
 use terrace_ir::{
     Diagnostic, Name, Operation,
-    tree::{
-        Block, Expression, ExpressionId, Function, Part, Statement, Typed,
-    },
+    tree::{Block, Expression, ExpressionId, Function, Part, Statement, Typed},
 };
 
 use crate::{Context, Info, Pass, Property, Result, copier::Copier};

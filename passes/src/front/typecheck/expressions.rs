@@ -132,7 +132,9 @@ impl Body<'_> {
 
     fn new_record(&mut self, syntax: &TypeSyntax, span: Span) -> Option<Value> {
         let ty = self.value_type(syntax)?;
-        if let Type::Record(name) = ty.ir && self.environment.interface(ty).is_none() {
+        if let Type::Record(name) = ty.ir
+            && self.environment.interface(ty).is_none()
+        {
             return Some(self.apply(Operation::New(name), [], ty, span));
         }
         let spelt = self.environment.spell(ty);

@@ -58,7 +58,9 @@ impl Body<'_> {
         let saved = self.function.bind(source.id, block);
         if let Some(element) = self.element_type(source.ty) {
             return Some(self.walk_array(saved, element, span, block));
-        } else if let Some((record, Interface::Generator(element))) = environment.interface(source.ty) {
+        } else if let Some((record, Interface::Generator(element))) =
+            environment.interface(source.ty)
+        {
             let (condition, element) = self.next_element(saved, record, element, span);
             return Some(Walk { condition, element, step: Block::new() });
         }

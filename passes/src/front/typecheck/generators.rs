@@ -31,13 +31,16 @@ impl Body<'_> {
         types: &[Option<SourceType>],
     ) -> (Vec<VariableId>, Block) {
         let bindings = syntax.parameters.iter().zip(types);
-        let (record, element) = match self.frame.result.and_then(|ty| self.environment.interface(ty)) {
-            Some((record, Interface::Generator(element))) if self.yields(syntax) => (record, element),
-            _ => {
-                let parameters = bindings.filter_map(|(each, &ty)| self.declare(each.name, ty));
-                return (parameters.collect(), self.statements(&syntax.body));
-            }
-        };
+        let (record, element) =
+            match self.frame.result.and_then(|ty| self.environment.interface(ty)) {
+                Some((record, Interface::Generator(element))) if self.yields(syntax) => {
+                    (record, element)
+                }
+                _ => {
+                    let parameters = bindings.filter_map(|(each, &ty)| self.declare(each.name, ty));
+                    return (parameters.collect(), self.statements(&syntax.body));
+                }
+            };
         let (span, mut parameters) = (syntax.name.span, Vec::new());
         let own = self.function.add_variable(Type::Record(record), Some(Name::new("generator")));
         let current = Member { record, name: CURRENT.into() };
@@ -86,7 +89,8 @@ impl Body<'_> {
         let Some(Generator { own, current, element }) = self.frame.generator else {
             let (found, result) = (self.value(value)?, self.frame.result?);
             let [found, result] = [found.ty, result].map(|ty| self.environment.spell(ty));
-            let error = Diagnostic::new(span, format!("a function that gives `{result}` cannot yield"));
+            let error =
+                Diagnostic::new(span, format!("a function that gives `{result}` cannot yield"));
             return self.fail(error.help(format!("give it the result type `generator<{found}>`")));
         };
         if self.frame.is_in_expression {

@@ -50,7 +50,9 @@ impl Environment<'_> {
         let declare = |(&name, interface): (&Name, &Interface)| {
             let mut record = Record::default();
             let method = match interface {
-                Interface::Function(parameters, result) => abstract_call(name, parameters, result.ir),
+                Interface::Function(parameters, result) => {
+                    abstract_call(name, parameters, result.ir)
+                }
                 Interface::Generator(element) => {
                     record.fields.insert(CURRENT.into(), element.ir);
                     abstract_call(name, &[], Type::Bool)

@@ -24,7 +24,8 @@ impl Body<'_> {
 
     pub fn lambda(&mut self, syntax: &surface::Function, sees_itself: bool) -> Option<Value> {
         let types = Vec::from_iter(syntax.parameters.iter().map(|each| self.value_type(&each.ty)));
-        let result = syntax.result.as_ref().map_or(Some(Type::Void.into()), |ty| self.result_type(ty));
+        let result =
+            syntax.result.as_ref().map_or(Some(Type::Void.into()), |ty| self.result_type(ty));
         let ty = self.function_type(&types, result);
         self.scoped(|body| {
             let own = if sees_itself {
@@ -41,7 +42,8 @@ impl Body<'_> {
     /// The function at `index`, as a lambda that passes its arguments on.
     pub fn function_value(&mut self, index: usize, name: Name, span: Span) -> Option<Value> {
         let routine = &self.environment.routines[index];
-        let (ty, result) = (self.function_type(&routine.parameters, routine.result)?, routine.result?);
+        let (ty, result) =
+            (self.function_type(&routine.parameters, routine.result)?, routine.result?);
         let own = self.function.add_variable(ty.ir, Some(name));
         let parameters: Vec<_> = (routine.parameters.iter().flatten())
             .zip(&routine.syntax.parameters)
@@ -50,7 +52,8 @@ impl Body<'_> {
         let arguments = parameters.iter().map(|&parameter| self.read(parameter, span)).collect();
         let (call, mut block) = (self.call_routine(index, arguments, span)?.id, Block::new());
         let is_void = result.ir == Type::Void;
-        let statement = if is_void { Statement::Evaluate(call) } else { Statement::Return(Some(call)) };
+        let statement =
+            if is_void { Statement::Evaluate(call) } else { Statement::Return(Some(call)) };
         self.push(statement, span, &mut block);
         Some(self.closure(own, parameters, result.ir, block, span))
     }
@@ -77,11 +80,18 @@ impl Body<'_> {
         let mut lambda = Box::new(Lambda::new(record, own, result));
         (lambda.parameters, lambda.body) = (parameters, body);
         let span = self.origin.keep(span);
-        Value { id: self.function.add_expression(Expression::Lambda(lambda), ty, span), ty: ty.into() }
+        Value {
+            id: self.function.add_expression(Expression::Lambda(lambda), ty, span),
+            ty: ty.into(),
+        }
     }
 
     /// Declares a name that cannot be assigned to.
-    pub fn declare_fixed(&mut self, name: Identifier, ty: Option<SourceType>) -> Option<VariableId> {
+    pub fn declare_fixed(
+        &mut self,
+        name: Identifier,
+        ty: Option<SourceType>,
+    ) -> Option<VariableId> {
         self.declare(name, ty).inspect(|&own| _ = self.fixed.insert(own))
     }
 

@@ -182,7 +182,8 @@ impl Body<'_> {
         let error = Diagnostic::new(span, format!("there is no variable `{name}`"));
         self.fail(if environment.overloads(name, self.origin).next().is_some() {
             error.help(format!("`{name}` is a function"))
-        } else if self.receiver.is_some_and(|(class, _)| environment.method(class, name).is_some()) {
+        } else if self.receiver.is_some_and(|(class, _)| environment.method(class, name).is_some())
+        {
             error.help(format!("`{name}` is a method: call it"))
         } else if environment.types.contains_key(&name) {
             error.help(format!("`{name}` is a type"))

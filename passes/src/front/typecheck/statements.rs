@@ -57,7 +57,9 @@ impl Body<'_> {
             Surface::Return(value) => self.return_statement(*value, span),
             Surface::Function(syntax) => self.nested_function(syntax),
             Surface::Throw(value) => self.throw(*value, span, block),
-            Surface::Try(body, catches, cleanup) => self.try_statement(body, catches, cleanup, span),
+            Surface::Try(body, catches, cleanup) => {
+                self.try_statement(body, catches, cleanup, span)
+            }
             Surface::Yield(value) => self.yield_statement(*value, span, block),
             other => unreachable!("`desugar` has removed {other:?}"),
         }

@@ -4,7 +4,10 @@ use std::sync::atomic::Ordering;
 
 use terrace_ir::{Diagnostic, Name, Type, deeper, surface::TypeSyntax, tree::EXCEPTION};
 
-use super::{environment::{Environment, Origin}, interfaces::Interface};
+use super::{
+    environment::{Environment, Origin},
+    interfaces::Interface,
+};
 
 /// A type of the IR, and what the source knows of it besides.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -85,7 +88,9 @@ impl Environment<'_> {
     /// Whether a value of type `found` may stand, as it is, where `wanted` is.
     pub fn fits(&self, found: SourceType, wanted: SourceType) -> bool {
         let lacks_null = found.ir == Type::Null && self.interface(wanted).is_some();
-        found.enumeration == wanted.enumeration && !lacks_null && self.declarations.fits(found.ir, wanted.ir)
+        found.enumeration == wanted.enumeration
+            && !lacks_null
+            && self.declarations.fits(found.ir, wanted.ir)
     }
 
     /// Whether the dialect converts `found` to `wanted` without being asked.

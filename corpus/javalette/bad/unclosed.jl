@@ -1,0 +1,5 @@
+int main() {
+  printString("no end);
+  /* nor here
+  return 0;
+}
