@@ -4,7 +4,7 @@ use std::{any::Any, ops::Deref, sync::Mutex};
 
 use terrace_ir::{Declarations, Diagnostic, Name, Source, Typing};
 
-use crate::{Compiler, ParameterValue, Stage, Step};
+use crate::{Compiler, ParameterValue, Remark, Stage, Step};
 
 /// The surroundings of one run of a pass. It also stands for the [`Compiler`].
 #[derive(Clone, Copy)]
@@ -15,6 +15,8 @@ pub struct Context<'a> {
     source_name: Name,
     pub(crate) dialect: Option<Name>,
     mistakes: &'a Mutex<Vec<Diagnostic>>,
+    /// Where remarks go, if anybody reads them.
+    pub(crate) remarks: Option<&'a Mutex<Vec<Remark>>>,
 }
 
 impl<'a> Context<'a> {
@@ -25,13 +27,26 @@ impl<'a> Context<'a> {
         stage: &Stage,
         mistakes: &'a Mutex<Vec<Diagnostic>>,
     ) -> Self {
-        Self { compiler, step, source, source_name: stage.source, dialect: stage.dialect, mistakes }
+        let Stage { source: source_name, dialect, .. } = *stage;
+        Self { compiler, step, source, source_name, dialect, mistakes, remarks: None }
     }
 
     /// Rejects the program, but only once the later passes on its language have looked at it too.
     /// So the user gets their mistakes together with this one.
     pub fn report(&self, mistake: Diagnostic) {
         self.mistakes.lock().expect("nothing panics while it holds the lock").push(mistake);
+    }
+
+    /// Whether anybody reads [remarks](Self::remark). If not, save the work of writing them.
+    pub fn wants_remarks(&self) -> bool {
+        self.remarks.is_some()
+    }
+
+    /// Tells the reader of `driver explore` why the pass did something.
+    pub fn remark(&self, remark: Remark) {
+        if let Some(remarks) = self.remarks {
+            remarks.lock().expect("nothing panics while it holds the lock").push(remark);
+        }
     }
 
     /// The file that was read, which spans point into.

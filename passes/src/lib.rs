@@ -19,6 +19,7 @@ mod pipeline;
 mod program;
 pub mod property;
 mod registry;
+mod remark;
 mod runner;
 mod runtime;
 mod target;
@@ -33,6 +34,7 @@ pub use pipeline::{OutsidePass, Pipeline, Plan, Step};
 pub use program::{AnyProgram, Stage};
 pub use property::Property;
 pub use registry::Registry;
+pub use remark::Remark;
 pub use runner::Observer;
 pub use target::{Artifact, Connection, Form, Outcome, Target};
 

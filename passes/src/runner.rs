@@ -8,13 +8,18 @@ use std::{
 
 use terrace_ir::{Diagnostic, Source};
 
-use crate::{Compiler, Context, Error, Plan, Result, Stage, Step};
+use crate::{Compiler, Context, Error, Plan, Remark, Result, Stage, Step};
 
 /// Watches a run, to dump, time or evaluate the program after each pass.
 pub trait Observer {
     /// Whether to verify the output of built-in passes too.
     fn wants_verifying(&self) -> bool {
         false
+    }
+
+    /// Where to put each pass's remarks before [`after`](Self::after), if it wants them.
+    fn remarks(&mut self) -> Option<&mut Vec<Remark>> {
+        None
     }
 
     /// Sees the result of the step at `index` of the plan. An error ends the run.
@@ -137,7 +142,9 @@ impl Runner<'_> {
         self.started += 1;
         let (pass, start) = (step.pass(), Instant::now());
         let fault = |problem: String| Error::fault(pass.info.name, problem);
-        let context = Context::new(self.compiler, step, self.source, &stage, &self.mistakes);
+        let remarks = Mutex::default();
+        let mut context = Context::new(self.compiler, step, self.source, &stage, &self.mistakes);
+        context.remarks = observer.remarks().map(|_| &remarks);
         let input = Stage { program: stage.program, properties: stage.properties.clone(), ..stage };
         stage.program = guarded(|| (pass.run)(input, &context))
             .map_err(|message| fault(format!("panicked: {message}")))??;
@@ -157,6 +164,11 @@ impl Runner<'_> {
             if let Err(why) = verdict.flatten() {
                 return Err(fault(format!("gave an invalid program:\n{}", why.trim_end())));
             }
+        }
+        if let Some(wanted) = observer.remarks() {
+            *wanted = remarks.into_inner().expect("nothing panics while it holds the lock");
+            // Functions may have been done on several threads.
+            wanted.sort_by_key(|remark| remark.function.as_str());
         }
         observer.after(index, step, &stage, took)?;
         Ok(stage)

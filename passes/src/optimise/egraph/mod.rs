@@ -4,6 +4,7 @@
 //! the graph, where rules add equal forms of it. It is then replaced by a constant, by an earlier
 //! value of its class, or by the cheapest form, if that is cheaper than itself.
 
+mod explain;
 mod extract;
 mod language;
 mod rewrite;
@@ -15,9 +16,10 @@ use terrace_ir::{
 };
 
 use self::{
+    explain::Explainer,
     extract::{Extractor, MOST_LEVELS},
     language::{Folding, Graph, Head, Holder, Node},
-    rewrite::{RuleBook, is_total},
+    rewrite::{Firing, RuleBook, is_total},
 };
 use super::{editing::count_uses, rules, values::remove_dead_code};
 use crate::{
@@ -55,8 +57,12 @@ impl FunctionPass for Egraph {
             classes: Table::filled(&function.values, None),
             replacements: Table::filled(&function.values, None),
             has_changed: false,
+            explainer: context.wants_remarks().then(|| Explainer::new(&function)),
+            firings: Vec::new(),
         };
         simplifier.dominators.preorder().iter().for_each(|&it| simplifier.block(&mut function, it));
+        let remarks = simplifier.explainer.into_iter().flat_map(|explainer| explainer.remarks);
+        remarks.for_each(|remark| context.remark(remark));
         if simplifier.has_changed {
             remove_dead_code(&mut function);
         }
@@ -84,6 +90,9 @@ struct Simplifier<'a> {
     classes: Table<Value, Option<Id>>,
     replacements: Table<Value, Option<Operand>>,
     has_changed: bool,
+    explainer: Option<Explainer>,
+    /// For the explainer, the rules that have fired for this instruction.
+    firings: Vec<Firing<'a>>,
 }
 
 impl Simplifier<'_> {
@@ -94,7 +103,13 @@ impl Simplifier<'_> {
             instruction.operands.iter_mut().for_each(|operand| self.update(operand));
             if let Some(result) = instruction.result {
                 self.homes[result] = block;
+                let start = function[block].instructions.len();
                 self.replacements[result] = self.simplify(function, block, &instruction, result);
+                if let Some(explainer) = &mut self.explainer {
+                    let new = (self.replacements[result], &function[block].instructions[start..]);
+                    let firings = std::mem::take(&mut self.firings);
+                    explainer.explain(function.name, &instruction, new, (&self.graph, &firings));
+                }
                 if self.replacements[result].is_some() {
                     self.has_changed = true;
                     continue;
@@ -122,7 +137,8 @@ impl Simplifier<'_> {
             return Some(instruction.operands[0]);
         }
         let node = self.node(function, instruction)?;
-        let class = self.rules.add(&mut self.graph, node);
+        let log = self.explainer.is_some().then_some(&mut self.firings);
+        let class = self.rules.add(&mut self.graph, node, log);
         let extractor = self.extractor(block);
         if let Some((ready, _)) = extractor.ready(class) {
             let holder = self.graph[class].data.holder.as_mut();

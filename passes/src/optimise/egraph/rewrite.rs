@@ -29,6 +29,12 @@ struct Entry {
     needs: SmallVec<[Need; 3]>,
 }
 
+/// A rule that matched, and the class in each of its holes.
+pub struct Firing<'a> {
+    pub rule: &'a Rule,
+    pub bindings: Vec<Option<Id>>,
+}
+
 #[derive(Clone, Copy)]
 enum Need {
     Nothing,
@@ -57,9 +63,14 @@ impl RuleBook {
         Self(pages)
     }
 
-    /// Adds a node and all that the rules make of it, and gives its class.
-    pub fn add(&self, graph: &mut Graph, node: Node) -> Id {
-        Rewriter { book: self, graph, firings: 0 }.add(node, 0)
+    /// Adds a node and all that the rules make of it, and gives its class. Firings go to `log`.
+    pub fn add<'a>(
+        &'a self,
+        graph: &mut Graph,
+        node: Node,
+        log: Option<&mut Vec<Firing<'a>>>,
+    ) -> Id {
+        Rewriter { book: self, graph, firings: 0, log }.add(node, 0)
     }
 }
 
@@ -77,13 +88,14 @@ fn orders(head: Head, [a, b, _]: [Id; 3]) -> &'static [[usize; 3]] {
     if head.is_commutative() && a != b { &[[0, 1, 2], [1, 0, 2]] } else { &[[0, 1, 2]] }
 }
 
-struct Rewriter<'a> {
-    book: &'a RuleBook,
+struct Rewriter<'a, 'rules> {
+    book: &'rules RuleBook,
     graph: &'a mut Graph,
     firings: u32,
+    log: Option<&'a mut Vec<Firing<'rules>>>,
 }
 
-impl Rewriter<'_> {
+impl<'rules> Rewriter<'_, 'rules> {
     fn add(&mut self, node: Node, depth: u32) -> Id {
         let Node::Apply(head, ty, mut operands) = node else { return self.graph.add(node) };
         let mut facts = [Facts::default(); 3];
@@ -132,7 +144,7 @@ impl Rewriter<'_> {
         self.graph.find(class)
     }
 
-    fn fire(&mut self, rule: &Rule, class: Id, operands: [Id; 3], depth: u32) {
+    fn fire(&mut self, rule: &'rules Rule, class: Id, operands: [Id; 3], depth: u32) {
         let terms = parts(&rule.left).map_or(&[][..], |parts| parts.2);
         let mut search = Search {
             graph: self.graph,
@@ -144,6 +156,9 @@ impl Rewriter<'_> {
             let bindings = std::mem::take(&mut search.bindings);
             drop(search);
             self.firings += 1;
+            if let Some(log) = &mut self.log {
+                log.push(Firing { rule, bindings: bindings.to_vec() });
+            }
             if let Some(equal) = self.build(&rule.right, &bindings, depth + 1) {
                 self.graph.union(equal, class);
             }
