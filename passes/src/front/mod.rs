@@ -3,6 +3,7 @@
 mod desugar;
 mod dialect;
 mod easy;
+mod extension;
 mod javalette;
 mod oak;
 mod parse;
@@ -11,6 +12,8 @@ mod typecheck;
 mod yaoocai;
 
 pub use dialect::Dialect;
+pub use extension::{ExtraStatement, StatementParser};
+pub use javalette::javalette_with;
 pub(crate) use parse::{SourceText, guess_language};
 use terrace_ir::{Source, surface::Surface};
 pub(crate) use typecheck::ALL_PATHS_RETURN;

@@ -12,16 +12,21 @@ use terrace_ir::{
 };
 
 use super::{
-    Dialect, SourceLanguage,
+    Dialect, ExtraStatement, SourceLanguage,
     syntax::{Grammar, finish},
 };
 use crate::{Compiler, Registry, Result};
 
 pub(super) fn register(registry: &mut Registry) {
-    registry.add_source_language(Javalette);
+    registry.add_source_language(javalette_with(&[]));
 }
 
-struct Javalette;
+/// Javalette with more statements. Registering it replaces the plain one.
+pub fn javalette_with(statements: &'static [ExtraStatement]) -> impl SourceLanguage {
+    Javalette(statements)
+}
+
+struct Javalette(&'static [ExtraStatement]);
 
 const DIALECT: Dialect = Dialect {
     types: &[
@@ -61,7 +66,7 @@ impl SourceLanguage for Javalette {
 
     fn parse(&self, source: &Source, _: &Compiler) -> Result<Surface> {
         let cursor = Cursor::new(source.text(), &LEXICON);
-        let mut parser = Parser { cursor, program: Surface::default() };
+        let mut parser = Parser { cursor, program: Surface::default(), extras: self.0 };
         while !parser.cursor.at_end() {
             parser.recovering(Parser::definition);
         }
@@ -80,6 +85,7 @@ impl SourceLanguage for Javalette {
 struct Parser<'a> {
     cursor: Cursor<'a>,
     program: Surface,
+    extras: &'static [ExtraStatement],
 }
 
 impl<'a> AsMut<Cursor<'a>> for Parser<'a> {
@@ -110,6 +116,10 @@ impl<'a> Grammar<'a> for Parser<'a> {
     }
 
     fn statement(&mut self, block: &mut Block) -> Parsed<()> {
-        self.any_statement(block)
+        let start = self.cursor.peek().span;
+        match self.extras.iter().find(|(word, _)| self.cursor.eat(word)) {
+            Some((_, read)) => read(self).map(|statement| self.push(statement, start, block)),
+            None => self.any_statement(block),
+        }
     }
 }
