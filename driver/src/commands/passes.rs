@@ -1,7 +1,8 @@
 //! `driver passes`: the passes of the chosen pipeline, or one pass with its example.
 
-use terrace_ir::{Name, text::comma_separated};
-use terrace_passes::{ParameterValue, Pipeline, Property, RegisteredPass, Registry, Result};
+use serde_json::{Value, json};
+use terrace_ir::Name;
+use terrace_passes::{Parameter, Pipeline, Property, RegisteredPass, Registry, Result};
 
 use super::chosen_dialect;
 use crate::{cli::Options, files, job::Choice, testing};
@@ -9,10 +10,38 @@ use crate::{cli::Options, files, job::Choice, testing};
 pub fn passes(registry: &Registry, options: &Options, name: Option<&str>) -> Result<()> {
     let choice = Choice::new(registry, options, None)?;
     let pipeline = choice.pipeline(chosen_dialect(registry, options)?)?.without(&options.skip)?;
-    files::print(match name.map(|name| (name, registry.pass(name))) {
-        None => list(&pipeline),
-        Some((_, Ok(pass))) => describe(pass, registry)?,
-        Some((group, Err(_))) => list(&pipeline.only(&[group], registry)?),
+    let print_all = |pipeline: &Pipeline| match options.json {
+        true => files::print_json(&list_as_json(pipeline)),
+        false => files::print(list(pipeline)),
+    };
+    match name.map(|name| (name, registry.pass(name))) {
+        None => print_all(&pipeline),
+        Some((group, Err(_))) => print_all(&pipeline.only(&[group], registry)?),
+        Some((_, Ok(pass))) if !options.json => files::print(describe(pass, registry)?),
+        Some((_, Ok(pass))) => {
+            let has_example = !pass.info.example.is_empty();
+            let example = has_example.then(|| testing::example(registry, pass)).transpose()?;
+            let (mut object, (before, after)) = (as_json(pass), example.unzip());
+            (object["before"], object["after"]) = (before.into(), after.into());
+            files::print_json(&object)
+        }
+    }
+}
+
+fn list_as_json(pipeline: &Pipeline) -> Value {
+    Value::from_iter(pipeline.steps().into_iter().map(|(groups, step)| {
+        let mut object = as_json(step.pass());
+        object["groups"] = groups.iter().map(|group| group.as_str()).collect();
+        object
+    }))
+}
+
+fn as_json(RegisteredPass { info, input, output, .. }: &RegisteredPass) -> Value {
+    let [needs, establishes, breaks] = [info.needs, info.establishes, info.breaks]
+        .map(|properties| Value::from_iter(properties.iter().map(|property| property.name)));
+    json!({
+        "name": info.name, "summary": info.summary, "input": input, "output": output,
+        "needs": needs, "establishes": establishes, "breaks": breaks,
     })
 }
 
@@ -57,12 +86,8 @@ fn describe(pass: &RegisteredPass, registry: &Registry) -> Result<String> {
     properties("establishes", info.establishes);
     properties("breaks", info.breaks);
     for parameter in info.parameters {
-        let default = match parameter.default {
-            ParameterValue::Number(number) => number.to_string(),
-            ParameterValue::Words(words) => format!("[{}]", comma_separated(words)),
-            other => format!("{other:?}"),
-        };
-        text += &format!("option: {} = {default} ({})\n", parameter.name, parameter.summary);
+        let Parameter { name, default, summary, .. } = parameter;
+        text += &format!("option: {name} = {default} ({summary})\n");
     }
     if !info.example.is_empty() {
         let (before, after) = testing::example(registry, pass)?;

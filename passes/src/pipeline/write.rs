@@ -1,5 +1,7 @@
 //! Writes a pipeline as one file that reads back to the same passes.
 
+use std::fmt;
+
 use terrace_ir::{
     Span,
     text::{Listing, Quoted, comma_separated},
@@ -55,13 +57,21 @@ impl Writer {
     }
 }
 
+/// The value as TOML.
+impl fmt::Display for ParameterValue {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        match self {
+            Self::Number(number) => write!(f, "{number}"),
+            Self::Words(words) => {
+                write!(f, "[{}]", comma_separated(words.iter().map(|it| Quoted(it))))
+            }
+        }
+    }
+}
+
 fn mention(step: &Step) -> String {
     let name = Quoted(step.pass.info.name);
-    let options = comma_separated(step.arguments.iter().map(|(key, value)| match value {
-        ParameterValue::Number(number) => format!("{key} = {number}"),
-        ParameterValue::Words(words) => {
-            format!("{key} = [{}]", comma_separated(words.iter().map(|word| Quoted(word))))
-        }
-    }));
+    let options =
+        comma_separated(step.arguments.iter().map(|(key, value)| format!("{key} = {value}")));
     if options.is_empty() { name.to_string() } else { format!("{{ pass = {name}, {options} }}") }
 }
