@@ -3,7 +3,12 @@
 use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
-use terrace_ir::{eval::Ending, graph::Ssa, machine::Machine};
+use terrace_ir::{
+    RUNTIME_PREFIX,
+    eval::Ending,
+    graph::Ssa,
+    machine::{Function, Machine, Physical, PhysicalSet, Usage},
+};
 use terrace_passes::{Connection, Error, Observer, Result, Stage, Step};
 use terrace_targets::process;
 
@@ -49,7 +54,9 @@ impl Score {
             Some(step) => job.plan.point_after(step, &job.input)?,
             None => end_of_ssa(job),
         };
-        let mut tally = Tally { point, kept: job.input.clone(), spills: None };
+        let limit = job.options.settings.iter().rfind(|(name, _)| *name == "registers");
+        let registers = limit.and_then(|(_, count)| count.parse().ok()).unwrap_or(usize::MAX);
+        let mut tally = Tally { point, kept: job.input.clone(), registers, spills: None };
         let stage = job.compiler.run(&job.plan, job.input.clone(), job.source, &mut tally);
         let size = job.finish(stage.map_err(|error| job.blame(error))?)?.program.size() as u64;
 
@@ -100,19 +107,44 @@ struct Tally {
     point: Option<usize>,
     /// The program at that point.
     kept: Stage,
+    /// How many registers of each class an allocator may use.
+    registers: usize,
     spills: Option<u64>,
 }
 
 impl Observer for Tally {
-    fn after(&mut self, index: usize, _: &Step, stage: &Stage, _: Duration) -> Result<()> {
+    fn after(&mut self, index: usize, step: &Step, stage: &Stage, _: Duration) -> Result<()> {
         if self.point == Some(index) {
             self.kept = stage.clone();
         }
-        if let Some(program) = allocated(stage) {
-            self.spills = Some(program.functions.iter().map(|each| each.spills() as u64).sum());
+        let Some(program) = allocated(stage) else { return Ok(()) };
+        // The library's spills are much the same for all programs, and would drown their own.
+        let own = || program.functions.iter().filter(|it| !it.name.starts_with(RUNTIME_PREFIX));
+        if let Some(name) = own().find_map(|function| forbidden_register(function, self.registers))
+        {
+            let problem =
+                format!("uses {name}, which `--registers {}` does not allow", self.registers);
+            return Err(Error::fault(step.pass().info.name, problem));
         }
+        self.spills = Some(own().map(|function| function.spills() as u64).sum());
         Ok(())
     }
+}
+
+/// A register that the function uses, though it is not among the first `limit` of its class and no
+/// operand is fixed to it.
+fn forbidden_register(function: &Function, limit: usize) -> Option<&'static str> {
+    let operands = || function.instructions().flat_map(|instruction| instruction.registers());
+    let is_past_limit = |&register: &Physical| {
+        let own = function.set[register];
+        let earlier = function.set.registers[..register.0.into()].iter();
+        let rivals = earlier.filter(|it| it.class == own.class && it.usage != Usage::Reserved);
+        own.usage != Usage::Reserved && rivals.count() >= limit
+    };
+    let fixed =
+        operands().filter_map(|it| it.role.fixed()).fold(PhysicalSet::EMPTY, PhysicalSet::with);
+    let mut suspects = operands().filter_map(|operand| operand.physical()).filter(is_past_limit);
+    suspects.find(|&register| !fixed.contains(register)).map(|register| function.set[register].name)
 }
 
 /// The program, if its values have places and have not yet lost their names.
