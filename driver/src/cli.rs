@@ -55,6 +55,14 @@ pub enum Command {
     Pipeline,
     /// Run programs against NAME.output, .input and .status; those in bad/ must be rejected
     Test(commands::test::Request),
+    /// Write one offline page that shows every pass side by side
+    Explore {
+        /// A source file or a dump; `-` or none for standard input
+        file: Option<PathBuf>,
+        /// Where the page goes; `-` is standard output [default: named after the source]
+        #[arg(short, long, value_name = "PAGE.html")]
+        output: Option<PathBuf>,
+    },
     /// Make a crate with a working pass and its golden test
     NewPass(commands::new_pass::Request),
     /// Count executed operations, code size and spills, by program and pipeline

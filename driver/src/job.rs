@@ -1,7 +1,7 @@
 //! One input, and the compiler and the plan that the options choose for it.
 
 use terrace_ir::{Name, Source, text::Header};
-use terrace_passes::{Compiler, Error, Pipeline, Plan, Registry, Result, Stage, Step};
+use terrace_passes::{Compiler, Error, Observer, Pipeline, Plan, Registry, Result, Stage, Step};
 
 use crate::{
     cli::{DumpFormat, Options},
@@ -168,7 +168,16 @@ impl<'a> Job<'a> {
 
     /// The same, where `--check-passes` gives the program `input`.
     pub fn run_on(&self, input: &mut dyn std::io::Read) -> Result<Compiled> {
-        let mut watchers = Watchers::new(self, input)?;
+        self.run_watched(input, &mut ())
+    }
+
+    /// The same, with one more observer.
+    pub fn run_watched(
+        &self,
+        input: &mut dyn std::io::Read,
+        other: &mut dyn Observer,
+    ) -> Result<Compiled> {
+        let mut watchers = Watchers::new(self, input, other)?;
         let result = self.compiler.run(&self.plan, self.input.clone(), self.source, &mut watchers);
         let consumed_input = watchers.finish()?;
         Ok(Compiled { stage: result.map_err(|error| self.blame(error))?, consumed_input })

@@ -7,6 +7,7 @@ mod assignment;
 mod cli;
 mod colour;
 mod commands;
+mod explore;
 mod facts;
 mod files;
 mod input;

@@ -4,6 +4,7 @@ mod build;
 mod bytecode;
 mod check;
 pub mod debug;
+mod explore;
 pub mod new_pass;
 mod passes;
 mod run;
@@ -51,6 +52,10 @@ pub fn obey(arguments: Arguments, registry: &Registry) -> u8 {
         }),
         Command::Test(request) => test::test(registry, options, &request)
             .unwrap_or_else(|error| report::error(&error, None)),
+        Command::Explore { file, output } => with_source(file.as_deref(), |source| {
+            let paths = (file.as_deref(), output.as_deref());
+            explore::explore(registry, options, source, paths).map(|()| 0)
+        }),
         Command::NewPass(request) => status(new_pass::new_pass(registry, &request)),
         Command::Score(request) => score::score(registry, options, &request)
             .unwrap_or_else(|error| report::error(&error, None)),

@@ -7,7 +7,7 @@ mod timing;
 use std::{io::Read, time::Duration};
 
 pub use dumps::{diff, last_point, show};
-use terrace_passes::{Observer, Result, Stage, Step};
+use terrace_passes::{Observer, Remark, Result, Stage, Step};
 
 use crate::job::Job;
 
@@ -16,16 +16,18 @@ pub struct Watchers<'a> {
     dumps: Option<dumps::Dumps<'a>>,
     timing: Option<timing::Timing>,
     checks: Option<checks::Checks<'a>>,
+    other: &'a mut dyn Observer,
 }
 
 impl<'a> Watchers<'a> {
-    /// Those that the job's options ask for. The checks give the program `input`.
-    pub fn new(job: &'a Job, input: &'a mut dyn Read) -> Result<Self> {
+    /// Those that the job's options ask for, and one `other`. The checks give the program `input`.
+    pub fn new(job: &'a Job, input: &'a mut dyn Read, other: &'a mut dyn Observer) -> Result<Self> {
         let options = job.options;
         Ok(Self {
             dumps: options.wants_dumps().then(|| dumps::Dumps::new(job)).transpose()?,
             timing: options.time_passes.then(timing::Timing::default),
             checks: options.check_passes.then(|| checks::Checks::new(job, input)).transpose()?,
+            other,
         })
     }
 
@@ -42,7 +44,12 @@ impl Observer for Watchers<'_> {
         self.checks.is_some()
     }
 
+    fn remarks(&mut self) -> Option<&mut Vec<Remark>> {
+        self.other.remarks()
+    }
+
     fn after(&mut self, index: usize, step: &Step, stage: &Stage, took: Duration) -> Result<()> {
+        self.other.after(index, step, stage, took)?;
         let pass = step.pass().info.name;
         self.timing.iter_mut().for_each(|timing| timing.record(pass, took, stage));
         self.dumps.iter_mut().try_for_each(|dumps| dumps.record(index, pass, stage))?;

@@ -37,6 +37,14 @@ pub(super) fn function(function: &Function, listing: &mut Listing) {
     listing.line(Span::NONE, "}");
 }
 
+impl Function {
+    /// What the dump calls each value, such as `%n`.
+    pub fn value_names(&self) -> Vec<String> {
+        let printer = Printer::new(self);
+        self.values.iter().map(|(value, _)| printer.value(value)).collect()
+    }
+}
+
 fn label(block: BlockId, values: impl Iterator<Item = String>) -> String {
     match (index_of(block), comma_separated(values)) {
         (number, list) if list.is_empty() => format!("b{number}"),
