@@ -128,3 +128,33 @@ fn garbage_is_reclaimed_and_operands_and_texts_are_kept() {
     );
     assert_eq!(run(&module).output, "9\nkept\n");
 }
+
+#[test]
+fn a_test_of_a_remainder_jumps_the_right_way_and_keeps_its_line() {
+    // Each prints 1 if the remainder is zero. The last two must not be fused.
+    let print = "if [+6]; const [1]; invoke_builtin [100]";
+    let (is_zero, is_not_nonzero) = ("const [0]; cmp_eq", "const [0]; cmp_ne; not");
+    for (code, output) in [
+        (format!("const [-6]; const [3]; mod; {is_zero}; {print}"), "1\n"),
+        (format!("const [7]; const [3]; mod; {is_not_nonzero}; {print}"), ""),
+        (format!("const [6]; load [0]; mod; {is_not_nonzero}; {print}"), "1\n"),
+        (format!("const [7]; load [0]; mod; {is_zero}; {print}"), ""),
+        (
+            format!(
+                "const [6]; load [0]; mod; store [0]; load [0]; {is_zero}; {print}; load [0]; {is_zero}; {print}"
+            ),
+            "1\n1\n",
+        ),
+        (
+            format!(
+                "const [0]; b_const_false; if [+8]; pop; const [7]; load [0]; mod; {is_zero}; {print}"
+            ),
+            "1\n",
+        ),
+    ] {
+        let module = main_of_2_0(&format!("local 0: i32; const [3]; store [0]; {code}; return"));
+        assert_eq!(run(&module).output, output, "{code}");
+    }
+    let code = format!("line 1; const [1]; const [0]; mod line 2; {is_zero}; {print}; return");
+    assert!(run(&main_of_2_0(&code)).errors.starts_with("test:1: error: division by zero"));
+}

@@ -68,7 +68,12 @@ impl Stack {
 /// Each of these is inlined with a fixed primitive and type, which leaves only its arithmetic.
 impl Frame<'_> {
     #[inline(always)]
-    pub fn binary(&mut self, primitive: Primitive, scalar: Scalar, of: Binary) -> Result<(), Stop> {
+    pub fn binary(
+        &mut self,
+        primitive: Primitive,
+        scalar: Scalar,
+        of: &Binary,
+    ) -> Result<(), Stop> {
         self[of.to] = apply(primitive, scalar, self[of.left], self[of.right])?;
         Ok(())
     }
@@ -78,10 +83,16 @@ impl Frame<'_> {
         &mut self,
         primitive: Primitive,
         scalar: Scalar,
-        of: WithConstant,
+        of: &WithConstant,
     ) -> Result<(), Stop> {
         self[of.to] = apply(primitive, scalar, self[of.left], of.right as u64)?;
         Ok(())
+    }
+
+    /// An `i16` is held as the `i32` of its value, so this serves both.
+    #[inline(always)]
+    pub fn is_multiple(&self, dividend: Register, divisor: u64) -> Result<bool, Stop> {
+        Ok(apply(Primitive::Remainder, Scalar::I32, self[dividend], divisor)? == 0)
     }
 
     /// The target of a test, if the comparison gives `wanted`.
@@ -90,7 +101,7 @@ impl Frame<'_> {
         &self,
         primitive: Primitive,
         scalar: Scalar,
-        of: Test,
+        of: &Test,
         wanted: bool,
     ) -> Option<u32> {
         let result = primitive.apply(scalar, self[of.left], self[of.right]);
@@ -98,7 +109,7 @@ impl Frame<'_> {
     }
 
     #[inline(always)]
-    pub fn test_constant(&self, primitive: Primitive, of: TestConstant) -> Option<u32> {
+    pub fn test_constant(&self, primitive: Primitive, of: &TestConstant) -> Option<u32> {
         let result = primitive.apply(Scalar::Word, self[of.left], of.right as u64);
         (result == Some(1)).then_some(of.target)
     }

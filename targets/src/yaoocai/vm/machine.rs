@@ -68,63 +68,72 @@ impl<'a, 'io> Machine<'a, 'io> {
                 Some(target) => spend().map(|()| at.next = target as usize),
                 None => Ok(()),
             };
+            // Operands are borrowed: a copy would be loaded as one word, and taken apart by shifts.
             match *step {
                 Step::Move(to, from) => frame[to] = frame[from],
                 Step::Constant(to, bits) => frame[to] = bits,
 
-                Step::Add16(of) => frame.binary(Add, I16, of)?,
-                Step::Add32(of) => frame.binary(Add, I32, of)?,
-                Step::AddF64(of) => frame.binary(Add, F64, of)?,
-                Step::Subtract16(of) => frame.binary(Subtract, I16, of)?,
-                Step::Subtract32(of) => frame.binary(Subtract, I32, of)?,
-                Step::SubtractF64(of) => frame.binary(Subtract, F64, of)?,
-                Step::Multiply16(of) => frame.binary(Multiply, I16, of)?,
-                Step::Multiply32(of) => frame.binary(Multiply, I32, of)?,
-                Step::MultiplyF64(of) => frame.binary(Multiply, F64, of)?,
-                Step::Divide16(of) => frame.binary(Divide, I16, of)?,
-                Step::Divide32(of) => frame.binary(Divide, I32, of)?,
-                Step::DivideF64(of) => frame.binary(Divide, F64, of)?,
-                Step::Remainder16(of) => frame.binary(Remainder, I16, of)?,
-                Step::Remainder32(of) => frame.binary(Remainder, I32, of)?,
-                Step::And(of) => frame.binary(And, Word, of)?,
-                Step::Or(of) => frame.binary(Or, Word, of)?,
-                Step::Xor(of) => frame.binary(Xor, Word, of)?,
-                Step::AddConstant16(of) => frame.with_constant(Add, I16, of)?,
-                Step::AddConstant32(of) => frame.with_constant(Add, I32, of)?,
-                Step::MultiplyConstant16(of) => frame.with_constant(Multiply, I16, of)?,
-                Step::MultiplyConstant32(of) => frame.with_constant(Multiply, I32, of)?,
-                Step::DivideConstant16(of) => frame.with_constant(Divide, I16, of)?,
-                Step::DivideConstant32(of) => frame.with_constant(Divide, I32, of)?,
-                Step::RemainderConstant16(of) => frame.with_constant(Remainder, I16, of)?,
-                Step::RemainderConstant32(of) => frame.with_constant(Remainder, I32, of)?,
-                Step::AndConstant(of) => frame.with_constant(And, Word, of)?,
-                Step::XorConstant(of) => frame.with_constant(Xor, Word, of)?,
-                Step::ShiftLeftConstant32(of) => frame.with_constant(ShiftLeft, I32, of)?,
-                Step::ShiftRightConstant32(of) => frame.with_constant(ShiftRight, I32, of)?,
-                Step::Compare(of, ref outcomes) => {
+                Step::Add16(ref of) => frame.binary(Add, I16, of)?,
+                Step::Add32(ref of) => frame.binary(Add, I32, of)?,
+                Step::AddF64(ref of) => frame.binary(Add, F64, of)?,
+                Step::Subtract16(ref of) => frame.binary(Subtract, I16, of)?,
+                Step::Subtract32(ref of) => frame.binary(Subtract, I32, of)?,
+                Step::SubtractF64(ref of) => frame.binary(Subtract, F64, of)?,
+                Step::Multiply16(ref of) => frame.binary(Multiply, I16, of)?,
+                Step::Multiply32(ref of) => frame.binary(Multiply, I32, of)?,
+                Step::MultiplyF64(ref of) => frame.binary(Multiply, F64, of)?,
+                Step::Divide16(ref of) => frame.binary(Divide, I16, of)?,
+                Step::Divide32(ref of) => frame.binary(Divide, I32, of)?,
+                Step::DivideF64(ref of) => frame.binary(Divide, F64, of)?,
+                Step::Remainder16(ref of) => frame.binary(Remainder, I16, of)?,
+                Step::Remainder32(ref of) => frame.binary(Remainder, I32, of)?,
+                Step::And(ref of) => frame.binary(And, Word, of)?,
+                Step::Or(ref of) => frame.binary(Or, Word, of)?,
+                Step::Xor(ref of) => frame.binary(Xor, Word, of)?,
+                Step::AddConstant16(ref of) => frame.with_constant(Add, I16, of)?,
+                Step::AddConstant32(ref of) => frame.with_constant(Add, I32, of)?,
+                Step::MultiplyConstant16(ref of) => frame.with_constant(Multiply, I16, of)?,
+                Step::MultiplyConstant32(ref of) => frame.with_constant(Multiply, I32, of)?,
+                Step::DivideConstant16(ref of) => frame.with_constant(Divide, I16, of)?,
+                Step::DivideConstant32(ref of) => frame.with_constant(Divide, I32, of)?,
+                Step::RemainderConstant16(ref of) => frame.with_constant(Remainder, I16, of)?,
+                Step::RemainderConstant32(ref of) => frame.with_constant(Remainder, I32, of)?,
+                Step::AndConstant(ref of) => frame.with_constant(And, Word, of)?,
+                Step::XorConstant(ref of) => frame.with_constant(Xor, Word, of)?,
+                Step::ShiftLeftConstant32(ref of) => frame.with_constant(ShiftLeft, I32, of)?,
+                Step::ShiftRightConstant32(ref of) => frame.with_constant(ShiftRight, I32, of)?,
+                Step::Compare(ref of, ref outcomes) => {
                     let order = (frame[of.left] as i64).cmp(&(frame[of.right] as i64));
                     frame[of.to] = outcomes[(order as isize + 1) as usize].into();
                 }
-                Step::Primitive(of, primitive, scalar) => {
+                Step::Primitive(ref of, primitive, scalar) => {
                     let result = any_primitive(primitive, scalar, frame[of.left], frame[of.right]);
                     frame[of.to] = result.ok_or(Stop::Fail(cause::DIVISION_BY_ZERO))?;
                 }
                 Step::Convert(to, from, old, new) => frame[to] = old.convert(new, frame[from]),
-                Step::Select(of, condition) => {
+                Step::Select(ref of, condition) => {
                     frame[of.to] = frame[if frame[condition] != 0 { of.left } else { of.right }];
                 }
 
                 Step::Jump(target) => jump(Some(target))?,
-                Step::JumpIfEqual(of) => jump(frame.test(Equal, Word, of, true))?,
-                Step::JumpIfNotEqual(of) => jump(frame.test(NotEqual, Word, of, true))?,
-                Step::JumpIfLess(of) => jump(frame.test(Less, Word, of, true))?,
-                Step::JumpIfLessOrEqual(of) => jump(frame.test(LessOrEqual, Word, of, true))?,
-                Step::JumpIfEqualConstant(of) => jump(frame.test_constant(Equal, of))?,
-                Step::JumpIfNotEqualConstant(of) => jump(frame.test_constant(NotEqual, of))?,
-                Step::JumpIfLessConstant(of) => jump(frame.test_constant(Less, of))?,
-                Step::JumpIfGreaterConstant(of) => jump(frame.test_constant(Greater, of))?,
-                Step::JumpOnLessF64(of, on) => jump(frame.test(Less, F64, of, on))?,
-                Step::JumpOnLessOrEqualF64(of, on) => jump(frame.test(LessOrEqual, F64, of, on))?,
+                Step::JumpIfEqual(ref of) => jump(frame.test(Equal, Word, of, true))?,
+                Step::JumpIfNotEqual(ref of) => jump(frame.test(NotEqual, Word, of, true))?,
+                Step::JumpIfLess(ref of) => jump(frame.test(Less, Word, of, true))?,
+                Step::JumpIfLessOrEqual(ref of) => jump(frame.test(LessOrEqual, Word, of, true))?,
+                Step::JumpIfEqualConstant(ref of) => jump(frame.test_constant(Equal, of))?,
+                Step::JumpIfNotEqualConstant(ref of) => jump(frame.test_constant(NotEqual, of))?,
+                Step::JumpIfLessConstant(ref of) => jump(frame.test_constant(Less, of))?,
+                Step::JumpIfGreaterConstant(ref of) => jump(frame.test_constant(Greater, of))?,
+                Step::JumpOnMultiple(ref of, on) => {
+                    jump((frame.is_multiple(of.left, frame[of.right])? == on).then_some(of.target))?
+                }
+                Step::JumpOnMultipleOfConstant(ref of, on) => {
+                    jump((frame.is_multiple(of.left, of.right as u64)? == on).then_some(of.target))?
+                }
+                Step::JumpOnLessF64(ref of, on) => jump(frame.test(Less, F64, of, on))?,
+                Step::JumpOnLessOrEqualF64(ref of, on) => {
+                    jump(frame.test(LessOrEqual, F64, of, on))?
+                }
 
                 Step::Call { first, entry } => {
                     spend()?;
@@ -182,7 +191,7 @@ impl<'a, 'io> Machine<'a, 'io> {
                 Step::Is { to, record, class } => frame[to] = world.is(frame[record], class).into(),
                 Step::Cast { to, record, class } => frame[to] = world.cast(frame[record], class)?,
                 Step::Length(to, array) => frame[to] = world.heap.get(frame[array]).length() as u64,
-                Step::GetElement(of) => {
+                Step::GetElement(ref of) => {
                     let array = world.heap.get(frame[of.left]);
                     frame[of.to] = array.read(index(frame[of.right])).ok_or(BAD_INDEX)?;
                 }
@@ -190,7 +199,7 @@ impl<'a, 'io> Machine<'a, 'io> {
                     let array = world.heap.get(frame[array]);
                     array.write(index(frame[at]), frame[value]).ok_or(BAD_INDEX)?;
                 }
-                Step::GetPacked(of, scalar) => {
+                Step::GetPacked(ref of, scalar) => {
                     let value = world.get_packed(frame[of.left], frame[of.right], scalar);
                     frame[of.to] = value.ok_or(BAD_INDEX)?;
                 }

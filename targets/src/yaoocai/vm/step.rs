@@ -58,6 +58,9 @@ pub enum Step {
     JumpIfNotEqualConstant(TestConstant),
     JumpIfLessConstant(TestConstant),
     JumpIfGreaterConstant(TestConstant),
+    /// Jumps if the remainder is zero, or with `false` if it is not.
+    JumpOnMultiple(Test, bool),
+    JumpOnMultipleOfConstant(TestConstant, bool),
     /// A NaN makes a comparison and its opposite both false, so these say which result jumps.
     JumpOnLessF64(Test, bool),
     JumpOnLessOrEqualF64(Test, bool),
@@ -222,10 +225,12 @@ impl Step {
             | Self::JumpIfNotEqual(test)
             | Self::JumpIfLess(test)
             | Self::JumpIfLessOrEqual(test)
+            | Self::JumpOnMultiple(test, _)
             | Self::JumpOnLessF64(test, _)
             | Self::JumpOnLessOrEqualF64(test, _) => Some(&mut test.target),
             Self::JumpIfEqualConstant(test)
             | Self::JumpIfNotEqualConstant(test)
+            | Self::JumpOnMultipleOfConstant(test, _)
             | Self::JumpIfLessConstant(test)
             | Self::JumpIfGreaterConstant(test) => Some(&mut test.target),
             _ => None,

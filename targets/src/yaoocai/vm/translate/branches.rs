@@ -46,8 +46,33 @@ impl Translator<'_> {
             let (left, right) = self.in_registers(left, right);
             on_floats.expect("one of the two applies")(Test { left, right, target }, jumps_on)
         };
-        self.emit(step);
+        if self.test_remainder(step).is_none() {
+            self.emit(step);
+        }
         true
+    }
+
+    /// If `jump` only asks whether the last step's remainder is zero, makes that step do both.
+    fn test_remainder(&mut self, jump: Step) -> Option<()> {
+        let (TestConstant { left: tested, right, target }, on) = match jump {
+            Step::JumpIfEqualConstant(test) => (test, true),
+            Step::JumpIfNotEqualConstant(test) => (test, false),
+            _ => return None,
+        };
+        // A local would still be needed afterwards.
+        let is_popped = right == 0 && tested >= self.top();
+        let last = self.code.steps[self.last_target..].last_mut().filter(|_| is_popped)?;
+        *last = match *last {
+            Step::Remainder16(of) | Step::Remainder32(of) if of.to == tested => {
+                Step::JumpOnMultiple(Test { left: of.left, right: of.right, target }, on)
+            }
+            Step::RemainderConstant16(of) | Step::RemainderConstant32(of) if of.to == tested => {
+                let test = TestConstant { left: of.left, right: of.right, target };
+                Step::JumpOnMultipleOfConstant(test, on)
+            }
+            _ => return None,
+        };
+        Some(())
     }
 
     /// The condition on which the `if` that was just taken over jumps, and the instruction that it

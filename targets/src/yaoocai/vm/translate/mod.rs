@@ -43,8 +43,10 @@ pub fn translate(vm: &Vm, pace: Pace) -> Code {
     let functions = vm.module.program.functions.iter().zip(&vm.verified.functions);
     for (number, (function, facts)) in functions.enumerate() {
         let at = Place { function: number as u32, instruction: 0 };
-        let (code, deferred) = (&mut code, Vec::new());
-        Translator { vm, pace, function, facts, code, at, next: 0, depth: 0, deferred }.whole();
+        let (last_target, code, next, depth, deferred) =
+            (code.steps.len(), &mut code, 0, 0, vec![]);
+        Translator { vm, pace, function, facts, code, at, next, last_target, depth, deferred }
+            .whole();
     }
     for step in &mut code.steps {
         if let Step::Call { entry, .. } = step {
@@ -71,6 +73,8 @@ struct Translator<'a> {
     at: Place,
     /// The index of the first instruction that no step has taken over.
     next: usize,
+    /// The index of the latest step that a jump or a call may go to.
+    last_target: usize,
     /// The height of the operand stack.
     depth: usize,
     /// The values on it that are not yet in their own registers, each after that register.
@@ -92,6 +96,7 @@ impl Translator<'_> {
             let Some(stack) = self.facts.before[index] else { continue };
             if self.facts.is_target[index] || self.pace == Pace::Stepwise {
                 self.settle_from(0);
+                self.last_target = self.code.steps.len();
             }
             starts[index] = self.code.steps.len() as u32;
             self.at.instruction = index as u32;
