@@ -13,7 +13,7 @@ use super::{DIALECT, PRELUDE};
 use crate::{Context, Info, Pass, Result};
 
 /// What the prelude's name for a built-in has before its index.
-pub const PREFIX: &str = "vm-func-";
+pub const PREFIX: &str = "vm-func";
 
 pub struct BindBuiltIns;
 
@@ -23,16 +23,16 @@ impl Pass for BindBuiltIns {
     const INFO: Info =
         Info::new("bind-built-ins", "Matches YAOOCAI's numbered built-ins with the prelude's")
             .example(
-                "fn show(n: integer) inline { `vm-func-1`(n); }
-                 fn never-called() inline { `vm-func-9123`(); }",
+                "fn show(n: integer) inline { vm-func1(n); }
+                 fn never-called() inline { vm-func9123(); }",
             );
 
     fn run(&self, mut program: Surface, context: &Context) -> Result<Surface> {
         let prelude = Surface::read(&Source::new("prelude", PRELUDE)).expect("the prelude parses");
         let (mut unbound, mut bodies) = (FxHashMap::default(), Vec::new());
         for function in program.functions() {
-            if let Some(mistake) = index_of(&program, function)
-                .and_then(|index| mismatch(function, index, &prelude))
+            if let Some(mistake) =
+                index_of(&program, function).and_then(|index| mismatch(function, index, &prelude))
             {
                 unbound.insert(function.name.name, (function.name.span, mistake));
                 bodies.push(function.body[0]);

@@ -21,9 +21,13 @@ pub struct CheckPaths;
 impl Pass for CheckPaths {
     type Input = Surface;
     type Output = Surface;
-    const INFO: Info =
-        Info::new("check-paths", "Rejects a read of a variable that may have no value yet")
-            .example("fn pick(c: bool) -> i16 { let n: i16; if c { n = 1i16; } else { n = 2i16; } return n; }");
+    const INFO: Info = Info::new(
+        "check-paths",
+        "Rejects a read of a variable that may have no value yet",
+    )
+    .example(
+        "fn pick(c: bool) -> i16 { let n: i16; if c { n = 1i16; } else { n = 2i16; } return n; }",
+    );
 
     fn run(&self, program: Surface, context: &Context) -> Result<Surface> {
         let endings = ending_the_program(&program).collect();

@@ -58,7 +58,7 @@ impl Parser<'_> {
         Ok(Function::new(name, parameters, result, Block::new()))
     }
 
-    /// `builtin function f(a: integer) -> vm_func(1)` is an inline function that calls `vm-func-1(a)`.
+    /// `builtin function f(a: integer) -> vm_func(1)` is an inline function that calls `vm-func1(a)`.
     fn built_in(&mut self, start: Span, first_function: Option<Span>) -> Parsed<Function> {
         let mut function = self.head()?;
         self.cursor.expect("->")?;

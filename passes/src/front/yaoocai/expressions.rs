@@ -95,7 +95,9 @@ impl Parser<'_> {
             _ if self.is_type(1) && self.cursor.eat("new") => self.new_array()?,
             TokenKind::Name => Expression::Name(self.cursor.name("a name")?),
             TokenKind::Number => self.number(false, start)?,
-            TokenKind::String => Expression::Literal(Constant::String(self.cursor.string(ESCAPES)?)),
+            TokenKind::String => {
+                Expression::Literal(Constant::String(self.cursor.string(ESCAPES)?))
+            }
             _ if self.cursor.eat("true") => return Ok(self.always()),
             _ if self.cursor.eat("false") => Expression::Literal(Constant::Bool(false)),
             _ if self.cursor.eat("(") => return self.closed_by(")"),
