@@ -121,15 +121,17 @@ fn objects(error: &Error, source: Option<&Source>) -> Vec<Value> {
 
 fn object(kind: &str, diagnostic: &Diagnostic, source: Option<&Source>) -> Value {
     let Diagnostic { message, span, label, related, help, .. } = diagnostic;
-    let position = |offset| source.map(|source| source.position(offset)).unzip();
-    let ((line, column), end) = (position(span.range().start), position(span.range().end));
+    let locate = |span| source.map(|source| source.locate(span));
+    let file = |span| locate(span).map(|(file, _)| file.name());
+    let position = |span| locate(span).map(|(file, at)| file.position(at.range().start)).unzip();
+    let ((line, column), end) = (position(*span), position(span.after()));
     let related = related.as_deref().map(|(span, message)| {
-        let (line, column) = position(span.range().start);
-        json!({ "message": message, "line": line, "column": column })
+        let (line, column) = position(*span);
+        json!({ "message": message, "file": file(*span), "line": line, "column": column })
     });
     json!({
         "level": "error", "kind": kind, "message": message,
-        "file": source.map(Source::name),
+        "file": file(*span),
         "line": line, "column": column, "end_line": end.0, "end_column": end.1,
         "label": label, "help": help, "related": related,
         "rendered": source.map(|source| diagnostic.render(source, false)),

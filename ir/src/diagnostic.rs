@@ -52,9 +52,16 @@ impl Diagnostic {
 
     /// The message with `FILE:LINE:COLUMN` and the source line, ending in a newline.
     pub fn render(&self, source: &Source, colour: bool) -> String {
-        let text = source.text();
-        let marked = first_line_of(self.span, text);
-        let related = self.related.as_deref().map(|(at, why)| (first_line_of(*at, text), why));
+        let related = self.related.as_deref().map(|(at, why)| (source.locate(*at), why));
+        let (source, span) = source.locate(self.span);
+        let (text, is_here) = (source.text(), |file| std::ptr::eq(file, source));
+        let marked = first_line_of(span, text);
+        let elsewhere = related.filter(|((file, _), _)| !is_here(*file)).map(|((file, at), why)| {
+            let (line, column) = file.position(at.range().start);
+            Level::NOTE.message(format!("{}:{line}:{column}: {why}", file.name()))
+        });
+        let related = related.filter(|((file, _), _)| is_here(*file));
+        let related = related.map(|((_, at), why)| (first_line_of(at, text), why));
 
         // The renderer scans all that it is given, so it gets only the lines concerned.
         let other = related.as_ref().map_or(&marked, |(range, _)| range);
@@ -75,6 +82,7 @@ impl Diagnostic {
         let report = Level::ERROR
             .primary_title(&self.message)
             .element(snippet)
+            .elements(elsewhere)
             .elements(self.help.as_deref().map(|help| Level::HELP.message(help)));
         let renderer = if colour { Renderer::styled() } else { Renderer::plain() };
         renderer.render(&[report]) + "\n"

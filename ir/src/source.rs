@@ -1,6 +1,6 @@
 //! Input text, and places in it.
 
-use std::ops::Range;
+use std::{ops::Range, sync::OnceLock};
 
 use encoding_rs::{Encoding, UTF_8, WINDOWS_1252};
 
@@ -9,6 +9,8 @@ use encoding_rs::{Encoding, UTF_8, WINDOWS_1252};
 pub struct Source {
     name: String,
     text: String,
+    /// The next of the files that have been [included](Self::include).
+    next: OnceLock<Box<Source>>,
 }
 
 impl Source {
@@ -21,7 +23,7 @@ impl Source {
         if text.contains('\r') {
             text = text.replace("\r\n", "\n").replace('\r', "\n");
         }
-        Self { name: name.into(), text }
+        Self { name: name.into(), text, next: OnceLock::new() }
     }
 
     /// Decodes a file: UTF-8 or UTF-16 by its byte order mark, else UTF-8, else Windows-1252.
@@ -45,7 +47,35 @@ impl Source {
 
     /// The text of `span`, which is empty if the span lies outside this source.
     pub fn slice(&self, span: Span) -> &str {
-        self.text.get(span.range()).unwrap_or_default()
+        let (file, span) = self.locate(span);
+        file.text.get(span.range()).unwrap_or_default()
+    }
+
+    /// Keeps a file that this one includes, and gives it with the offset at which its spans start.
+    ///
+    /// Spans count bytes as if each included file followed the one before, so they need no name of
+    /// a file. Each name is kept once.
+    pub fn include(&self, file: Self) -> (&Self, usize) {
+        let (name, mut file) = (file.name.clone(), Some(Box::new(file)));
+        let (mut last, mut offset) = (self, 0);
+        loop {
+            offset += last.text.len() + 1;
+            last = last.next.get_or_init(|| file.take().expect("the walk ends where it is added"));
+            if last.name == name {
+                return (last, offset);
+            }
+        }
+    }
+
+    /// The file that `span` lies in, which is this one or one that it includes, and the span there.
+    pub fn locate(&self, mut span: Span) -> (&Self, Span) {
+        let mut file = self;
+        while let Some(next) = file.next.get().filter(|_| span.start as usize > file.text.len()) {
+            let passed = file.text.len() as u32 + 1;
+            (span.start, span.end) = (span.start - passed, span.end.saturating_sub(passed));
+            file = next;
+        }
+        (file, span)
     }
 
     /// The line and the column, both from 1, of the character at a byte offset.
@@ -118,6 +148,16 @@ mod tests {
         for bytes in files {
             assert_eq!(Source::decode("f", bytes).text(), "é€\n");
         }
+    }
+
+    #[test]
+    fn spans_reach_into_included_files() {
+        let first = Source::new("first", "one");
+        let offsets = [("a", "two"), ("b", "three"), ("a", "two")]
+            .map(|(name, text)| first.include(Source::new(name, text)).1);
+        assert_eq!(offsets, [4, 8, 4]);
+        assert_eq!(first.slice(Span::new(9..12, 1)), "hre");
+        assert_eq!(first.locate(Span::new(3..3, 1)).0.name(), "first");
     }
 
     #[test]

@@ -9,6 +9,8 @@ pub type Parsed<T> = Result<T, Diagnostic>;
 /// The tokens of one text, the next one to read, and the errors so far.
 pub struct Cursor<'a> {
     text: &'a str,
+    /// What spans call the first byte of the text.
+    offset: usize,
     tokens: Vec<Token>,
     next: usize,
     nesting: u32,
@@ -23,7 +25,23 @@ impl<'a> Cursor<'a> {
         let mut errors = Vec::new();
         let tokens = tokenize(text, lexicon, &mut errors);
         let max_nesting = lexicon.max_nesting;
-        Self { text, tokens, next: 0, nesting: 0, max_nesting, errors, gave_up: false }
+        Self { text, offset: 0, tokens, next: 0, nesting: 0, max_nesting, errors, gave_up: false }
+    }
+
+    /// A cursor for a file that is [included](crate::Source::include) here, whose spans start at
+    /// `offset`. All of it counts as being on `line`.
+    pub fn for_included(&self, text: &'a str, lexicon: &Lexicon, offset: usize, line: u32) -> Self {
+        let mut inner = Self { offset, nesting: self.nesting, ..Self::new(text, lexicon) };
+        let tokens = inner.tokens.iter_mut().map(|token| &mut token.span);
+        for span in tokens.chain(inner.errors.iter_mut().map(|error| &mut error.span)) {
+            *span = Span::new(span.range().start + offset..span.range().end + offset, line);
+        }
+        inner
+    }
+
+    #[inline]
+    fn bytes_of(&self, token: Token) -> std::ops::Range<usize> {
+        token.span.range().start - self.offset..token.span.range().end - self.offset
     }
 
     /// The next token.
@@ -38,7 +56,7 @@ impl<'a> Cursor<'a> {
 
     /// The text of a token.
     pub fn text_of(&self, token: Token) -> &'a str {
-        &self.text[token.span.range()]
+        &self.text[self.bytes_of(token)]
     }
 
     /// The text of the next token.
@@ -59,7 +77,7 @@ impl<'a> Cursor<'a> {
     /// Whether the next token is spelt `text`.
     #[inline]
     pub fn at(&self, text: &str) -> bool {
-        self.text.as_bytes()[self.peek().span.range()] == *text.as_bytes()
+        self.text.as_bytes()[self.bytes_of(self.peek())] == *text.as_bytes()
     }
 
     /// Whether the token so many places after the next is spelt `text`.
