@@ -18,17 +18,22 @@ pub fn read(path: &Path) -> Source {
 
 /// Takes a program through the default pipeline for x86, as far as the pass or group `point`.
 pub fn compile_to(path: &Path, point: &str) -> Result<Stage, Error> {
+    compile_source_to(&read(path), path, point)
+}
+
+/// The same for a program that has been [`read`]. Its messages may point into what it includes.
+pub fn compile_source_to(source: &Source, path: &Path, point: &str) -> Result<Stage, Error> {
     let load = |name: &str| {
         let bytes =
             fs::read(path.with_file_name(name)).map_err(|_| format!("cannot read {name}"))?;
         Ok(Source::decode(name, &bytes))
     };
-    let (compiler, source) = (Compiler::new(&REGISTRY, "x86")?.with_files(&load), read(path));
-    let input = compiler.read(&source, None)?;
+    let compiler = Compiler::new(&REGISTRY, "x86")?.with_files(&load);
+    let input = compiler.read(source, None)?;
     let pipeline = Pipeline::named("default", &compiler, input.dialect)?;
     let mut plan = Plan::new(&pipeline, &input, &[], &REGISTRY)?;
     plan.stop_after(plan.point_after(point, &input)?);
-    compiler.run(&plan, input, &source, &mut ())
+    compiler.run(&plan, input, source, &mut ())
 }
 
 /// A failure whose message keeps its line breaks when a harness prints it.

@@ -67,6 +67,8 @@ static TABLE: &[Definition] = &[
     row("assert-true", &[Bool], Void, MayFail),
     row("assert-false", &[Bool], Void, MayFail),
     row("abort", &[], Void, Fails),
+    // Turns a virtual machine's trace on or off, where it has one.
+    row("toggle-trace", &[], Void, Returns),
     // A float as Java's `toString` gives it: `0.1`, `1.0E10`, `NaN`, `-Infinity`.
     row("write-f32", &[F32], Void, Returns),
     row("write-f64", &[F64], Void, Returns),

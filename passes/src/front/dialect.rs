@@ -26,6 +26,8 @@ pub struct Dialect {
     pub has_private_fields: bool,
     /// Whether a string has a `length`, as an array does.
     pub strings_have_length: bool,
+    /// The name of the function at which a program starts, which the rules below call `main`.
+    pub main_name: &'static str,
     /// Whether a program without `main` is rejected. Otherwise it just cannot be run.
     pub needs_main: bool,
     /// Whether a program may call its own `main`.
@@ -52,6 +54,7 @@ impl Dialect {
         discards_results: true,
         has_private_fields: false,
         strings_have_length: false,
+        main_name: "main",
         needs_main: false,
         calls_main: true,
         main_results: &[Type::I32, Type::Void],

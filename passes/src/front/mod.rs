@@ -8,6 +8,7 @@ mod javalette;
 mod oak;
 mod parse;
 mod syntax;
+mod toi;
 mod typecheck;
 mod yaoocai;
 
@@ -47,4 +48,5 @@ pub(crate) fn register(registry: &mut Registry) {
     oak::register(registry);
     easy::register(registry);
     yaoocai::register(registry);
+    toi::register(registry);
 }

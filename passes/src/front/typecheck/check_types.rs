@@ -47,7 +47,7 @@ impl Pass for CheckTypes {
         functions.extend(environment.declare_interfaces());
         drop_unused_exception(&mut environment);
         let mut declarations = environment.declarations;
-        declarations.entry = entry.unwrap_or(declarations.entry);
+        declarations.entry = entry.unwrap_or(dialect.main_name.into());
         Ok(Typed(Program::new(declarations, functions)))
     }
 }

@@ -129,7 +129,7 @@ impl<'a> Environment<'a> {
     }
 
     pub fn main(&self) -> Option<&Routine<'a>> {
-        let alike = self.functions.get(&(Origin::Program, Name::new("main")))?;
+        let alike = self.functions.get(&(Origin::Program, Name::new(self.dialect.main_name)))?;
         alike.first().map(|&index| &self.routines[index])
     }
 

@@ -227,6 +227,7 @@ fn builtin_code(builtin: Builtin) -> Option<fn(&mut Writer)> {
             code.put(Opcode::Equal);
             code.check(cause::FAILED_ASSERTION);
         },
+        "toggle-trace" => |code| code.put(Opcode::Debug),
         "format-i32" => |code| code.cast_to(Kind::String),
         "equal-strings" => |code| code.put(Opcode::Equal),
         "join-strings" => |code| {

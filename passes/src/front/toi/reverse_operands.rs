@@ -1,0 +1,129 @@
+//! Makes Toi's order of evaluation, from right to left, explicit wherever it could show.
+//!
+//! `f() - g()` becomes `do { let the-operand1 = g(); f() - the-operand1 }`. Likewise arguments come
+//! before their receiver, and a value before the object that it is assigned into.
+
+use rustc_hash::FxHashSet;
+use terrace_ir::{
+    Name,
+    surface::{BinaryOperator, Block, Expression, ExpressionId, Node, Statement, Surface},
+};
+
+use crate::{Context, Info, Pass, Result};
+
+pub struct ReverseOperands;
+
+impl Pass for ReverseOperands {
+    type Input = Surface;
+    type Output = Surface;
+    const INFO: Info = Info::new("reverse-operands", "Evaluates Toi's operands from right to left")
+        .example("fn difference() -> int { return first() - second(); }");
+
+    fn run(&self, mut program: Surface, _: &Context) -> Result<Surface> {
+        let nodes = program.nodes();
+        let (mut acting, mut continued) = (FxHashSet::default(), FxHashSet::default());
+        let mut parts = Vec::new();
+        for &node in &nodes {
+            let Node::Expression(id) = node else { continue };
+            program.push_children(node, &mut parts);
+            let holds_action = parts
+                .drain(..)
+                .any(|it| matches!(it, Node::Expression(it) if acting.contains(&it)));
+            if holds_action || acts(&program[id]) {
+                acting.insert(id);
+            }
+            if let Expression::Binary(_, _, left, _) = program[id]
+                && let Expression::Binary(..) = program[left]
+            {
+                continued.insert(left);
+            }
+        }
+
+        let mut reverser = Reverser { program: &mut program, acting, saved: 0 };
+        for node in nodes {
+            match node {
+                Node::Expression(id) if !continued.contains(&id) => reverser.expression(id),
+                Node::Statement(id) => {
+                    let span = reverser.program.span_of_statement(id);
+                    if let Statement::Assign(place, value) = reverser.program[id]
+                        && let Expression::Field(object, _) = reverser.program[place]
+                        && let Some(mut block) = reverser.save(&[value, object])
+                    {
+                        let assignment = Statement::Assign(place, value);
+                        block.push(reverser.program.add_statement(assignment, span));
+                        reverser.program[id] = Statement::Block(None, block);
+                    }
+                }
+                Node::Expression(_) => {}
+            }
+        }
+        Ok(program)
+    }
+}
+
+/// Whether it may change something, or fail in a way of its own.
+fn acts(expression: &Expression) -> bool {
+    use BinaryOperator::{Divide, Remainder};
+    matches!(expression, Expression::Call(..) | Expression::Binary(Divide | Remainder, ..))
+}
+
+struct Reverser<'a> {
+    program: &'a mut Surface,
+    /// The expressions in which something [`acts`].
+    acting: FxHashSet<ExpressionId>,
+    /// How many operands have been given variables.
+    saved: usize,
+}
+
+impl Reverser<'_> {
+    fn expression(&mut self, id: ExpressionId) {
+        let (program, mut operands) = (&*self.program, Vec::new());
+        if let Expression::Call(callee, arguments) = &program[id] {
+            operands.extend(arguments.iter().rev());
+            if let Expression::Field(receiver, _) = program[*callee] {
+                operands.push(receiver);
+            }
+        } else {
+            // A chain such as `a + b + c` is taken whole, so that a long one stays flat.
+            let mut rest = id;
+            while let Expression::Binary(_, _, left, right) = program[rest] {
+                operands.push(right);
+                rest = left;
+            }
+            operands.push(rest);
+            // Its own divisions come after all its operands, also those that stand further right.
+            if rest != id
+                && let Expression::Binary(_, _, left, _) = program[id]
+                && self.acting.contains(&left)
+            {
+                self.acting.insert(rest);
+            }
+        }
+        if let Some(block) = self.save(&operands) {
+            let (rest, span) = (self.program[id].clone(), self.program.span_of(id));
+            self.program[id] = Expression::Sequence(block, self.program.add_expression(rest, span));
+        }
+    }
+
+    /// If the order of `operands` could show, makes all but the last of them variables, and gives
+    /// the statements that set those in this order.
+    fn save(&mut self, operands: &[ExpressionId]) -> Option<Block> {
+        let varies = |id: &ExpressionId| {
+            self.acting.contains(id) || !matches!(self.program[*id], Expression::Literal(_))
+        };
+        let mut varying: Vec<_> = operands.iter().copied().filter(varies).collect();
+        if varying.len() < 2 || !varying.iter().any(|id| self.acting.contains(id)) {
+            return None;
+        }
+        varying.pop();
+        let mut block = Block::new();
+        for id in varying {
+            self.saved += 1;
+            let name = Name::from(format!("the-operand{}", self.saved));
+            let value = std::mem::replace(&mut self.program[id], Expression::Name(name));
+            let value = self.program.add_expression(value, self.program.span_of(id));
+            self.program.bind(name, None, value, &mut block);
+        }
+        Some(block)
+    }
+}
