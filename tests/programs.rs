@@ -4,7 +4,7 @@
 use std::path::Path;
 
 use terrace::{passes::Error, testing};
-use terrace_tests::{Failure, REGISTRY, compile_to, read};
+use terrace_tests::{Failure, REGISTRY, compile_source_to, compile_to, read};
 
 /// The points of the pipeline whose names users type.
 const LADDER: [&str; 7] = ["desugar", "typecheck", "anf", "cfg", "ssa", "egraph", "regalloc"];
@@ -39,12 +39,17 @@ fn from_dumps(program: &Path) -> datatest_stable::Result<()> {
 
 /// The messages for `bad/NAME.jl` are in `bad/NAME.errors`.
 fn rejected(program: &Path) -> datatest_stable::Result<()> {
-    let Err(Error::Rejected(errors)) = compile_to(program, "front") else {
+    let source = read(program);
+    let Err(Error::Rejected(errors)) = compile_source_to(&source, program, "front") else {
         return Err("it must be rejected".into());
     };
-    let source = read(program);
     let errors: String = errors.iter().map(|error| error.render(&source, false)).collect();
     Ok(testing::compare(&errors, &program.with_extension("errors")).map_err(Failure)?)
+}
+
+/// `NAME.easy.liveness` is what `driver check --liveness` says of `NAME.easy`.
+fn liveness(report: &Path) -> datatest_stable::Result<()> {
+    Ok(testing::liveness(&REGISTRY, &read(&report.with_extension("")), report).map_err(Failure)?)
 }
 
 const GOOD: &str = r"^(?!bench/|passes/)(?!.*\bbad/).*\.(jl|easy|oak|yaoocai|ti)$";
@@ -55,4 +60,5 @@ datatest_stable::harness! {
     { test = after_every_pass, root = "../corpus", pattern = GOOD },
     { test = from_dumps, root = "../corpus", pattern = GOOD },
     { test = rejected, root = "../corpus", pattern = BAD },
+    { test = liveness, root = "../corpus", pattern = r"\.liveness$" },
 }

@@ -45,6 +45,9 @@ pub enum Command {
     Check {
         /// Source files, dumps or bytecode; `-` or none for standard input
         files: Vec<PathBuf>,
+        /// Print each function's unused parameters, variables and values, and the registers it needs
+        #[arg(long)]
+        liveness: bool,
     },
     /// List the passes of the chosen pipeline, or show what one does
     Passes {

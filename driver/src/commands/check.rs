@@ -2,18 +2,23 @@
 
 use std::path::PathBuf;
 
-use terrace_passes::{Registry, Result};
+use terrace_passes::{Error, Registry, Result};
 
-use super::with_input;
+use super::{liveness, with_input};
 use crate::{
     cli::Options,
+    files,
     input::Input,
     job::{Choice, Job},
 };
 
-pub fn check(registry: &Registry, options: &Options, files: &[PathBuf]) -> u8 {
-    let check =
-        |path| with_input(registry, path, |input| check_one(registry, options, input).map(|()| 0));
+pub fn check(registry: &Registry, options: &Options, files: &[PathBuf], liveness: bool) -> u8 {
+    let judge = |input: &Input| match input {
+        _ if !liveness => check_one(registry, options, input),
+        Input::Text(source) => liveness::report(registry, options, source).and_then(files::print),
+        Input::Bytecode(..) => Err(Error::Usage("`--liveness` does not take bytecode".into())),
+    };
+    let check = |path| with_input(registry, path, |input| judge(input).map(|()| 0));
     let statuses = files.iter().map(|path| check(Some(path.as_path())));
     statuses.max().unwrap_or_else(|| check(None))
 }

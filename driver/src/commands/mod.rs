@@ -5,6 +5,7 @@ mod bytecode;
 mod check;
 pub mod debug;
 mod explore;
+pub mod liveness;
 pub mod new_pass;
 mod passes;
 mod run;
@@ -40,7 +41,7 @@ pub fn obey(arguments: Arguments, registry: &Registry) -> u8 {
         Command::Run { file } => {
             with_input(registry, file.as_deref(), |input| run::run(registry, options, input))
         }
-        Command::Check { files } => check::check(registry, options, &files),
+        Command::Check { files, liveness } => check::check(registry, options, &files, liveness),
         Command::Passes { name } => status(passes::passes(registry, options, name.as_deref())),
         Command::Pipeline => status(pipeline(registry, options)),
         Command::Disasm(request) => status(bytecode::disassemble(registry, options, &request)),

@@ -7,6 +7,7 @@ mod dataflow;
 mod liveness;
 mod ranges;
 mod structure;
+mod variable_use;
 
 use std::{
     any::{Any, TypeId},
@@ -19,6 +20,7 @@ pub use liveness::Liveness;
 pub use ranges::{Range, Ranges};
 use terrace_ir::graph::{BlockId, Function, Printer};
 pub use terrace_ir::graph::{Dominators, Loops, Predecessors};
+pub use variable_use::VariableUse;
 
 use crate::Registry;
 

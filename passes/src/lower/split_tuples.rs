@@ -105,7 +105,7 @@ impl<'a> Splitter<'a> {
         for (id, whole) in function.variables.clone().into_iter() {
             let Type::Tuple(tuple) = whole.ty else { continue };
             for (field, &ty) in &tuples[&tuple] {
-                let name = whole.name.map(|name| format!("{name}-{field}").into());
+                let name = whole.name.map(|name| format!("{name}::{field}").into());
                 variables[id].push(function.add_variable(ty, name));
             }
         }

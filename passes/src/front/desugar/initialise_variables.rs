@@ -23,7 +23,8 @@ impl Pass for InitialiseVariables {
         Ok(program.rewrite_statements(|program, id| {
             let Statement::Declare(name, Some(ty), None) = &program[id] else { return None };
             let (name, ty) = (*name, ty.clone());
-            let value = program.add_expression(Expression::Default(ty.clone()), name.span);
+            // The span is empty, since the user did not write the value.
+            let value = program.add_expression(Expression::Default(ty.clone()), name.span.after());
             Some(Statement::Declare(name, Some(ty), Some(value)))
         }))
     }

@@ -8,8 +8,8 @@ use rustc_hash::FxHashSet;
 use terrace_ir::{
     Name,
     surface::{
-        Block, Definition, Expression, ExpressionId, Function, Identifier, Node, Statement, StatementId,
-        Surface, TypeSyntax,
+        Block, Definition, Expression, ExpressionId, Function, Identifier, Node, Statement,
+        StatementId, Surface, TypeSyntax,
     },
 };
 
@@ -64,7 +64,9 @@ fn add_copies(program: &mut Surface, function: &mut Function) {
                 arrays.insert(name.name);
                 assigned.extend(*value);
             }
-            Statement::Assign(place, _) | Statement::Update(place, ..) | Statement::Step(place, ..)
+            Statement::Assign(place, _)
+            | Statement::Update(place, ..)
+            | Statement::Step(place, ..)
                 if let Expression::Index(array, _) = program[*place] =>
             {
                 written.extend(variable(program, array));

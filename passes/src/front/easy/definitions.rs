@@ -84,14 +84,21 @@ impl Parser<'_> {
             }
             (None, true) => self.expression()?,
             (Some(length), false) => {
-                let size = self.program.add_expression(Expression::Literal(Constant::I32(length)), at);
+                let size =
+                    self.program.add_expression(Expression::Literal(Constant::I32(length)), at);
                 self.add(Expression::NewArray(element.clone(), vec![size]), element.span())
             }
             (Some(_), true) => {
-                return mistake("a copy has the length of its original".into(), "leave the length out");
+                return mistake(
+                    "a copy has the length of its original".into(),
+                    "leave the length out",
+                );
             }
             (None, false) => {
-                return mistake("this array has no length".into(), "give it one, or a list of values");
+                return mistake(
+                    "this array has no length".into(),
+                    "give it one, or a list of values",
+                );
             }
         };
         Ok(Statement::Declare(name, Some(element.array()), Some(value)))

@@ -15,8 +15,9 @@ pub struct FormatJoinedValues;
 impl Pass for FormatJoinedValues {
     type Input = Surface;
     type Output = Surface;
-    const INFO: Info = Info::new("format-joined-values", "Makes text of the operands of easy's `§`")
-        .example(r#"fn route(n: int) -> string { return "Route " ++ n; }"#);
+    const INFO: Info =
+        Info::new("format-joined-values", "Makes text of the operands of easy's `§`")
+            .example(r#"fn route(n: int) -> string { return "Route " ++ n; }"#);
 
     fn run(&self, program: Surface, _: &Context) -> Result<Surface> {
         Ok(program.rewrite_expressions(|program, id| {

@@ -34,7 +34,7 @@ impl Pass for DeclareResults {
         let mut definitions = std::mem::take(&mut program.definitions);
         for definition in &mut definitions {
             let Definition::Function(function) = definition else { continue };
-            let span = function.name.span;
+            let span = function.name.span.after();
             let declarations = undeclared(&program, function).into_iter().map(|name| {
                 let ty = result_type_of(&name).map(|ty| TypeSyntax::named(ty, span));
                 let default =

@@ -73,7 +73,7 @@ impl Pass for MoveReferencedVariables {
         }
 
         for (function, own) in program.functions.iter_mut().zip(locals) {
-            let base = function.add_variable(Type::I32, Some("frame".into()));
+            let base = function.add_variable(Type::I32, Some("the-frame".into()));
             let mut locals = Frame::new(Base::Variable(base));
             own.into_iter().for_each(|(variable, ty)| locals.add(variable, ty));
             Mover { globals: &globals, locals, base }.function(function);
