@@ -1,11 +1,89 @@
 //! For tests: every operation on numbers, with the operands on which it most often goes wrong.
 
+use std::sync::LazyLock;
+
 use terrace_ir::{
-    Constant, Operation, Primitive, Span, Type,
-    graph::{Function, Operand},
+    Constant, Operation, Primitive, Source, Span, Type,
+    graph::{Function, Operand, Ssa, Terminator},
 };
+use terrace_passes::{AnyProgram, Compiler, Pipeline, Plan, Registry, Stage, Target};
 
 pub const TYPES: [Type; 6] = [Type::Bool, Type::I8, Type::I16, Type::I32, Type::F32, Type::F64];
+
+/// Stands in for the library, so that a fault here is one of the target.
+const PRELUDE: &str = "// terrace 1 ssa properties=linked
+    fn runtime::fail-at(%line: i32, %cause: i8[]) {
+    b0:
+      %length: i32 = length %cause
+      system-write 2, %cause, %length
+      system-exit 1
+      unreachable
+    }";
+
+static REGISTRY: LazyLock<Registry> = LazyLock::new(|| {
+    let mut registry = Registry::default();
+    terrace_passes::register(&mut registry);
+    crate::register(&mut registry);
+    registry
+});
+
+/// A program that checks all the cases that a target has, after the passes of `pipeline`.
+/// No pass is marked as built in, so the output of each is verified.
+pub fn compiled(target: &str, pipeline: &str) -> (Stage, Compiler<'static>) {
+    let (compiler, source) = (Compiler::new(&REGISTRY, target).unwrap(), Source::new("", PRELUDE));
+    let mut stage = compiler.read(&source, None).unwrap();
+    let mut program: Ssa = stage.program.into_language().unwrap();
+    add_cases(&mut program, compiler.target());
+    program.functions.iter_mut().for_each(Function::tidy);
+    stage.program = AnyProgram::new(program);
+    let pipeline = Pipeline::read(&Source::new("", pipeline), &compiler, None).unwrap();
+    let plan = Plan::exactly(&pipeline, &stage, &[], &REGISTRY).unwrap();
+    (compiler.run(&plan, stage, &source, &mut ()).unwrap(), compiler)
+}
+
+/// Runs what [`compiled`] gives.
+pub fn assert_all_hold((stage, compiler): &(Stage, Compiler)) {
+    let connection = terrace_passes::Connection::Captured(&[], std::time::Duration::from_secs(300));
+    let outcome = compiler.target().run(stage, connection, compiler).unwrap();
+    let said = String::from_utf8_lossy(&outcome.errors);
+    assert_eq!(outcome.ending, terrace_ir::eval::Ending::Exited(0), "{said}");
+}
+
+/// Adds a `main` that checks each case. Its operands are by turns constants, loads and registers.
+fn add_cases(program: &mut Ssa, target: &dyn Target) {
+    let mut cases = all();
+    cases.retain(|(operation, operands, _)| target.supports(*operation, operands[0].ty()));
+    let mut main = Function::new("main".into(), Type::Void, Span::NONE);
+    let (entry, span) = (main.entry(), Span::NONE);
+    for (number, chunk) in cases.chunks(50).enumerate() {
+        let mut part = Function::new(format!("part{number}").into(), Type::Void, span);
+        for (turn, (operation, operands, expected)) in (number..).zip(chunk) {
+            let kinds = [turn % 3, turn / 3 % 3, turn % 2];
+            let disguise = |(index, &each): (usize, &Constant)| -> Operand {
+                let global = format!("{}_{index}", each.ty()).into();
+                program.declarations.globals.insert(global, each.ty());
+                part.perform(entry, Operation::SetGlobal(global), [each.into()], span);
+                if kinds[index] == 0 {
+                    return each.into();
+                }
+                let loaded = part.compute(entry, each.ty(), Operation::GetGlobal(global), [], span);
+                if kinds[index] == 1 {
+                    part.perform(entry, Operation::SetGlobal(global), [loaded], span);
+                }
+                loaded
+            };
+            let disguised: Vec<_> = operands.iter().enumerate().map(disguise).collect();
+            let found = part.compute(entry, expected.ty(), *operation, disguised, span);
+            check(&mut part, found, *expected, format!("{operation} {operands:?}"));
+        }
+        part[entry].terminator = Terminator::Return(None);
+        main.perform(entry, Operation::Call(part.name), [], span);
+        program.functions.push(part);
+    }
+    let exit = terrace_ir::Builtin::named("system-exit").unwrap();
+    main.perform(entry, exit, [Constant::I32(0).into()], span);
+    program.functions.push(main);
+}
 
 /// Each operation, its operands and its result.
 pub fn all() -> Vec<(Operation, Vec<Constant>, Constant)> {

@@ -59,6 +59,11 @@ impl Tool {
     pub fn run(&self, arguments: impl IntoIterator<Item = impl Into<OsString>>) -> Result<Outcome> {
         let mut command = self.command()?;
         command.args(arguments.into_iter().map(Into::into));
+        self.finish(command)
+    }
+
+    /// The same for a [`command`](Self::command) that has its arguments already.
+    pub fn finish(&self, command: Command) -> Result<Outcome> {
         let outcome = run_outside(command, Connection::Captured(&[], Self::TIME_LIMIT))?;
         let problem = match &outcome.ending {
             Ending::Exited(0) => return Ok(outcome),
@@ -75,7 +80,8 @@ pub(crate) const JAVA: Tool = Tool::new("java", "JAVA", "default-jre-headless");
 
 /// Whether a line is one of those that a JVM may print before its program starts.
 pub(crate) fn is_note_of_java(line: &str) -> bool {
-    line.contains("Picked up ") || line.contains(" VM warning")
+    let notes = ["Picked up ", " VM warning", " java.util.prefs.", " preferences directory"];
+    notes.iter().any(|note| line.contains(note))
 }
 
 fn find(program: &Path) -> Option<PathBuf> {

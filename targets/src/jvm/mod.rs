@@ -37,7 +37,9 @@ impl Target for Jvm {
             _ if operand == Type::Addr => false,
             Operation::Primitive(MultiplyHigh | MultiplyHighUnsigned) => false,
             Operation::Primitive(DivideUnsigned | RemainderUnsigned) => operand == Type::I32,
-            Operation::Primitive(ShiftLeft | ShiftRight | ShiftRightUnsigned) => operand == Type::I32,
+            Operation::Primitive(ShiftLeft | ShiftRight | ShiftRightUnsigned) => {
+                operand == Type::I32
+            }
             Operation::Convert(Type::I8 | Type::I16) => !operand.is_float(),
             Operation::Convert(Type::Addr) => false,
             Operation::Select | Operation::Load(..) | Operation::Store(_) => false,
@@ -71,5 +73,16 @@ impl Target for Jvm {
 
     fn run(&self, stage: &Stage, connection: Connection, _: &Compiler) -> Result<Outcome> {
         tools::run(stage.finished()?, connection)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::edge_cases::{assert_all_hold, compiled};
+
+    #[test]
+    fn operations_give_what_they_mean() {
+        let pipeline = r#"steps = ["leave-ssa", "stackify", "reuse-slots", "emit-jasmin"]"#;
+        assert_all_hold(&compiled("jvm", pipeline));
     }
 }

@@ -60,7 +60,10 @@ impl Names {
     /// The spelling of a member of some `kind`, which is the same in every class.
     pub fn declare(&mut self, kind: &'static str, name: Name) -> Name {
         let wanted = || format!("{kind}_{}", plain(name.trim_start_matches(RUNTIME_PREFIX)));
-        *self.spellings.entry((kind, name)).or_insert_with(|| self.members.distinct(wanted().into()))
+        *self
+            .spellings
+            .entry((kind, name))
+            .or_insert_with(|| self.members.distinct(wanted().into()))
     }
 
     /// The next of `string_1`, `string_2` and so on, for the stem `string_`.

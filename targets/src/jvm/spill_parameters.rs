@@ -23,8 +23,8 @@ pub struct SpillParameters;
 impl Pass for SpillParameters {
     type Input = Ssa;
     type Output = Ssa;
-    const INFO: Info = Info::new("spill-parameters", "Passes the arguments past a limit in globals")
-        .example(
+    const INFO: Info =
+        Info::new("spill-parameters", "Passes the arguments past a limit in globals").example(
             "// options: --parameter-slots 4
              fn last(%a: f64, %b: f64, %c: f64) -> f64 {
              b0:
@@ -82,7 +82,8 @@ fn kept(parameters: &[Type], room: usize) -> usize {
 fn receive(function: &mut Function, globals: &[Name]) {
     let (entry, span) = (function.entry(), function.span);
     let values = function.parameters.split_off(function.parameters.len() - globals.len());
-    let read = |(value, &global)| Instruction::new(Some(value), Operation::GetGlobal(global), [], span);
+    let read =
+        |(value, &global)| Instruction::new(Some(value), Operation::GetGlobal(global), [], span);
     function[entry].instructions.splice(..0, values.into_iter().zip(globals).map(read));
 }
 

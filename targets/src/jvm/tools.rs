@@ -1,7 +1,7 @@
 //! Assembles Jasmin, and packs or runs the classes.
 
 use std::{
-    ffi::OsString,
+    env,
     io::{Cursor, Write},
 };
 
@@ -12,6 +12,12 @@ use super::{jasmin::Jasmin, limits::JIT_BYTES};
 use crate::process::{JAVA, Scratch, Tool, is_note_of_java, run_outside};
 
 const JASMIN: Tool = Tool::new("jasmin", "JASMIN", "jasmin-sable");
+
+/// `jasmin` is a script that starts a JVM, so only the environment can give that options.
+const JAVA_OPTIONS: &str = "JAVA_TOOL_OPTIONS";
+/// The assembler is done before an optimising compiler or a parallel collector would pay.
+const SHORT_RUN: &str =
+    "-XX:+IgnoreUnrecognizedVMOptions -XX:TieredStopAtLevel=1 -XX:+UseSerialGC -XX:-UsePerfData";
 
 pub fn check_installed() -> Result<()> {
     JAVA.command().and(JASMIN.command()).map(drop)
@@ -47,8 +53,12 @@ fn assemble(program: &Jasmin) -> Result<Scratch> {
     let folder = Scratch::new()?;
     let sources = program.classes().map(|class| folder.write(&class.file("j"), class.text()));
     for sources in sources.collect::<Result<Vec<_>>>()?.chunks(FILES_AT_ONCE) {
-        let options: [OsString; 2] = ["-d".into(), folder.path("").into()];
-        let outcome = JASMIN.run(options.into_iter().chain(sources.iter().map(Into::into)))?;
+        let mut jasmin = JASMIN.command()?;
+        jasmin.arg("-d").arg(folder.path("")).args(sources);
+        if env::var_os(JAVA_OPTIONS).is_none() {
+            jasmin.env(JAVA_OPTIONS, SHORT_RUN);
+        }
+        let outcome = JASMIN.finish(jasmin)?;
         // Jasmin's status is 0 whatever happens. A JVM may add notes of its own, which name no file.
         let said = String::from_utf8_lossy(&outcome.errors);
         if !said.lines().all(is_note_of_java) {

@@ -83,7 +83,8 @@ impl Assembly {
         // SPIM's stack grows by doubling, and the last step may start just below the size.
         let stack = 2 * (self.sizes.stack() as usize + STACK_RESERVE).next_power_of_two();
         let data_and_heap = (data_and_heap + 1).next_multiple_of(MEBIBYTE);
-        let options = [("-stext", text), ("-sdata", data), ("-ldata", data_and_heap), ("-lstack", stack)];
+        let options =
+            [("-stext", text), ("-sdata", data), ("-ldata", data_and_heap), ("-lstack", stack)];
         options.iter().flat_map(|(name, bytes)| [name.to_string(), bytes.to_string()]).collect()
     }
 
@@ -153,13 +154,14 @@ fn paragraph(label: &str) -> Option<&'static str> {
 
 /// The most real instructions that either assembler makes of a line.
 pub fn most_words(line: &str) -> usize {
-    
     match line.split_whitespace().next() {
         None | Some("#") => 0,
         Some(label) if label.ends_with(':') => 0,
         Some("l.d" | "s.d") => 4,
         Some("lw" | "sw") if line.ends_with(')') => 1,
-        Some(name) if name.starts_with(['b', 'l']) || ["sw", "sh", "sb", "s.s"].contains(&name) => 2,
+        Some(name) if name.starts_with(['b', 'l']) || ["sw", "sh", "sb", "s.s"].contains(&name) => {
+            2
+        }
         Some(_) => 1,
     }
 }

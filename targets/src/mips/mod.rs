@@ -78,4 +78,20 @@ fn no_entry() -> Error {
 }
 
 #[cfg(test)]
-mod tests;
+mod tests {
+    use super::simulator::MARS;
+    use crate::edge_cases::{assert_all_hold, compiled};
+
+    const PIPELINE: &str = r#"steps = ["legalize", "lay-out", "split-critical-edges", "select-mips",
+        "regalloc", "frame-mips", "peephole-mips", "order-blocks", "emit-mips"]"#;
+
+    /// No package has MARS, so it takes part only where `MARS_JAR` names it.
+    #[test]
+    fn operations_give_what_they_mean() {
+        let program = compiled("mips", PIPELINE);
+        assert_all_hold(&program);
+        if std::env::var_os("MARS_JAR").is_some() {
+            assert_all_hold(&(program.0, program.1.with_setting(MARS.name, "")));
+        }
+    }
+}

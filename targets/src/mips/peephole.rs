@@ -20,10 +20,11 @@ pub struct Peephole;
 impl FunctionPass for Peephole {
     type Input = Machine;
     type Output = Machine;
-    const INFO: Info = Info::new("peephole-mips", "Leaves out what sets a register to what it holds")
-        .needs(&[FRAMED])
-        .example(
-            "// options: --target mips
+    const INFO: Info =
+        Info::new("peephole-mips", "Leaves out what sets a register to what it holds")
+            .needs(&[FRAMED])
+            .example(
+                "// options: --target mips
              fn twice(i32) -> i32 {
              b0:
                t0 = copy a0
@@ -31,7 +32,7 @@ impl FunctionPass for Peephole {
                v0 = addu a0, t0
                return v0
              }",
-        );
+            );
 
     fn run(&self, mut function: Function, context: &FunctionContext) -> Result<Function> {
         require_target(&SET, context)?;

@@ -52,9 +52,12 @@ impl Simulator {
         if self == Self::Spim {
             return SPIM.command();
         }
-        let jar = env::var_os("MARS_JAR").filter(|jar| Path::new(jar).is_file()).ok_or_else(|| {
-            Error::Usage("cannot find MARS; download `Mars4_5.jar`, and set MARS_JAR to its path".into())
-        })?;
+        let jar =
+            env::var_os("MARS_JAR").filter(|jar| Path::new(jar).is_file()).ok_or_else(|| {
+                Error::Usage(
+                    "cannot find MARS; download `Mars4_5.jar`, and set MARS_JAR to its path".into(),
+                )
+            })?;
         let mut java = process::JAVA.command()?;
         java.args(["-Djava.awt.headless=true", "-XX:-UsePerfData", "-jar"]).arg(jar);
         Ok(java)
@@ -95,7 +98,11 @@ impl Simulator {
             child.kill()?;
         }
         let status = child.wait()?;
-        Ok(Outcome::new(interruption.unwrap_or_else(|| process::ending(status)), output.0, errors.0))
+        Ok(Outcome::new(
+            interruption.unwrap_or_else(|| process::ending(status)),
+            output.0,
+            errors.0,
+        ))
     }
 
     /// Passes the program's streams on to their end, unless there is a reason to stop it.
@@ -110,9 +117,13 @@ impl Simulator {
         const CLOSED_PIPE: u8 = 141;
         let start = Instant::now();
         loop {
-            let Some(left) = time.checked_sub(start.elapsed()) else { return Some(Ending::OutOfBudget) };
+            let Some(left) = time.checked_sub(start.elapsed()) else {
+                return Some(Ending::OutOfBudget);
+            };
             let written = match messages.recv_timeout(left) {
-                Ok(Message::Output(bytes)) => output.write_all(&bytes).and_then(|()| output.flush()),
+                Ok(Message::Output(bytes)) => {
+                    output.write_all(&bytes).and_then(|()| output.flush())
+                }
                 Ok(Message::Errors(bytes)) => errors.write_all(&bytes),
                 Ok(Message::Complaint(line)) => {
                     return Some(Ending::Broken(format!("{} says: {line}", self.name())));
@@ -128,7 +139,10 @@ impl Simulator {
 }
 
 /// Starts a simulator with both its outputs in one pipe, which keeps their order.
-fn start(mut command: Command, connection: Connection) -> io::Result<(Child, mpsc::Receiver<Message>)> {
+fn start(
+    mut command: Command,
+    connection: Connection,
+) -> io::Result<(Child, mpsc::Receiver<Message>)> {
     let (reader, writer) = io::pipe()?;
     command.stdout(writer.try_clone()?).stderr(writer);
     if !matches!(connection, Connection::Inherited([])) {
@@ -140,7 +154,9 @@ fn start(mut command: Command, connection: Connection) -> io::Result<(Child, mps
         Connection::Inherited(first) => {
             process::feed(&mut child, io::Cursor::new(first.to_vec()).chain(io::stdin()));
         }
-        Connection::Captured(input, _) => process::feed(&mut child, io::Cursor::new(input.to_vec())),
+        Connection::Captured(input, _) => {
+            process::feed(&mut child, io::Cursor::new(input.to_vec()))
+        }
     }
     let (sender, receiver) = mpsc::sync_channel(16);
     thread::spawn(move || {

@@ -3,12 +3,7 @@
 
 use std::{collections::HashMap, path::Path, sync::LazyLock, time::Duration};
 
-use terrace_ir::{
-    Constant, Source, Span,
-    eval::Ending,
-    graph::{Function, Operand, Ssa, Terminator},
-};
-use terrace_passes::{AnyProgram, Pipeline, Plan};
+use terrace_ir::eval::Ending;
 
 use super::*;
 use crate::edge_cases;
@@ -19,71 +14,8 @@ const OBJDUMP: Tool = Tool::new("objdump", "OBJDUMP", "binutils");
 const PIPELINE: &str = r#"steps = ["legalize", "lay-out", "split-critical-edges", "select-x86",
     "regalloc", "frame-x86", "peephole-x86", "order-blocks", "emit-x86"]"#;
 
-/// Stands in for the library, so that a fault here is one of the target.
-const PRELUDE: &str = "// terrace 1 ssa
-    fn runtime::fail-at(%line: i32, %cause: i8[]) {
-    b0:
-      %length: i32 = length %cause
-      system-write 2, %cause, %length
-      system-exit 1
-      unreachable
-    }";
-
-static REGISTRY: LazyLock<Registry> = LazyLock::new(|| {
-    let mut registry = Registry::default();
-    terrace_passes::register(&mut registry);
-    crate::register(&mut registry);
-    registry
-});
-
-/// The program after `emit`. No pass is marked as built in, so the output of each is verified.
-static PROGRAM: LazyLock<Assembly> = LazyLock::new(|| {
-    let (compiler, source) = (Compiler::new(&REGISTRY, "x86").unwrap(), Source::new("", PRELUDE));
-    let mut stage = compiler.read(&source, None).unwrap();
-    let mut program: Ssa = stage.program.into_language().unwrap();
-    add_cases(&mut program);
-    program.functions.iter_mut().for_each(Function::tidy);
-    stage.program = AnyProgram::new(program);
-    let pipeline = Pipeline::read(&Source::new("", PIPELINE), &compiler, None).unwrap();
-    let plan = Plan::exactly(&pipeline, &stage, &[], &REGISTRY).unwrap();
-    compiler.run(&plan, stage, &source, &mut ()).unwrap().program.into_language().unwrap()
-});
-
-/// Adds a `main` that checks each case. Its operands are by turns constants, loads and registers.
-fn add_cases(program: &mut Ssa) {
-    let mut cases = edge_cases::all();
-    cases.retain(|(operation, operands, _)| X86.supports(*operation, operands[0].ty()));
-    let mut main = Function::new("main".into(), Type::Void, Span::NONE);
-    let (entry, span) = (main.entry(), Span::NONE);
-    for (number, chunk) in cases.chunks(50).enumerate() {
-        let mut part = Function::new(format!("part{number}").into(), Type::Void, span);
-        for (turn, (operation, operands, expected)) in (number..).zip(chunk) {
-            let kinds = [turn % 3, turn / 3 % 3, turn % 2];
-            let disguise = |(index, &each): (usize, &Constant)| -> Operand {
-                let global = format!("{}_{index}", each.ty()).into();
-                program.declarations.globals.insert(global, each.ty());
-                part.perform(entry, Operation::SetGlobal(global), [each.into()], span);
-                if kinds[index] == 0 {
-                    return each.into();
-                }
-                let loaded = part.compute(entry, each.ty(), Operation::GetGlobal(global), [], span);
-                if kinds[index] == 1 {
-                    part.perform(entry, Operation::SetGlobal(global), [loaded], span);
-                }
-                loaded
-            };
-            let disguised: Vec<_> = operands.iter().enumerate().map(disguise).collect();
-            let found = part.compute(entry, expected.ty(), *operation, disguised, span);
-            edge_cases::check(&mut part, found, *expected, format!("{operation} {operands:?}"));
-        }
-        part[entry].terminator = Terminator::Return(None);
-        main.perform(entry, Operation::Call(part.name), [], span);
-        program.functions.push(part);
-    }
-    let exit = terrace_ir::Builtin::named("system-exit").unwrap();
-    main.perform(entry, exit, [Constant::I32(0).into()], span);
-    program.functions.push(main);
-}
+static PROGRAM: LazyLock<Assembly> =
+    LazyLock::new(|| edge_cases::compiled("x86", PIPELINE).0.program.into_language().unwrap());
 
 fn text(syntax: assembly::Syntax) -> String {
     let mut listing = terrace_ir::text::Listing::default();

@@ -68,7 +68,8 @@ impl Homes {
             this.settle(Static::Array(array), Home { class, member });
         }
         for function in &program.functions {
-            let descriptor = names.method_descriptor(&function.signature().parameters, function.result);
+            let descriptor =
+                names.method_descriptor(&function.signature().parameters, function.result);
             let member = format!("{}{descriptor}", names.declare("fn", function.name));
             let class = fillings[kind(function.name)].make_room(pool_entries(function), names);
             this.settle(Static::Function(function.name), Home { class, member });

@@ -66,9 +66,11 @@ impl Method<'_> {
     /// Gives how many.
     fn translate_first(&mut self, code: &[Instruction]) -> Result<usize, Diagnostic> {
         use Action::{Get, Operate, Push, Set};
-        let actions: [_; 4] = std::array::from_fn(|at| code.get(at).map_or(Action::Drop, |it| it.action));
+        let actions: [_; 4] =
+            std::array::from_fn(|at| code.get(at).map_or(Action::Drop, |it| it.action));
         let (first, span) = (code[0].action, code[0].span);
-        let takes_condition = matches!(first, Operate(Operation::Check(_) | Operation::Primitive(Primitive::Not)));
+        let takes_condition =
+            matches!(first, Operate(Operation::Check(_) | Operation::Primitive(Primitive::Not)));
         if !takes_condition && let Some(test) = self.condition.take() {
             self.code.push_truth(test);
         }
@@ -78,9 +80,15 @@ impl Method<'_> {
         }
         let count = match actions {
             [Get(from), Push(Constant::I32(step)), Operate(operation), Set(to)]
-                if from == to && self.increment(to, operation, step) => 4,
+                if from == to && self.increment(to, operation, step) =>
+            {
+                4
+            }
             [Push(constant), Operate(Operation::Primitive(comparison)), ..]
-                if self.compare_with(constant, comparison) => 2,
+                if self.compare_with(constant, comparison) =>
+            {
+                2
+            }
             _ => return self.instruction(first, span).map(|()| 1),
         };
         actions[..count].iter().for_each(|&action| _ = self.stack.apply(action));
@@ -155,7 +163,8 @@ impl Method<'_> {
         match block.terminator {
             Terminator::Jump(target) => onward = Some(index_of(target)),
             Terminator::Branch(targets) => {
-                let (mut test, [mut taken, mut other]) = (self.take_condition(), targets.map(index_of));
+                let (mut test, [mut taken, mut other]) =
+                    (self.take_condition(), targets.map(index_of));
                 if taken == next {
                     (test, taken, other) = (test.negated(), other, taken);
                 }

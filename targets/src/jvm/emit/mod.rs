@@ -33,8 +33,9 @@ pub struct EmitJasmin;
 impl Pass for EmitJasmin {
     type Input = Stack;
     type Output = Jasmin;
-    const INFO: Info = Info::new("emit-jasmin", "Writes the classes of a program for the JVM").example(
-        "fn main() -> i32 {
+    const INFO: Info = Info::new("emit-jasmin", "Writes the classes of a program for the JVM")
+        .example(
+            "fn main() -> i32 {
            local %n: i32
          b0:
            push 20
@@ -44,7 +45,7 @@ impl Pass for EmitJasmin {
            mul
            return
          }",
-    );
+        );
 
     fn run(&self, program: Stack, _: &Context) -> Result<Jasmin> {
         refusals::check_program(&program)?;

@@ -17,9 +17,15 @@ use super::{
 use crate::jvm::{Jvm, limits::FAR_LINE};
 
 impl Method<'_> {
-    pub fn operate(&mut self, operation: Operation, applied: &Applied, span: Span) -> Result<(), Diagnostic> {
+    pub fn operate(
+        &mut self,
+        operation: Operation,
+        applied: &Applied,
+        span: Span,
+    ) -> Result<(), Diagnostic> {
         use Operation::*;
-        let (first, result) = (applied.operands.first().copied().unwrap_or(Type::Void), applied.result);
+        let (first, result) =
+            (applied.operands.first().copied().unwrap_or(Type::Void), applied.result);
         if !Jvm.supports(operation, first) {
             let error = Diagnostic::new(span, format!("jvm has no `{operation}` on `{first}`"));
             return Err(error.help("`legalize` must run on the `ssa` form, for this target"));
@@ -37,23 +43,37 @@ impl Method<'_> {
             Primitive(primitive) if primitive.is_comparison() => self.compare(primitive, first),
             Primitive(primitive) => self.compute(primitive, first, effect),
             Convert(to) => self.convert(first, to),
-            Call(function) => code.pooled("invokestatic", &homes[Static::Function(function)], effect),
+            Call(function) => {
+                code.pooled("invokestatic", &homes[Static::Function(function)], effect)
+            }
             CallMethod(method) => {
                 let function = declarations.implementation(method).expect("the method exists");
-                let callee = format!("{}/{}", names.record(method.record), emitter.method(method.name, function));
+                let callee = format!(
+                    "{}/{}",
+                    names.record(method.record),
+                    emitter.method(method.name, function)
+                );
                 code.pooled("invokevirtual", callee, effect);
             }
             Builtin(builtin) => {
                 let name = builtin.name().strip_prefix("system-");
                 let name = name.ok_or_else(|| super::unlinked(&format!("`{builtin:?}`"), span))?;
-                code.pooled("invokestatic", format_args!("{system}/{name}{}", descriptor()), effect);
+                code.pooled(
+                    "invokestatic",
+                    format_args!("{system}/{name}{}", descriptor()),
+                    effect,
+                );
             }
             GetGlobal(global) => code.pooled("getstatic", &homes[Static::Global(global)], effect),
             SetGlobal(global) => code.pooled("putstatic", &homes[Static::Global(global)], effect),
             New(record) => {
                 code.pooled("new", names.record(record), 1);
                 code.simple("dup", 1);
-                code.pooled("invokespecial", format_args!("{}/<init>()V", names.record(record)), -1);
+                code.pooled(
+                    "invokespecial",
+                    format_args!("{}/<init>()V", names.record(record)),
+                    -1,
+                );
             }
             GetField(field) => code.pooled("getfield", emitter.field(field), effect),
             SetField(field) => code.pooled("putfield", emitter.field(field), effect),
@@ -70,12 +90,20 @@ impl Method<'_> {
             }
             Length => code.simple("arraylength", 0),
             GetElement => code.simple(format!("{}aload", element_letter(result)), effect),
-            SetElement => code.simple(format!("{}astore", element_letter(applied.operands[2])), effect),
+            SetElement => {
+                code.simple(format!("{}astore", element_letter(applied.operands[2])), effect)
+            }
             GetPacked(&ty) => {
                 let name = if ty == Type::I16 { "getShort" } else { "getInt" };
-                code.pooled("invokestatic", format_args!("{system}/{name}{}", descriptor()), effect);
+                code.pooled(
+                    "invokestatic",
+                    format_args!("{system}/{name}{}", descriptor()),
+                    effect,
+                );
             }
-            SetPacked => code.pooled("invokestatic", format_args!("{system}/put{}", descriptor()), effect),
+            SetPacked => {
+                code.pooled("invokestatic", format_args!("{system}/put{}", descriptor()), effect)
+            }
             other => unreachable!("verified stack code has no `{other}` here"),
         }
         Ok(())

@@ -13,13 +13,25 @@ impl Emitter<'_> {
 
         let mut constructor = Code::default();
         constructor.load(Type::Record(name), 0);
-        constructor.pooled("invokespecial", format_args!("{}/<init>()V", self.names.class(parent)), -1);
+        constructor.pooled(
+            "invokespecial",
+            format_args!("{}/<init>()V", self.names.class(parent)),
+            -1,
+        );
         for (&field, &ty) in &record.fields {
-            class.line(format_args!(".field {} {}", self.names.field(field), self.names.descriptor(ty)));
+            class.line(format_args!(
+                ".field {} {}",
+                self.names.field(field),
+                self.names.descriptor(ty)
+            ));
             if let Some(empty) = ty.element().and(Constant::default_of(ty)) {
                 constructor.load(Type::Record(name), 0);
                 self.push(&mut constructor, empty);
-                constructor.pooled("putfield", self.field(Member { record: name, name: field }), -2);
+                constructor.pooled(
+                    "putfield",
+                    self.field(Member { record: name, name: field }),
+                    -2,
+                );
             }
         }
         constructor.leave(Type::Void);

@@ -67,7 +67,8 @@ impl Frame {
         original: LocalId,
         copy: LocalId,
     ) -> impl Iterator<Item = Action> + use<> {
-        self.place(frame, original).chain([Action::Get(copy), Action::Operate(Operation::SetElement)])
+        self.place(frame, original)
+            .chain([Action::Get(copy), Action::Operate(Operation::SetElement)])
     }
 
     fn place(&self, frame: LocalId, original: LocalId) -> impl Iterator<Item = Action> + use<> {

@@ -22,8 +22,8 @@ pub struct SplitMethods;
 impl Pass for SplitMethods {
     type Input = Stack;
     type Output = Stack;
-    const INFO: Info = Info::new("split-methods", "Splits functions that are too long for a method")
-        .example(
+    const INFO: Info =
+        Info::new("split-methods", "Splits functions that are too long for a method").example(
             "// options: --method-bytes 40
              fn main() -> i32 {
                local %x: i32

@@ -15,19 +15,26 @@ use super::frame::Frame;
 const RETURNED: i32 = -1;
 
 /// The function that stands for `whole`, and then a part for each range of its blocks.
-pub fn split(whole: &Function, ranges: &[Range<usize>], frame: &Frame, namer: &mut Namer) -> Vec<Function> {
+pub fn split(
+    whole: &Function,
+    ranges: &[Range<usize>],
+    frame: &Frame,
+    namer: &mut Namer,
+) -> Vec<Function> {
     let mut is_entry = vec![false; whole.blocks.len()];
     for range in ranges {
         is_entry[range.start] = true;
-        let targets = range.clone().flat_map(|index| whole.blocks[id_at(index)].terminator.targets());
+        let targets =
+            range.clone().flat_map(|index| whole.blocks[id_at(index)].terminator.targets());
         let outside = targets.map(|&target| index_of(target)).filter(|it| !range.contains(it));
         outside.for_each(|target| is_entry[target] = true);
     }
     let stem = format!("{}::part", whole.name);
     let names: Vec<_> = ranges.iter().map(|range| (range.start, namer.numbered(&stem))).collect();
-    let parts = ranges.iter().zip(&names).map(|(range, &(_, name))| {
-        part(whole, name, range.clone(), &is_entry, frame)
-    });
+    let parts = ranges
+        .iter()
+        .zip(&names)
+        .map(|(range, &(_, name))| part(whole, name, range.clone(), &is_entry, frame));
     [dispatcher(whole, &names, frame)].into_iter().chain(parts).collect()
 }
 
@@ -56,7 +63,13 @@ fn dispatcher(whole: &Function, parts: &[(usize, Name)], layout: &Frame) -> Func
 }
 
 /// A function from the frame and the number of a block in `range` to that of a block outside it.
-fn part(whole: &Function, name: Name, range: Range<usize>, is_entry: &[bool], layout: &Frame) -> Function {
+fn part(
+    whole: &Function,
+    name: Name,
+    range: Range<usize>,
+    is_entry: &[bool],
+    layout: &Frame,
+) -> Function {
     let mut this = Builder::new(Function::new(name, Type::I32, whole.span), layout);
     this.function.parameter_count = 2;
     let (frame, next) = (this.frame, this.next);
@@ -76,7 +89,8 @@ fn part(whole: &Function, name: Name, range: Range<usize>, is_entry: &[bool], la
             }
             if let Action::Get(local) | Action::Set(local) = &mut instruction.action {
                 let original = whole[*local];
-                *local = *copies.entry(*local).or_insert_with(|| this.function.locals.alloc(original));
+                *local =
+                    *copies.entry(*local).or_insert_with(|| this.function.locals.alloc(original));
             }
         }
         this.function.blocks.alloc(block);
@@ -103,7 +117,8 @@ fn part(whole: &Function, name: Name, range: Range<usize>, is_entry: &[bool], la
 
     let entries = range.clone().filter(|&index| is_entry[index]);
     let first = this.search(&entries.map(|index| (index as i32, moved(index))).collect::<Vec<_>>());
-    let reads = copies.iter().flat_map(|(&it, &copy)| layout.read(frame, it).chain([Action::Set(copy)]));
+    let reads =
+        copies.iter().flat_map(|(&it, &copy)| layout.read(frame, it).chain([Action::Set(copy)]));
     this.function[entry] = block(reads, Terminator::Jump(first));
     this.function
 }

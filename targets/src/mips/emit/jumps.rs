@@ -125,7 +125,8 @@ impl Code {
 
     /// A name for each label that is used. One that is reached from below heads a loop.
     fn name_labels(&self, labels_so_far: &mut usize) -> Vec<Option<String>> {
-        let (mut is_placed, mut stems) = (vec![false; self.label_count], vec![None; self.label_count]);
+        let (mut is_placed, mut stems) =
+            (vec![false; self.label_count], vec![None; self.label_count]);
         for (_, item) in &self.items {
             match *item {
                 Item::Place(label) => is_placed[label] = true,

@@ -85,7 +85,9 @@ fn size(context: &Context, setting: &Setting, largest: u32) -> Result<Option<u32
     let parse = |text: &str| {
         text.parse().ok().filter(|&bytes| bytes <= largest).ok_or_else(|| {
             let name = setting.name;
-            Error::Usage(format!("`--{name}` takes a number of bytes up to {largest}, not `{text}`"))
+            Error::Usage(format!(
+                "`--{name}` takes a number of bytes up to {largest}, not `{text}`"
+            ))
         })
     };
     context.setting(setting).map(parse).transpose()

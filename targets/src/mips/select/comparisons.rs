@@ -94,6 +94,17 @@ impl Selector<'_> {
             let holds = if order.is_negated { Condition::EQUAL } else { Condition::NOT_EQUAL };
             return (holds, vec![self.is_less(&order), zero()]);
         }
+        // Only a zero on the right has branches of its own.
+        let (comparison, a, b) = match comparison {
+            _ if self.immediate(a) != Some(0) => (comparison, a, b),
+            Less => (Greater, b, a),
+            LessOrEqual => (GreaterOrEqual, b, a),
+            Greater => (Less, b, a),
+            GreaterOrEqual => (LessOrEqual, b, a),
+            LessUnsigned => (NotEqual, b, a),
+            Equal | NotEqual => (comparison, b, a),
+            _ => (comparison, a, b),
+        };
         let (holds, a, b) = match comparison {
             Equal => (Condition::EQUAL, a, b),
             NotEqual => (Condition::NOT_EQUAL, a, b),
@@ -115,7 +126,8 @@ impl Selector<'_> {
             GreaterOrEqual => ("le", [b, a]),
             _ => ("eq", [a, b]),
         };
-        let holds = Condition::of_floats(relation, if self.type_of(a) == Type::F32 { 's' } else { 'd' });
+        let holds =
+            Condition::of_floats(relation, if self.type_of(a) == Type::F32 { 's' } else { 'd' });
         let mut operands: Vec<_> = compared.iter().map(|&it| self.input(it)).collect();
         for (index, &operand) in compared.iter().enumerate() {
             if relation != "eq" && self.constant(operand).is_none_or(is_nan) {

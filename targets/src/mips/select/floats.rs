@@ -63,7 +63,8 @@ impl Selector<'_> {
         let sign = self.compute(Op::Sra, Type::I32, [read(high), number(31)]);
         let greatest = self.input(integer(i32::MAX));
         let nearest = self.compute(Op::Xor, Type::I32, [read(sign), greatest]);
-        let clamped = self.compute(Op::Movz, Type::I32, [tied(truncated), read(nearest), read(fits)]);
+        let clamped =
+            self.compute(Op::Movz, Type::I32, [tied(truncated), read(nearest), read(fits)]);
         let equal = Condition::of_floats("eq", 'd').into();
         let is_number = self.compute(Op::Set, Type::Bool, [equal, value.clone(), value]);
         self.define(Op::Movz, result, [tied(clamped), zero(), read(is_number)]);

@@ -24,11 +24,17 @@ impl Selector<'_> {
         let count = self.immediate(b).map_or(b, |count| integer(count & 31));
         match (primitive, self.immediate(b)) {
             (Add, _) => self.either_form(result, [Op::Addu, Op::Addiu], a, b),
-            (Subtract, Some(b)) => self.integer_primitive(result, Add, a, integer(b.wrapping_neg())),
-            (Subtract, None) => self.in_registers(result, Op::Subu, [a, b]),
-            (Multiply, Some(factor)) if factor.count_ones() == 1 => {
-                self.integer_primitive(result, ShiftLeft, a, integer(factor.trailing_zeros() as i32))
+            (Subtract, Some(b)) => {
+                self.integer_primitive(result, Add, a, integer(b.wrapping_neg()))
             }
+            (Subtract, None) => self.in_registers(result, Op::Subu, [a, b]),
+            (Multiply, Some(1)) => self.in_registers(result, Op::Copy, [a]),
+            (Multiply, Some(factor)) if factor.count_ones() == 1 => self.integer_primitive(
+                result,
+                ShiftLeft,
+                a,
+                integer(factor.trailing_zeros() as i32),
+            ),
             (Multiply, _) => self.in_registers(result, Op::Mul, [a, b]),
             (MultiplyHigh, _) => self.in_hi_and_lo(result, Op::Mult, Op::Mfhi, a, b),
             (MultiplyHighUnsigned, _) => self.in_hi_and_lo(result, Op::Multu, Op::Mfhi, a, b),

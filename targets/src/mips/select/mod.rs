@@ -53,7 +53,9 @@ impl Patterns for Mips {
             }
             (Operation::Check(_), _) => {}
             (Operation::Call(function), _) => selector.call(Op::Jal, Symbol(function), instruction),
-            (Operation::Builtin(it), _) => selector.call(Op::Jal, Symbol(it.routine()), instruction),
+            (Operation::Builtin(it), _) => {
+                selector.call(Op::Jal, Symbol(it.routine()), instruction)
+            }
             (Operation::CallMethod(method), &[receiver, ..]) => {
                 let (descriptor, offset) = selector.find_method(method, receiver);
                 let entry = Memory::new(Base::Register(Role::Read.of(descriptor)), offset);

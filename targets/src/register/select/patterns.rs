@@ -32,11 +32,7 @@ impl<T: Patterns> Selector<'_, T> {
     }
 
     /// The operands of the `primitive` that gives `operand`, if its one user can take it in.
-    pub fn made_by(
-        &self,
-        primitive: Primitive,
-        operand: Operand,
-    ) -> Option<(Operand, Operand)> {
+    pub fn made_by(&self, primitive: Primitive, operand: Operand) -> Option<(Operand, Operand)> {
         let instruction = self.absorbable(operand).filter(|it| it.operation == primitive.into())?;
         Some((instruction.operands[0], *instruction.operands.last()?))
     }

@@ -22,8 +22,12 @@ pub fn fold(function: &mut Function, target: &dyn Target) {
         // of them is an error that reads just like its own, as in `a[i] = a[j]`.
         let mut checkers: Vec<usize> = Vec::new();
         for index in (0..code.len()).rev() {
-            if let (Operation::Check(cause), Some(&nearest)) = (code[index].operation, checkers.last()) {
-                let makes_it = |&at: &usize| definitions.is_check_of(cause, code[index].operands[0], &code[at], function);
+            if let (Operation::Check(cause), Some(&nearest)) =
+                (code[index].operation, checkers.last())
+            {
+                let makes_it = |&at: &usize| {
+                    definitions.is_check_of(cause, code[index].operands[0], &code[at], function)
+                };
                 if makes_it(&nearest) {
                     code[nearest].span = code[index].span;
                     is_folded[index] = true;
@@ -45,7 +49,8 @@ pub fn fold(function: &mut Function, target: &dyn Target) {
             }
         }
         let kept = code.into_iter().zip(is_folded).filter(|(_, is_folded)| !is_folded);
-        function[id].instructions = kept.map(|(check, _)| read_instead(check, &definitions, function, target)).collect();
+        function[id].instructions =
+            kept.map(|(check, _)| read_instead(check, &definitions, function, target)).collect();
     }
     remove_unused_conditions(function);
 }
@@ -55,7 +60,9 @@ fn error_of(instruction: &Instruction) -> (&'static str, u32) {
     let cause = match instruction.operation {
         Operation::Check(cause) => cause.as_str(),
         Operation::Primitive(_) => cause::DIVISION_BY_ZERO,
-        Operation::GetField(_) | Operation::SetField(_) | Operation::CallMethod(_) => cause::NULL_REFERENCE,
+        Operation::GetField(_) | Operation::SetField(_) | Operation::CallMethod(_) => {
+            cause::NULL_REFERENCE
+        }
         Operation::Cast(_) => cause::BAD_CAST,
         Operation::NewArray(_) => cause::BAD_LENGTH,
         _ => cause::BAD_INDEX,
@@ -64,10 +71,16 @@ fn error_of(instruction: &Instruction) -> (&'static str, u32) {
 }
 
 /// The read of an element that fails as `check` does, or else the instruction itself.
-fn read_instead(check: Instruction, definitions: &Definitions, function: &mut Function, target: &dyn Target) -> Instruction {
+fn read_instead(
+    check: Instruction,
+    definitions: &Definitions,
+    function: &mut Function,
+    target: &dyn Target,
+) -> Instruction {
     if check.operation == Operation::Check(cause::BAD_INDEX.into())
         && target.checks_operands(Operation::GetElement)
-        && let Some((Operation::Primitive(Primitive::LessUnsigned), &[index, length])) = definitions.of(check.operands[0])
+        && let Some((Operation::Primitive(Primitive::LessUnsigned), &[index, length])) =
+            definitions.of(check.operands[0])
         && let Some((Operation::Length, &[array])) = definitions.of(length)
         && let Some(element) = function.type_of(array).element()
     {
@@ -95,8 +108,17 @@ impl Definitions {
     }
 
     /// Whether `instruction` fails with `cause` whenever `condition` is false.
-    fn is_check_of(&self, cause: Name, condition: Operand, instruction: &Instruction, function: &Function) -> bool {
-        use Operation::{CallMethod, Cast, GetElement, GetField, GetPacked, NewArray, SetElement, SetField, SetPacked};
+    fn is_check_of(
+        &self,
+        cause: Name,
+        condition: Operand,
+        instruction: &Instruction,
+        function: &Function,
+    ) -> bool {
+        use Operation::{
+            CallMethod, Cast, GetElement, GetField, GetPacked, NewArray, SetElement, SetField,
+            SetPacked,
+        };
         let Some((Operation::Primitive(comparison), &[left, right])) = self.of(condition) else {
             return false;
         };
@@ -120,13 +142,18 @@ impl Definitions {
             (GetField(_) | SetField(_) | CallMethod(_), &[record, ..]) => differs(record, is_null),
             (Cast(to), &[record]) => {
                 comparison == Primitive::Or
-                    && self.of(left) == Some((Primitive::Equal.into(), &[record, Constant::Null.into()]))
+                    && self.of(left)
+                        == Some((Primitive::Equal.into(), &[record, Constant::Null.into()]))
                     && self.of(right) == Some((Operation::Is(to), &[record]))
             }
-            (NewArray(_), &[length]) => holds(Primitive::GreaterOrEqual, Primitive::LessOrEqual, length, is_zero),
+            (NewArray(_), &[length]) => {
+                holds(Primitive::GreaterOrEqual, Primitive::LessOrEqual, length, is_zero)
+            }
             (GetElement | SetElement, &[array, index, ..]) => bounds(array, index, 1),
             (GetPacked(&ty), &[bytes, index]) => bounds(bytes, index, width(ty)),
-            (SetPacked, &[bytes, index, value]) => bounds(bytes, index, width(function.type_of(value))),
+            (SetPacked, &[bytes, index, value]) => {
+                bounds(bytes, index, width(function.type_of(value)))
+            }
             _ => false,
         };
         is_its_condition && cause == error_of(instruction).0
@@ -136,7 +163,9 @@ impl Definitions {
     fn distance(&self, first: Operand, index: Operand) -> Option<i64> {
         match self.of(index) {
             _ if index == first => Some(0),
-            Some((Operation::Primitive(Primitive::Add), &[from, step])) if from == first => step.as_integer(),
+            Some((Operation::Primitive(Primitive::Add), &[from, step])) if from == first => {
+                step.as_integer()
+            }
             _ => Some(index.as_integer()? - first.as_integer()?),
         }
     }
