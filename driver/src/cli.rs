@@ -70,6 +70,10 @@ pub enum Command {
     NewPass(commands::new_pass::Request),
     /// Count executed operations, code size and spills, by program and pipeline
     Score(commands::score::Request),
+    /// Compare targets and levels on random programs, and reduce one that fails
+    Fuzz(commands::fuzz::Request),
+    /// Shrink a program on which --check-passes fails
+    Reduce(commands::reduce::Request),
     /// Print a bytecode file as text
     Disasm(Conversion),
     /// Turn the text that `disasm` prints into a bytecode file
@@ -182,6 +186,9 @@ pub struct Options {
     /// of messages.
     #[arg(skip)]
     pub words: Vec<OsString>,
+    /// Whether `-O` was given.
+    #[arg(skip)]
+    pub is_level_chosen: bool,
     /// Whether to use the default pipeline even in a driver that has one of its own.
     #[arg(skip)]
     pub is_built_in: bool,
@@ -265,6 +272,8 @@ pub fn parse_from(
         return Err(command.error(clap::error::ErrorKind::ArgumentConflict, message));
     }
     arguments.options.settings = settings(&matches, registry);
+    arguments.options.is_level_chosen =
+        matches.value_source("level") == Some(ValueSource::CommandLine);
     arguments.options.words = words_of(&matches, &command);
     Ok(arguments)
 }

@@ -48,7 +48,7 @@ pub struct Choice<'a> {
     pipeline_file: Option<Source>,
     /// The pipeline that runs if there is no file.
     built_in: &'static str,
-    is_target_chosen: bool,
+    pub is_target_chosen: bool,
 }
 
 impl<'a> Choice<'a> {

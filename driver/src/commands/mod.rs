@@ -5,9 +5,11 @@ mod bytecode;
 mod check;
 pub mod debug;
 mod explore;
+pub mod fuzz;
 pub mod liveness;
 pub mod new_pass;
 mod passes;
+pub mod reduce;
 mod run;
 pub mod score;
 pub mod test;
@@ -60,6 +62,11 @@ pub fn obey(arguments: Arguments, registry: &Registry) -> u8 {
         Command::NewPass(request) => status(new_pass::new_pass(registry, &request)),
         Command::Score(request) => score::score(registry, options, &request)
             .unwrap_or_else(|error| report::error(&error, None)),
+        Command::Fuzz(request) => fuzz::fuzz(registry, options, &request)
+            .unwrap_or_else(|error| report::error(&error, None)),
+        Command::Reduce(request) => with_source(Some(&request.file), |source| {
+            reduce::reduce(registry, options, &request, source)
+        }),
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut cli::command(registry), "driver", &mut script);

@@ -184,7 +184,7 @@ fn shard(text: &str) -> Result<(usize, usize), &'static str> {
     numbers.filter(|&(k, n)| (1..=n).contains(&k)).ok_or("write it as 2/5, with K from 1 to N")
 }
 
-fn seconds(text: &str) -> Result<Duration, &'static str> {
+pub(super) fn seconds(text: &str) -> Result<Duration, &'static str> {
     let time = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
     time.filter(|time| !time.is_zero()).ok_or("it must be a positive number")
 }

@@ -46,7 +46,7 @@ pub fn run(cases: &[Case], jobs: usize, limits: Limits) -> Result<Vec<Verdict>> 
 }
 
 /// A bar on standard error, which shows only on a terminal.
-fn progress_bar(length: usize) -> ProgressBar {
+pub fn progress_bar(length: usize) -> ProgressBar {
     if report::is_json() {
         return ProgressBar::hidden();
     }

@@ -130,7 +130,7 @@ impl<'a> Checks<'a> {
 }
 
 /// A target may follow the line of a runtime error with indented ones, which no evaluator prints.
-fn remove_call_stack(outcome: &mut Outcome) {
+pub fn remove_call_stack(outcome: &mut Outcome) {
     let lines = outcome.errors.split_inclusive(|&byte| byte == b'\n').rev();
     let added: usize = lines.take_while(|line| line.starts_with(b"  ")).map(<[u8]>::len).sum();
     if outcome.ending == Ending::Exited(cause::STATUS) {
@@ -147,7 +147,7 @@ fn is_cut_short(outcome: &Outcome) -> bool {
 }
 
 /// The first way in which a run differs from the standard one.
-fn difference(old: &Outcome, new: &Outcome) -> Option<String> {
+pub fn difference(old: &Outcome, new: &Outcome) -> Option<String> {
     if let Ending::Broken(why) = &new.ending {
         return (old.ending != new.ending).then(|| why.clone());
     }

@@ -1,6 +1,6 @@
 //! What the options can ask to have done after each pass.
 
-mod checks;
+pub mod checks;
 mod dumps;
 mod timing;
 

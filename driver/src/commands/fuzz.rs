@@ -1,0 +1,255 @@
+//! `driver fuzz`: tests the compiler, with any passes of the user's, on random programs.
+
+use std::{
+    collections::BTreeMap,
+    num::NonZero,
+    path::PathBuf,
+    sync::{
+        atomic::{AtomicBool, AtomicU64, Ordering::Relaxed},
+        mpsc::{self, RecvTimeoutError},
+    },
+    thread,
+    time::Duration,
+};
+
+use clap::Args;
+use serde_json::json;
+use terrace_ir::text::comma_separated;
+use terrace_passes::{Error, Registry, Result, front::SourceLanguage};
+
+use super::test::seconds;
+use crate::{
+    cli::{LEVELS, Options},
+    files,
+    fuzz::{self, Campaign, Failure, Finding, Report, Settings, Variant, Verdict, Watch},
+    job::Choice,
+    report, suite,
+};
+
+#[derive(Args)]
+pub struct Request {
+    /// The seed of the first program; each next one has the next number
+    #[arg(long, value_name = "N", default_value = "1")]
+    seed: u64,
+    /// How many programs to make
+    #[arg(long, value_name = "N", default_value = "100")]
+    count: NonZero<u64>,
+    /// Run each program on these targets [default: all that can run here]
+    #[arg(long, value_name = "A,B", value_delimiter = ',')]
+    targets: Vec<String>,
+    /// The levels from which the seed chooses one for each target [default: all, or that of -O]
+    #[arg(long, value_name = "0,1,2", value_delimiter = ',', value_parser = LEVELS)]
+    levels: Vec<String>,
+    /// Run each program at all of those levels
+    #[arg(long)]
+    every_level: bool,
+    /// Run the optional passes in a random order, in place of a level
+    #[arg(long, conflicts_with_all = ["levels", "every_level", "pipeline"])]
+    shuffle: bool,
+    /// Do not compare core Javalette with gcc
+    #[arg(long)]
+    no_gcc: bool,
+    /// Go on after a failure; one program is reduced for each pass and sort of failure
+    #[arg(long)]
+    keep_going: bool,
+    /// Save every program, and not only those that fail
+    #[arg(long)]
+    save_all: bool,
+    /// The folder for saved programs
+    #[arg(short, long, value_name = "DIR", default_value = "fuzz-findings")]
+    output: PathBuf,
+    /// How many programs are tested at once [default: the number of cores]
+    #[arg(short, long, value_name = "N")]
+    jobs: Option<NonZero<usize>>,
+    /// The time for one pass, and for one run of a program
+    #[arg(long, value_name = "SECONDS", default_value = "30", value_parser = seconds)]
+    timeout: Duration,
+    /// The most time to spend on reducing one program
+    #[arg(long, value_name = "SECONDS", default_value = "120", value_parser = seconds)]
+    reduce_for: Duration,
+}
+
+/// What the programs so far have shown.
+#[derive(Default)]
+struct Tally {
+    programs: u64,
+    runs: BTreeMap<&'static str, u64>,
+    findings: Vec<Finding>,
+}
+
+pub fn fuzz(registry: &Registry, options: &Options, request: &Request) -> Result<u8> {
+    let levels = match request.levels.as_slice() {
+        [] if options.is_level_chosen || options.debug || request.shuffle => {
+            vec![options.level.clone()]
+        }
+        [] => LEVELS.map(String::from).into(),
+        levels => levels.into(),
+    };
+    let (plain, all) = (options.built_in(), variants(registry, options, request, &levels)?);
+    let campaign = Campaign {
+        registry,
+        languages: languages(registry, options)?,
+        plain: Variant::new(registry, &plain)?,
+        variants: all
+            .iter()
+            .map(|options| Variant::new(registry, options))
+            .collect::<Result<_>>()?,
+        settings: Settings {
+            levels: all.iter().filter(|each| each.target == all[0].target).count(),
+            runs_every_level: request.every_level,
+            shuffles: request.shuffle,
+            asks_gcc: !request.no_gcc && is_present("gcc", fuzz::check_gcc()),
+            saves_all: request.save_all,
+            folder: request.output.clone(),
+            timeout: request.timeout,
+            reducing_time: request.reduce_for,
+        },
+    };
+    let mut tally = search(&campaign, request)?;
+    tally.findings.sort_by_key(|finding| finding.seed);
+    tally.findings.truncate(if request.keep_going { usize::MAX } else { 1 });
+    conclude(&campaign, &tally, true)
+}
+
+/// Whether a tool is there. If not, this says what is left out.
+fn is_present(name: &str, check: Result<()>) -> bool {
+    if let Err(Error::Usage(why)) = &check {
+        report::note(&format!("{name} is left out: {why}"));
+    }
+    check.is_ok()
+}
+
+fn languages<'a>(registry: &'a Registry, options: &Options) -> Result<Vec<&'a dyn SourceLanguage>> {
+    let Some(name) = &options.lang else {
+        return Ok(fuzz::LANGUAGES
+            .iter()
+            .filter_map(|it| registry.source_language(it).ok())
+            .collect());
+    };
+    let language = registry.source_language(name)?;
+    match fuzz::LANGUAGES.contains(&language.name()) {
+        true => Ok(vec![language]),
+        false => Err(Error::unknown("generator for", name, fuzz::LANGUAGES)),
+    }
+}
+
+/// The options for each target at each level at which the user's changes make sense.
+fn variants(
+    registry: &Registry,
+    options: &Options,
+    request: &Request,
+    levels: &[String],
+) -> Result<Vec<Options>> {
+    let own = Choice::new(registry, options, None)?;
+    let is_open = matches!(&request.targets[..], [] if !own.is_target_chosen);
+    let targets: Vec<&str> = match request.targets.as_slice() {
+        [] if !is_open => vec![own.compiler.target().name()],
+        names if is_open || names == ["all"] => registry.targets().map(|it| it.name()).collect(),
+        names => names.iter().map(String::as_str).collect(),
+    };
+    let (mut variants, mut obstacle) = (Vec::new(), None);
+    for target in targets {
+        let options = Options { target: Some(target.into()), ..options.clone() };
+        let compiler = Choice::new(registry, &options, None)?.compiler;
+        match compiler.target().check_runnable(&compiler) {
+            Err(missing) if !is_open => return Err(missing),
+            check => {
+                if !is_present(target, check) {
+                    continue;
+                }
+            }
+        }
+        for level in levels {
+            let options = Options { level: level.clone(), ..options.clone() };
+            match Choice::new(registry, &options, None)?.check() {
+                Ok(()) => variants.push(options),
+                Err(error) => obstacle = Some(error),
+            }
+        }
+    }
+    obstacle.filter(|_| variants.is_empty()).map_or(Ok(variants), Err)
+}
+
+/// Tests the seeds in order, on several threads, while this one keeps count and watch.
+fn search(campaign: &Campaign, request: &Request) -> Result<Tally> {
+    let jobs = request.jobs.or(thread::available_parallelism().ok()).map_or(1, usize::from);
+    let watches: Vec<_> = (0..jobs).map(|_| Watch::new(request.timeout)).collect();
+    let (next, is_over) = (AtomicU64::new(0), AtomicBool::new(false));
+    let (sender, verdicts) = mpsc::channel::<Result<Verdict>>();
+    let work = |watch: &Watch, sender: mpsc::Sender<_>| {
+        while !is_over.load(Relaxed)
+            && let number = next.fetch_add(1, Relaxed)
+            && number < request.count.get()
+        {
+            let verdict = campaign.test(request.seed.wrapping_add(number), watch);
+            let goes_on =
+                verdict.as_ref().is_ok_and(|it| request.keep_going || it.finding.is_none());
+            is_over.fetch_or(!goes_on, Relaxed);
+            _ = sender.send(verdict);
+        }
+    };
+    let (mut tally, progress) =
+        (Tally::default(), suite::progress_bar(request.count.get() as usize));
+    thread::scope(|scope| {
+        for (watch, sender) in watches.iter().zip(vec![sender; jobs]) {
+            scope.spawn(|| work(watch, sender));
+        }
+        loop {
+            match verdicts.recv_timeout(Duration::from_millis(200)) {
+                Ok(verdict) => tally.add(verdict?),
+                Err(RecvTimeoutError::Disconnected) => return Ok(()),
+                Err(RecvTimeoutError::Timeout) => {}
+            }
+            progress.set_position(tally.programs);
+            progress.set_message(format!("{} failed", tally.findings.len()));
+            if let Some((seed, variant, pass)) = watches.iter().find_map(Watch::overdue) {
+                progress.finish_and_clear();
+                let problem = format!("did not end in {} seconds", request.timeout.as_secs_f64());
+                let failure = Failure { pass: Some(pass.into()), problem };
+                tally.add(Verdict {
+                    runs: Vec::new(),
+                    finding: Some(Finding { seed, variant: Some(variant), failure }),
+                });
+                // The thread will never come back, so neither can this function.
+                let status = conclude(campaign, &tally, false);
+                std::process::exit(status.unwrap_or_else(|it| report::error(&it, None)).into());
+            }
+        }
+    })
+    .map(|()| {
+        progress.finish_and_clear();
+        tally
+    })
+}
+
+impl Tally {
+    fn add(&mut self, verdict: Verdict) {
+        self.programs += 1;
+        verdict.runs.into_iter().for_each(|name| *self.runs.entry(name).or_default() += 1);
+        self.findings.extend(verdict.finding);
+    }
+}
+
+/// Saves and prints the findings and the counts, and gives the exit status.
+fn conclude(campaign: &Campaign, tally: &Tally, may_reduce: bool) -> Result<u8> {
+    let Tally { programs, runs, findings } = tally;
+    if findings.is_empty() && runs.keys().all(|&name| name == "gcc") {
+        return Err(Error::Usage("the pipeline suits none of the programs; try `--lang`".into()));
+    }
+    let mut reports = Vec::new();
+    for (position, finding) in findings.iter().enumerate() {
+        let is_new = !findings[..position].iter().any(|it| it.failure.is_like(&finding.failure));
+        reports.push(campaign.report(finding, may_reduce && is_new)?);
+        if !report::is_json() {
+            files::print(reports[position].text())?;
+        }
+    }
+    if report::is_json() {
+        let failures: Vec<_> = reports.iter().map(Report::json).collect();
+        files::print_json(&json!({ "programs": programs, "runs": runs, "failures": failures }))?;
+    } else {
+        let runs = comma_separated(runs.iter().map(|(name, count)| format!("{count} on {name}")));
+        files::print(format!("{programs} programs, {} failed; runs: {runs}\n", findings.len()))?;
+    }
+    Ok(if findings.is_empty() { 0 } else { report::REJECTED })
+}

@@ -1,0 +1,200 @@
+//! Compiles one program in one way, and compares what it does with what its source means.
+
+use std::{
+    panic::{AssertUnwindSafe, catch_unwind},
+    time::Duration,
+};
+
+use terrace_ir::{
+    Name, Source,
+    eval::{Ending, Image, Streams},
+};
+use terrace_passes::{
+    Compiler, Connection, Error, Observer, Outcome, Registry, Result, Stage, Step,
+};
+
+use super::watchdog::Watch;
+use crate::{
+    cli::Options,
+    job::{Choice, Job},
+    report,
+    watch::checks::{Checks, difference, remove_call_stack},
+};
+
+/// What is wrong with how a program was compiled.
+#[derive(Clone)]
+pub struct Failure {
+    /// The pass at fault, if that is known.
+    pub pass: Option<Name>,
+    /// What went wrong. It follows the name of the pass in a sentence, or else stands alone.
+    pub problem: String,
+}
+
+impl Failure {
+    pub fn unnamed(problem: impl Into<String>) -> Self {
+        Self { pass: None, problem: problem.into() }
+    }
+
+    pub fn of(error: Error, source: &Source) -> Self {
+        match error {
+            Error::Fault(fault) => Self { pass: Some(fault.pass), problem: fault.problem },
+            _ => {
+                let said = report::render(&error, Some(source), false);
+                Self::unnamed(format!("it does not compile:\n{}", said.trim_end()))
+            }
+        }
+    }
+
+    /// Whether both are the same sort of failure, such as a panic, of the same pass.
+    pub fn is_like(&self, other: &Self) -> bool {
+        let [own, other_sort] = [self, other].map(|it| it.problem.split(':').next());
+        let without_counts = |sort: &str| sort.replace(|c: char| c.is_ascii_digit(), "");
+        self.pass == other.pass && own.map(without_counts) == other_sort.map(without_counts)
+    }
+
+    pub fn sentence(&self) -> String {
+        match self.pass {
+            Some(pass) => format!("the pass `{pass}` {}", self.problem),
+            None => self.problem.clone(),
+        }
+    }
+}
+
+/// What a program does by its source, and the steps that it takes.
+pub struct Meaning {
+    pub outcome: Outcome,
+    pub steps: u64,
+}
+
+/// One way to compile: a target, a level and the user's changes.
+#[derive(Clone)]
+pub struct Variant<'a> {
+    pub options: &'a Options,
+    /// It serves all programs, so that the runtime library and the rules are read once.
+    pub compiler: Compiler<'a>,
+}
+
+impl<'a> Variant<'a> {
+    pub fn new(registry: &'a Registry, options: &'a Options) -> Result<Self> {
+        Ok(Self { options, compiler: Choice::new(registry, options, None)?.compiler })
+    }
+
+    pub fn job<'b>(&'b self, source: &'b Source) -> Result<Job<'b>> {
+        let mut job = Job::new(self.compiler.registry(), self.options, source)?;
+        // A dump may name another target.
+        if job.input.target == self.compiler.target().name() {
+            job.compiler = self.compiler.clone();
+        }
+        Ok(job)
+    }
+
+    /// Evaluates the program straight after the front end, for at most `budget` steps.
+    pub fn meaning(&self, source: &Source, input: &[u8], budget: u64) -> Result<Option<Meaning>> {
+        let mut job = self.job(source)?;
+        job.plan.stop_after(job.plan.point_after("front", &job.input).unwrap_or(None));
+        let stage = job.compiler.run(&job.plan, job.input.clone(), source, &mut ())?;
+        let image = job.compiler.image(&stage.program)?;
+        Ok(image.filter(Image::has_entry).map(|image| evaluate(&image, input, budget)))
+    }
+
+    /// Compiles the program, verifying after each pass, and runs it once.
+    pub fn compare(
+        &self,
+        source: &Source,
+        input: &[u8],
+        meant: &Outcome,
+        watch: &Watch,
+    ) -> Option<Failure> {
+        let mut found = match guarded(|| self.outcome(source, input, watch)) {
+            Ok(Ok(found)) => found,
+            Ok(Err(error)) => return Some(Failure::of(error, source)),
+            Err(failure) => return Some(failure),
+        };
+        remove_call_stack(&mut found);
+        if found.ending == Ending::OutOfBudget && meant.ending != Ending::OutOfBudget {
+            return Some(Failure::unnamed("the compiled program does not end"));
+        }
+        let difference = difference(meant, &found)?;
+        Some(Failure::unnamed(format!("the compiled program differs: {difference}")))
+    }
+
+    fn outcome(&self, source: &Source, input: &[u8], watch: &Watch) -> Result<Outcome> {
+        let job = self.job(source)?;
+        let mut verifier = Verifier { job: &job, watch };
+        verifier.announce(0);
+        let compiled = job.compiler.run(&job.plan, job.input.clone(), source, &mut verifier);
+        watch.rest();
+        let stage = job.finish(compiled.map_err(|error| job.blame(error))?)?;
+        // A count of steps ends an endless run sooner than a time that suits a busy machine.
+        match job.compiler.image(&stage.program)? {
+            Some(image) => Ok(evaluate(&image, input, self.options.budget).outcome),
+            None => {
+                let connection = Connection::Captured(input, watch.limit());
+                job.compiler.target().run(&stage, connection, &job.compiler)
+            }
+        }
+    }
+
+    /// Does what `--check-passes` does, as far as the last run of `suspect` if there is one.
+    pub fn find_pass(&self, source: &Source, input: &[u8], suspect: Option<Name>) -> Result<()> {
+        let mut job = self.job(source)?;
+        let runs =
+            job.plan.steps().filter(|(_, step)| suspect == Some(step.pass().info.name.into()));
+        if let Some((last, _)) = runs.last() {
+            job.plan.stop_after(Some(last));
+        }
+        let mut input = input;
+        let mut checker = Checker(Checks::new(&job, &mut input)?);
+        let checked = job.compiler.run(&job.plan, job.input.clone(), source, &mut checker);
+        checked.map(drop).map_err(|error| job.blame(error))
+    }
+}
+
+fn evaluate(image: &Image, mut input: &[u8], budget: u64) -> Meaning {
+    let (mut output, mut errors) = (Vec::new(), Vec::new());
+    let run =
+        image.run(Streams { input: &mut input, output: &mut output, errors: &mut errors }, budget);
+    Meaning { outcome: Outcome::new(run.ending, output, errors), steps: run.steps }
+}
+
+/// The runner catches the panics of passes. This catches those of evaluators and machines.
+pub fn guarded<T>(work: impl FnOnce() -> T) -> Result<T, Failure> {
+    catch_unwind(AssertUnwindSafe(work)).map_err(|_| Failure::unnamed("it panics outside any pass"))
+}
+
+/// Has every pass verified, and tells the watchdog which one runs next.
+struct Verifier<'a> {
+    job: &'a Job<'a>,
+    watch: &'a Watch,
+}
+
+impl Verifier<'_> {
+    fn announce(&self, from: usize) {
+        if let Some((_, next)) = self.job.plan.steps().find(|(index, _)| *index >= from) {
+            self.watch.start(next.pass().info.name);
+        }
+    }
+}
+
+impl Observer for Verifier<'_> {
+    fn wants_verifying(&self) -> bool {
+        true
+    }
+
+    fn after(&mut self, index: usize, _: &Step, _: &Stage, _: Duration) -> Result<()> {
+        self.announce(index + 1);
+        Ok(())
+    }
+}
+
+struct Checker<'a>(Checks<'a>);
+
+impl Observer for Checker<'_> {
+    fn wants_verifying(&self) -> bool {
+        true
+    }
+
+    fn after(&mut self, _: usize, step: &Step, stage: &Stage, _: Duration) -> Result<()> {
+        self.0.compare(step, stage)
+    }
+}
