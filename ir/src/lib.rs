@@ -17,6 +17,7 @@ mod constant;
 mod diagnostic;
 pub mod eval;
 pub mod graph;
+pub mod heap;
 mod language;
 mod layout;
 pub mod machine;

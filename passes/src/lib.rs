@@ -36,6 +36,7 @@ pub use property::Property;
 pub use registry::Registry;
 pub use remark::Remark;
 pub use runner::Observer;
+pub use runtime::collector;
 pub use target::{Artifact, Connection, Form, Outcome, Target};
 
 /// Adds this crate's source languages, passes and analyses.

@@ -2,7 +2,6 @@
 
 #[cfg(test)]
 mod edge_cases;
-mod heap;
 mod interp;
 mod jvm;
 mod legalize;
@@ -17,6 +16,7 @@ mod toi;
 mod x86;
 pub mod yaoocai;
 
+use terrace_ir::heap;
 use terrace_passes::Registry;
 
 /// Adds this crate's targets and their passes.

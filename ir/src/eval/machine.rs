@@ -206,7 +206,9 @@ impl<'a> Machine<'a, '_> {
             Action::SetGlobal(index) => {
                 std::mem::replace(&mut self.globals[index as usize], operands[0])
             }
-            Action::Object(action) => objects.act(action, operands)?,
+            Action::Object(action) => {
+ objects.act(action, operands, &[&self.registers, &self.globals, &self.constants])?
+}
             Action::Load(scalar, address) => objects.memory()?.load(scalar, address, operands)?,
             Action::Store(scalar, address) => objects.memory()?.store(scalar, address, operands)?,
         })

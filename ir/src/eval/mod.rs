@@ -6,7 +6,6 @@
 
 mod assembler;
 mod console;
-mod heap;
 mod image;
 mod machine;
 mod memory;

@@ -3,10 +3,12 @@
 use super::{
     Ending, Image, Stop,
     assembler::ObjectAction,
-    heap::{Heap, Object},
     memory::{Memory, read_packed, size},
 };
-use crate::{Constant, Layout, Scalar, cause};
+use crate::{
+    Constant, Layout, Scalar, cause,
+    heap::{Heap, Object},
+};
 
 /// The objects of a run: in a heap of handles or, if the program is laid out, in flat memory.
 pub(super) struct Objects<'a> {
@@ -19,7 +21,7 @@ pub(super) struct Objects<'a> {
 /// What is known of one declared record.
 struct Class {
     parent: Option<u32>,
-    defaults: Vec<u64>,
+    defaults: Box<[u64]>,
     /// The index of the routine for each method.
     methods: Vec<usize>,
 }
@@ -30,7 +32,7 @@ impl<'a> Objects<'a> {
         let routine = |function| image.routines.get_index_of(&function).unwrap_or_default();
         let classes = declarations.records.iter().map(|(&name, record)| Class {
             parent: record.parent.map(|parent| image.record_index(parent)),
-            defaults: vec![0; declarations.all_fields(name).len()],
+            defaults: vec![0; declarations.all_fields(name).len()].into(),
             methods: declarations.method_table(name).into_values().map(routine).collect(),
         });
         let memory = declarations.pointer_bytes.map(|_| Memory::new());
@@ -78,7 +80,7 @@ impl<'a> Objects<'a> {
             let length = memory.read(Scalar::I32, array.wrapping_add(Layout::LENGTH as u64))?;
             return memory.slice(array + Layout::ELEMENTS as u64, length as usize);
         }
-        match self.heap.get(array)? {
+        match self.heap.get(array) {
             Object::Bytes(bytes) => Ok(bytes),
             _ => Err(BAD_INDEX),
         }
@@ -88,9 +90,10 @@ impl<'a> Objects<'a> {
     pub fn method(&mut self, receiver: u64, index: u32) -> Result<usize, Stop> {
         let class = match &mut self.memory {
             Some(memory) => {
-                let is_narrow = self.image.declarations().pointer_bytes == Some(4);
-                let descriptor =
-                    memory.read(if is_narrow { Scalar::I32 } else { Scalar::Word }, receiver)?;
+                let pointer_bytes = self.image.declarations().pointer_bytes.unwrap_or(8);
+                let pointer = if pointer_bytes == 4 { Scalar::I32 } else { Scalar::Word };
+                let at = receiver.wrapping_add(Layout::descriptor(pointer_bytes) as u64);
+                let descriptor = memory.read(pointer, at)?;
                 memory.read(Scalar::I32, descriptor.wrapping_add(Layout::METHODS as u64))? as u32
             }
             None => self.record(receiver)?.0,
@@ -100,13 +103,14 @@ impl<'a> Objects<'a> {
         routine.copied().ok_or(Stop::BadOperand(cause::BAD_CAST))
     }
 
-    pub fn act(&mut self, action: ObjectAction, operands: &[u64]) -> Result<u64, Stop> {
+    /// Performs an action. One that makes an object may first free all that `roots` do not reach.
+    pub fn act(&mut self, action: ObjectAction, operands: &[u64], roots: &[&[u64]]) -> Result<u64, Stop> {
         use ObjectAction::*;
         let operand = |index: usize| operands.get(index).copied().unwrap_or(0);
         let (object, index) = (operand(0), operand(1) as usize);
         match action {
-            New(record) => self.heap.record(record, &self.classes[record as usize].defaults),
-            MakeTuple(tuple) => self.heap.record(tuple, operands),
+            New(record) => self.new_record(record, self.classes[record as usize].defaults.clone(), roots),
+            MakeTuple(tuple) => self.new_record(tuple, operands.into(), roots),
             GetPart(_) if object == 0 => Ok(0),
             GetField(field) | GetPart(field) => self.field(object, field).copied(),
             SetField(field) => {
@@ -116,23 +120,10 @@ impl<'a> Objects<'a> {
             Cast(record) if object == 0 || self.is(object, record) => Ok(object),
             Cast(_) => Err(Stop::BadOperand(cause::BAD_CAST)),
             NewArray(_) if (object as i32) < 0 => Err(Stop::BadOperand(cause::BAD_LENGTH)),
-            NewArray(element) => self.heap.array(element, object as usize),
-            Length => Ok(match self.heap.get(object)? {
-                Object::Bytes(bytes) => bytes.len(),
-                Object::Words(words) | Object::Record(_, words) => words.len(),
-            } as u64),
-            GetElement => match self.heap.get(object)? {
-                Object::Bytes(bytes) => bytes.get(index).map(|&byte| byte as i8 as u64),
-                Object::Words(words) | Object::Record(_, words) => words.get(index).copied(),
-            }
-            .ok_or(BAD_INDEX),
-            SetElement => match self.heap.get(object)? {
-                Object::Bytes(bytes) => bytes.get_mut(index).map(|old| *old = operand(2) as u8),
-                Object::Words(words) | Object::Record(_, words) => {
-                    words.get_mut(index).map(|old| *old = operand(2))
-                }
-            }
-            .map_or(Err(BAD_INDEX), |()| Ok(0)),
+            NewArray(element) => self.new_array(element, object as usize, roots),
+            Length => Ok(self.heap.get(object).length() as u64),
+            GetElement => self.heap.get(object).read(index).ok_or(BAD_INDEX),
+            SetElement => self.heap.get(object).write(index, operand(2)).map(|()| 0).ok_or(BAD_INDEX),
             GetPacked(scalar) => Ok(read_packed(scalar, self.packed(object, index, scalar)?)),
             SetPacked(scalar) => {
                 let bytes = &operand(2).to_le_bytes()[..size(scalar)];
@@ -142,8 +133,23 @@ impl<'a> Objects<'a> {
         }
     }
 
+    fn new_record(&mut self, class: u32, fields: Box<[u64]>, roots: &[&[u64]]) -> Result<u64, Stop> {
+        self.heap.reserve(size_of_val(&*fields), roots).map_err(Stop::Full)?;
+        Ok(self.heap.insert(Object::Record(class, fields)))
+    }
+
+    fn new_array(&mut self, element: Scalar, length: usize, roots: &[&[u64]]) -> Result<u64, Stop> {
+        let is_bytes = element.width() <= 8;
+        let bytes = if is_bytes { length } else { length * size_of::<u64>() };
+        self.heap.reserve(bytes, roots).map_err(Stop::Full)?;
+        Ok(self.heap.insert(match is_bytes {
+            true => Object::Bytes(vec![0; length].into()),
+            false => Object::Words(vec![0; length].into()),
+        }))
+    }
+
     fn record(&mut self, handle: u64) -> Result<(u32, &mut [u64]), Stop> {
-        match self.heap.get(handle)? {
+        match self.heap.get(handle) {
             Object::Record(class, fields) => Ok((*class, fields)),
             _ => Err(Stop::BadOperand(cause::NULL_REFERENCE)),
         }

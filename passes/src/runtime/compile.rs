@@ -25,6 +25,8 @@ const TEXT: &str = concat!(
     include_str!("library/shortest_floats.surface"),
     include_str!("library/read_floats.surface"),
     include_str!("library/heap.surface"),
+    include_str!("library/roots.surface"),
+    include_str!("library/collector.surface"),
     include_str!("library/areas.surface"),
     include_str!("library/blocks.surface"),
     include_str!("library/frames.surface"),

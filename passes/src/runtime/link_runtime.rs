@@ -2,6 +2,7 @@
 //!
 //! The program then starts at `runtime::start`, which calls `main` and exits, so that buffered
 //! output is written. A target calls `runtime::fail-at` when a check fails.
+//! One that lays objects out itself also gets the [collector], if the program makes any.
 
 use std::sync::Arc;
 
@@ -11,7 +12,7 @@ use terrace_ir::{
     graph::{Cfg, Function, Instruction, Ssa},
 };
 
-use super::compile;
+use super::{collector, compile};
 use crate::{
     Context, Info, Parameter, Pass, Result,
     property::{LEGAL, LINKED, NO_CRITICAL_EDGES},
@@ -43,6 +44,14 @@ impl Pass for LinkRuntime {
     fn run(&self, mut program: Ssa, context: &Context) -> Result<Ssa> {
         if let Some(library) = refer_to_library(&mut program, context.words("keep"), context)? {
             merge(&mut program, &library);
+        }
+        if context.target().pointer_bytes().is_some() && collector::is_needed(&program) {
+            let routines = collector::ROUTINES.map(Name::new);
+            let supplied = |builtin| context.target().supplies(builtin);
+            merge(&mut program, &*compile::routines(&routines, &supplied, context)?);
+            let exports = &mut program.declarations.exports;
+            exports.retain(|name| !routines.contains(name));
+            exports.extend(routines);
         }
         Ok(program)
     }

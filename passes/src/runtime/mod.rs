@@ -1,6 +1,7 @@
 //! The portable runtime library, and the two ways in which a program gets it: `link-runtime` for a
 //! target, and [`supply`] for the evaluator. `docs/runtime.md` describes it.
 
+pub mod collector;
 mod compile;
 mod link_runtime;
 

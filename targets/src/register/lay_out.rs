@@ -1,24 +1,21 @@
 //! Turns operations on records and arrays into loads and stores, at the places that [`Layout`] gives.
 //!
-//! A new object is cut from the free end of the heap, which is already zeroed. The runtime library
-//! is called only when that is used up. References keep their types, and `call-method` stays.
+//! A new object is cut from the present region of the heap, which is already zeroed. The runtime
+//! library is called only when that is used up. References keep their types, and `call-method` stays.
 
+use rustc_hash::FxHashSet;
 use terrace_ir::{
-    Address, Constant, Declarations, Layout, Name, Operation, Primitive, Type, cause,
-    graph::{Edge, Function, Instruction, Operand, Ssa, Terminator},
+    Address, Builtin, Constant, Declarations, Layout, Name, Operation, Primitive, Type, cause,
+    graph::{Edge, Function, Instruction, Operand, Ssa, Terminator, ValueId},
 };
 use terrace_passes::{
     Context, Error, Info, Pass, Result,
+    collector::{self, ALLOCATE, HEAP_END, HEAP_NEXT, POINTER_BYTES},
     property::{LEGAL, LINKED, NO_CRITICAL_EDGES},
 };
 
 use super::properties::{LAID_OUT, is_about_objects};
 use crate::rewriter::{Rewriter, edge_with};
-
-/// The library's routine that finds room when the free end of the heap is used up.
-pub const ALLOCATE: &str = "runtime::allocate";
-const HEAP_NEXT: &str = "runtime::heap-next";
-const HEAP_END: &str = "runtime::heap-end";
 
 pub struct LayOut;
 
@@ -52,10 +49,14 @@ impl Pass for LayOut {
         let layout = Layout::new(&program.declarations, pointer_bytes);
         let functions = std::mem::take(&mut program.functions);
         let declarations = &program.declarations;
-        let is_replaced = |_: &Function, it: &Instruction| is_about_objects(it.operation);
+        let asks_pointer_bytes = Operation::GetGlobal(POINTER_BYTES.into());
+        let is_replaced = |_: &Function, it: &Instruction| {
+            is_about_objects(it.operation) || it.operation == asks_pointer_bytes
+        };
         let lay_out = |function| {
+            let buffers = &collector::buffers(&function);
             Rewriter::rewrite(function, is_replaced, |code, instruction| {
-                Objects { code, layout: &layout, declarations }.replace(instruction)
+                Objects { code, layout: &layout, declarations, buffers }.replace(instruction)
             })
         };
         program.functions = functions.into_iter().map(lay_out).collect::<Result<_>>()?;
@@ -67,6 +68,7 @@ struct Objects<'a> {
     code: &'a mut Rewriter,
     layout: &'a Layout,
     declarations: &'a Declarations,
+    buffers: &'a FxHashSet<ValueId>,
 }
 
 /// An address: the constant parts, and the base with any index.
@@ -76,7 +78,9 @@ impl Objects<'_> {
     fn replace(&mut self, instruction: &Instruction) -> Result<Option<Operand>> {
         use Operation::*;
         let ty = self.code.function.result_type(instruction);
+        let is_buffer = instruction.result.is_some_and(|result| self.buffers.contains(&result));
         Ok(match (instruction.operation, &instruction.operands[..]) {
+            (GetGlobal(_), []) => Some(address(self.layout.pointer_bytes().into())),
             (New(record), []) => Some(self.new_record(record)?),
             (GetField(field), &[record]) => {
                 Some(self.load(ty, at(record, self.layout.offset(field))))
@@ -89,6 +93,7 @@ impl Objects<'_> {
                 let address = self.convert(Type::Addr, object);
                 Some(self.convert(ty, address))
             }
+            (NewArray(&element), &[length]) if is_buffer => Some(self.new_buffer(element, length)),
             (NewArray(&element), &[length]) => Some(self.new_array(element, length)?),
             (Length, &[array]) => Some(self.load(ty, at(array, Layout::LENGTH))),
             (GetElement, &[array, index]) => {
@@ -107,8 +112,9 @@ impl Objects<'_> {
     fn new_record(&mut self, name: Name) -> Result<Operand> {
         let layout = self.layout.record(name);
         let record = self.allocate(Type::Record(name), address(layout.bytes.into()))?;
+        self.store(at(record, Layout::KIND), Constant::I32(layout.kind).into());
         if layout.has_descriptor {
-            self.store(at(record, 0), Constant::Descriptor(name).into());
+            self.store(self.descriptor_of(record), Constant::Descriptor(name).into());
         }
         for (field, ty) in self.declarations.all_fields(name) {
             if let Some(empty) = empty_array(ty) {
@@ -122,10 +128,28 @@ impl Objects<'_> {
         let bytes = self.array_bytes(self.bytes(element), length);
         let array = self.allocate(element.array(), bytes)?;
         self.store(at(array, Layout::LENGTH), length);
+        self.store(at(array, Layout::KIND), Constant::I32(self.layout.array_kind(element)).into());
         if let Some(empty) = empty_array(element) {
             self.fill(array, length, empty);
         }
         Ok(array)
+    }
+
+    /// An array outside the heap.
+    fn new_buffer(&mut self, element: Type, length: Operand) -> Operand {
+        let bytes = self.array_bytes(self.bytes(element), length);
+        let allocate = Builtin::named("system-allocate").expect("it is built in");
+        let start = self.code.compute(Type::Addr, allocate, &[bytes]);
+        let is_found = self.binary(Primitive::NotEqual, start, address(0));
+        self.require_memory(is_found);
+        let array = self.convert(element.array(), start);
+        self.store(at(array, Layout::LENGTH), length);
+        array
+    }
+
+    fn require_memory(&mut self, is_enough: Operand) {
+        let (code, check) = (&mut *self.code, Operation::Check(cause::OUT_OF_MEMORY.into()));
+        code.function.perform(code.block, check, [is_enough], code.span.on_line(0));
     }
 
     fn array_bytes(&mut self, element_bytes: u32, length: Operand) -> Operand {
@@ -138,8 +162,7 @@ impl Objects<'_> {
         }
         if self.layout.pointer_bytes() < 8 {
             let fits = self.binary(Primitive::LessOrEqual, length, Constant::I32(longest).into());
-            let (code, check) = (&mut *self.code, Operation::Check(cause::OUT_OF_MEMORY.into()));
-            code.function.perform(code.block, check, [fits], code.span.on_line(0));
+            self.require_memory(fits);
         }
         let count = self.convert(Type::Addr, length);
         let elements = self.binary(Primitive::Multiply, count, address(element_bytes.into()));
@@ -151,7 +174,7 @@ impl Objects<'_> {
     fn allocate(&mut self, ty: Type, bytes: Operand) -> Result<Operand> {
         let (allocate, [next, end]) = (ALLOCATE.into(), [HEAP_NEXT, HEAP_END].map(Name::new));
         if !self.declarations.exports.contains(&allocate) {
-            let message = "`lay-out` needs `link-runtime` to have `keep = [\"allocate\"]`";
+            let message = "`lay-out` needs the allocator, which `link-runtime` adds";
             return Err(Error::Usage(message.into()));
         }
         let start = self.code.compute(Type::Addr, Operation::GetGlobal(next), &[]);
@@ -204,7 +227,7 @@ impl Objects<'_> {
 
         self.code.block = test;
         let numbers = &self.layout.record(record).numbers;
-        let descriptor = self.load(Type::Addr, at(object, 0));
+        let descriptor = self.load(Type::Addr, self.descriptor_of(object));
         let number = self.load(Type::I32, at(descriptor, 0));
         let past =
             self.binary(Primitive::Subtract, number, Constant::I32(numbers.start as i32).into());
@@ -213,6 +236,10 @@ impl Objects<'_> {
         self.code.end_block(Terminator::Jump(edge_with(join, within)));
         self.code.block = join;
         answer
+    }
+
+    fn descriptor_of(&self, record: Operand) -> Location {
+        at(record, Layout::descriptor(self.layout.pointer_bytes()))
     }
 
     fn load(&mut self, ty: Type, (address, operands): Location) -> Operand {

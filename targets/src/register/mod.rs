@@ -3,6 +3,7 @@
 //! | Step | Shared | A target adds |
 //! |---|---|---|
 //! | `lay-out` | all | the size of a pointer |
+//! | `save-roots` | all | |
 //! | `select` | the walk, liveness, calls and edges | its [`Patterns`](select::Patterns) |
 //! | `regalloc` | all | its tables of opcodes and registers |
 //! | `frame` | what is in a frame, and where one is needed | its [`Frames`](frame::Frames) |
@@ -16,6 +17,7 @@ mod opcodes;
 mod order_blocks;
 pub mod properties;
 mod regalloc;
+mod save_roots;
 pub mod select;
 
 pub(crate) use opcodes::opcodes;
@@ -27,6 +29,7 @@ use terrace_passes::{Compiler, Error, Registry, Result};
 
 pub fn register(registry: &mut Registry) {
     registry.add_pass(lay_out::LayOut);
+    registry.add_pass(save_roots::SaveRoots).add_setting(save_roots::STRESS);
     registry.add_function_pass(regalloc::Regalloc).add_setting(regalloc::REGISTERS);
     registry.add_function_pass(order_blocks::OrderBlocks);
 }

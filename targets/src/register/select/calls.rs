@@ -85,7 +85,8 @@ impl<T: Patterns> Selector<'_, T> {
         let index = table.get_index_of(&method.name).expect("the verifier found the method");
         let pointer_bytes = self.declarations.pointer_bytes.expect("the program is laid out");
         let (receiver, descriptor) = (self.register(receiver), self.temporary(Type::Addr));
-        T::load(self, descriptor, Memory::new(Base::Register(Role::Read.of(receiver)), 0));
+        let base = Base::Register(Role::Read.of(receiver));
+        T::load(self, descriptor, Memory::new(base, Layout::descriptor(pointer_bytes)));
         (descriptor, Layout::METHODS + index as i32 * pointer_bytes as i32)
     }
 

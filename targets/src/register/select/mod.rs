@@ -24,7 +24,7 @@ use terrace_ir::{
 };
 use terrace_passes::{FunctionContext, Info, Property, Result, property};
 
-use super::{lay_out::ALLOCATE, properties};
+use super::{properties, save_roots::finds_room};
 
 /// What a target knows about selecting its instructions.
 pub trait Patterns: Sized {
@@ -223,15 +223,13 @@ impl<'a, T: Patterns> Selector<'a, T> {
             self.in_order(Self::receive_arguments);
         }
 
-        let calls_allocate =
-            |it: &graph::Instruction| matches!(it.operation, Operation::Call(f) if f == ALLOCATE);
         let output = &mut self.output.blocks[output_id];
         output.instructions = self.selected.drain(..).rev().collect();
         output.parameters =
             block.parameters.iter().copied().filter(|&it| self.facts.is_own(it)).collect();
         output.is_cold = id != source.entry()
             && (block.terminator == Terminator::Unreachable
-                || block.instructions.iter().any(calls_allocate));
+                || block.instructions.iter().any(|it| finds_room(it.operation)));
         Ok(())
     }
 

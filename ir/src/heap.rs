@@ -1,15 +1,17 @@
-//! The heap of the virtual machines: a table of objects, collected by marking and sweeping.
+//! The heap of the evaluator and the virtual machines: a table that is marked and swept.
 //!
 //! A value is 64 bits. A handle is an index into the table under a mark that no integer has, and
 //! no float but one rare NaN, so the collector finds references without being told any types.
 //! Zero is `null` and the empty array at once, which makes every default zero.
 
-use terrace_ir::cause;
+use crate::cause;
 
+/// The upper half of every handle.
 pub const HANDLE_MARK: u64 = 0x7ff5_ace5 << 32;
 /// The bits of a handle's mark that a machine may change, to keep the object's type there.
 pub const SPARE_BITS: u64 = 0xf << 32;
 
+/// The objects of one run.
 pub struct Heap {
     objects: Vec<Object>,
     free: Vec<u32>,
@@ -19,6 +21,7 @@ pub struct Heap {
     threshold: usize,
 }
 
+/// What a handle stands for.
 pub enum Object {
     /// The index of a record's declaration, and its fields.
     Record(u32, Box<[u64]>),
@@ -28,12 +31,19 @@ pub enum Object {
     Words(Box<[u64]>),
 }
 
+impl Default for Heap {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
 impl Heap {
     const MAX_BYTES: usize = 640 << 20;
     const FIRST_THRESHOLD: usize = 1 << 20;
     /// What an object takes besides its contents: its entry, and room for the table to double.
     const OVERHEAD: usize = 2 * size_of::<Object>();
 
+    /// A heap with only the empty array in it.
     pub fn new() -> Self {
         let objects = vec![Object::nothing()];
         Self { objects, free: Vec::new(), bytes: 0, threshold: Self::FIRST_THRESHOLD }

@@ -1,0 +1,56 @@
+//! What passes must know of the library's heap and collector. `docs/collector.md` describes them.
+
+use rustc_hash::FxHashSet;
+use terrace_ir::{
+    Effect, Operation, RUNTIME_PREFIX,
+    graph::{Function, Instruction, Ssa, ValueId},
+};
+
+/// The start of the zeroed region that new objects are cut from.
+pub const HEAP_NEXT: &str = "runtime::heap-next";
+/// The end of that region.
+pub const HEAP_END: &str = "runtime::heap-end";
+/// `(bytes) -> addr`: room for an object that does not fit in the region. It never collects.
+pub const ALLOCATE: &str = "runtime::allocate";
+/// The same, but it gives 0 where a collection should come first.
+pub const ALLOCATE_WITHIN_BUDGET: &str = "runtime::allocate-within-budget";
+/// `(shapes, stress)`: frees all that cannot be reached from the stack of roots.
+pub const COLLECT: &str = "runtime::collect";
+
+/// The first free place on the stack of roots.
+pub const ROOTS_TOP: &str = "runtime::roots-top";
+/// The end of the room for that stack.
+pub const ROOTS_END: &str = "runtime::roots-end";
+/// `(addr)`: pushes one root.
+pub const SAVE_ROOT: &str = "runtime::save-root";
+/// `(bytes) -> addr`: moves the stack so that it can grow by so much, and gives the top after that.
+pub const WIDEN_ROOTS: &str = "runtime::widen-roots";
+
+/// A global that stands for the size of a pointer until objects are laid out.
+pub const POINTER_BYTES: &str = "runtime::pointer-bytes";
+
+/// The routines that passes after `link-runtime` add calls of.
+pub const ROUTINES: [&str; 5] = [ALLOCATE, ALLOCATE_WITHIN_BUDGET, COLLECT, SAVE_ROOT, WIDEN_ROOTS];
+
+/// The arrays of numbers that a routine of the library puts in its globals.
+///
+/// The library makes each of these once, or replaces it by a much larger one. So they need not be
+/// in the heap, and a program does not need a collector just because it prints.
+pub fn buffers(function: &Function) -> FxHashSet<ValueId> {
+    if !function.name.starts_with(RUNTIME_PREFIX) {
+        return FxHashSet::default();
+    }
+    let sets = function.instructions().filter(|it| matches!(it.operation, Operation::SetGlobal(_)));
+    let holds_numbers =
+        |&value: &ValueId| function[value].ty.element().is_some_and(|it| !it.is_reference());
+    sets.filter_map(|set| set.operands[0].as_value()).filter(holds_numbers).collect()
+}
+
+/// Whether the program makes any object in the heap.
+pub(super) fn is_needed(program: &Ssa) -> bool {
+    program.functions.iter().any(|function| {
+        let buffers = buffers(function);
+        let is_buffer = |it: &Instruction| it.result.is_some_and(|result| buffers.contains(&result));
+        function.instructions().any(|it| function.effect(it) == Effect::Allocates && !is_buffer(it))
+    })
+}

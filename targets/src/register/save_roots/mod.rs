@@ -1,0 +1,170 @@
+//! Tells the collector which references are still in use, and then lets it run.
+//!
+//! A *safepoint* is a call that may lead to a collection. The references that are live across one
+//! are pushed on a stack of roots before it, and popped after it (Henderson, "Accurate garbage
+//! collection in an uncooperative environment"). Nothing moves, so they are never read back, and no
+//! later pass or target needs to know about the collector. Code without safepoints is not changed.
+
+mod crossings;
+mod stack;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+use terrace_ir::{
+    Constant, Layout, Name, Operation, Primitive, Span, Type,
+    graph::{Edge, Function, Instruction, Operand, Ssa, Terminator},
+};
+use terrace_passes::{
+    Context, Error, Info, Pass, Result, Setting,
+    collector::{ALLOCATE, ALLOCATE_WITHIN_BUDGET, COLLECT, ROOTS_END, ROOTS_TOP, ROUTINES, WIDEN_ROOTS},
+    property::NO_CRITICAL_EDGES,
+};
+
+use super::properties::LAID_OUT;
+use crate::rewriter::{Rewriter, edge_with};
+use crossings::Crossings;
+use stack::RootStack;
+
+pub const STRESS: Setting =
+    Setting::flag("gc-stress", "Collect garbage at every allocation, on x86, llvm and mips");
+
+/// The function that this pass writes, and calls in place of the library's `allocate`.
+const ALLOCATE_OR_COLLECT: &str = "runtime::allocate-or-collect";
+
+pub struct SaveRoots;
+
+impl Pass for SaveRoots {
+    type Input = Ssa;
+    type Output = Ssa;
+    const INFO: Info = Info::new("save-roots", "Shows the collector the references that are in use")
+        .needs(&[LAID_OUT])
+        .breaks(&[NO_CRITICAL_EDGES])
+        .example(include_str!("example.ssa"));
+
+    fn run(&self, mut program: Ssa, context: &Context) -> Result<Ssa> {
+        let has = |name: &str| program.functions.iter().any(|function| function.name == name);
+        if !has(ALLOCATE) || has(ALLOCATE_OR_COLLECT) {
+            return Ok(program);
+        }
+        let safepoints = Safepoints::new(&program);
+        if !program.functions.iter().flat_map(Function::instructions).any(|it| safepoints.has(it)) {
+            return Ok(program);
+        }
+        let has_global = |name| program.declarations.globals.contains_key(&Name::new(name));
+        if !ROUTINES.into_iter().all(has) || ![ROOTS_TOP, ROOTS_END].into_iter().all(has_global) {
+            let message = "`save-roots` needs the collector, which `link-runtime` adds";
+            return Err(Error::Usage(message.into()));
+        }
+
+        let pointer_bytes = program.declarations.pointer_bytes.expect("the program is laid out");
+        let stack = RootStack::new(pointer_bytes);
+        let functions = std::mem::take(&mut program.functions).into_iter();
+        program.functions =
+            functions.map(|function| save(function, &safepoints, stack)).collect::<Result<_>>()?;
+        let is_stressed = context.setting(&STRESS).is_some();
+        let added = allocate_or_collect(&program, Layout::new(&program.declarations, pointer_bytes), is_stressed);
+        program.functions.push(added);
+        Ok(program)
+    }
+}
+
+/// Whether this is a call that seldom runs: for when the region or the stack of roots is full.
+pub fn finds_room(operation: Operation) -> bool {
+    matches!(operation, Operation::Call(name) if [ALLOCATE, ALLOCATE_OR_COLLECT, WIDEN_ROOTS].contains(&&*name))
+}
+
+/// What a call runs. All methods of one name count as one.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Callee {
+    Function(Name),
+    Method(Name),
+}
+
+impl Callee {
+    fn of(instruction: &Instruction) -> Option<Self> {
+        match instruction.operation {
+            Operation::Call(function) => Some(Self::Function(function)),
+            Operation::CallMethod(method) => Some(Self::Method(method.name)),
+            _ => None,
+        }
+    }
+}
+
+/// The callees from which a chain of calls leads to `allocate`.
+struct Safepoints(FxHashSet<Callee>);
+
+impl Safepoints {
+    fn new(program: &Ssa) -> Self {
+        let mut callers: FxHashMap<Callee, Vec<Callee>> = FxHashMap::default();
+        for function in &program.functions {
+            for callee in function.instructions().filter_map(Callee::of) {
+                callers.entry(callee).or_default().push(Callee::Function(function.name));
+            }
+        }
+        for (&method, &body) in program.declarations.records.values().flat_map(|it| &it.methods) {
+            callers.entry(Callee::Function(body)).or_default().push(Callee::Method(method));
+        }
+        let (mut found, mut work) = (FxHashSet::default(), vec![Callee::Function(ALLOCATE.into())]);
+        while let Some(callee) = work.pop() {
+            found.insert(callee);
+            work.extend(callers.remove(&callee).unwrap_or_default());
+        }
+        Self(found)
+    }
+
+    fn has(&self, instruction: &Instruction) -> bool {
+        Callee::of(instruction).is_some_and(|callee| self.0.contains(&callee))
+    }
+}
+
+fn save(mut function: Function, safepoints: &Safepoints, stack: RootStack) -> Result<Function> {
+    if !safepoints.0.contains(&Callee::Function(function.name)) {
+        return Ok(function);
+    }
+    let Crossings { at_safepoints, residents } = Crossings::new(&function, |it| safepoints.has(it));
+    stack.add_residents(&mut function, &residents);
+    let mut at_safepoints = at_safepoints.into_iter();
+    let is_safepoint = |_: &Function, instruction: &Instruction| safepoints.has(instruction);
+    Rewriter::rewrite(function, is_safepoint, |code, call| {
+        let live = at_safepoints.next().expect("safepoints are met in the same order");
+        let mut call = call.clone();
+        if call.operation == Operation::Call(ALLOCATE.into()) {
+            call.operation = Operation::Call(ALLOCATE_OR_COLLECT.into());
+            live.iter().for_each(|&value| stack.push_slowly(&mut code.function, code.block, value.into()));
+        } else {
+            stack.push_quickly(code, &live);
+        }
+        code.function[code.block].instructions.push(call);
+        stack.pop(&mut code.function, code.block, live.len());
+        Ok(None)
+    })
+}
+
+/// The part of the collector that depends on the program: on its globals and its records.
+fn allocate_or_collect(program: &Ssa, layout: Layout, is_stressed: bool) -> Function {
+    let function = Function::new(ALLOCATE_OR_COLLECT.into(), Type::Addr, Span::NONE);
+    let mut code = Rewriter { block: function.entry(), function, span: Span::NONE };
+    let bytes = code.function.add_value(Type::Addr, Some("bytes".into()));
+    code.function.parameters.push(bytes);
+    let bytes = [Operand::from(bytes)];
+    let (collect, (done, object)) = (code.function.add_block(), code.add_join(Type::Addr));
+
+    let room = code.compute(Type::Addr, Operation::Call(ALLOCATE_WITHIN_BUDGET.into()), &bytes);
+    let is_found = code.compute(Type::Bool, Primitive::NotEqual, &[room, Constant::Addr(0).into()]);
+    code.end_block(Terminator::Branch(is_found, [edge_with(done, room), Edge::to(collect)]));
+
+    code.block = collect;
+    let stack = RootStack::new(layout.pointer_bytes());
+    let globals = program.declarations.globals.iter().filter(|(_, ty)| ty.is_reference());
+    for (&name, &ty) in globals.clone() {
+        let value = code.compute(ty, Operation::GetGlobal(name), &[]);
+        stack.push_slowly(&mut code.function, collect, value);
+    }
+    let arguments = [Constant::String(layout.shapes().into()), Constant::Bool(is_stressed)];
+    code.perform(Operation::Call(COLLECT.into()), &arguments.map(Operand::from));
+    stack.pop(&mut code.function, collect, globals.count());
+    let room = code.compute(Type::Addr, Operation::Call(ALLOCATE.into()), &bytes);
+    code.end_block(Terminator::Jump(edge_with(done, room)));
+
+    code.function[done].terminator = Terminator::Return(Some(object));
+    code.function
+}
