@@ -21,6 +21,15 @@ fn everywhere(program: &Path) -> datatest_stable::Result<()> {
     Ok(())
 }
 
+/// A reference that `save-roots` misses shows only if a collection comes at the wrong moment.
+fn under_stress(program: &Path) -> datatest_stable::Result<()> {
+    for level in ["-O0", "-O2"] {
+        testing::program(&REGISTRY, program, &["--gc-stress", level])
+            .map_err(|why| Failure(format!("at {level}: {why}")))?;
+    }
+    Ok(())
+}
+
 fn after_every_pass(program: &Path) -> datatest_stable::Result<()> {
     Ok(testing::program(&REGISTRY, program, &["--check-passes"]).map_err(Failure)?)
 }
@@ -57,6 +66,7 @@ const BAD: &str = r"\bbad/.*\.(jl|easy|oak|yaoocai|ti)$";
 
 datatest_stable::harness! {
     { test = everywhere, root = "../corpus", pattern = GOOD },
+    { test = under_stress, root = "../corpus", pattern = GOOD },
     { test = after_every_pass, root = "../corpus", pattern = GOOD },
     { test = from_dumps, root = "../corpus", pattern = GOOD },
     { test = rejected, root = "../corpus", pattern = BAD },

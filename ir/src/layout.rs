@@ -109,12 +109,16 @@ impl Layout {
                 room.take(pointer_bytes);
             }
             for (&field, ty) in &record.fields {
-                offsets.insert(Member { record: name, name: field }, room.take(ty.bytes(pointer_bytes)));
+                offsets.insert(
+                    Member { record: name, name: field },
+                    room.take(ty.bytes(pointer_bytes)),
+                );
             }
             let bytes = room.end.next_multiple_of(Self::ALIGNMENT);
 
             let mut shape = vec!['-'; (bytes / pointer_bytes) as usize];
-            for (field, _) in declarations.all_fields(name).iter().filter(|it| it.1.is_reference()) {
+            for (field, _) in declarations.all_fields(name).iter().filter(|it| it.1.is_reference())
+            {
                 shape[(offsets[field] / pointer_bytes) as usize] = 'r';
             }
             let kind = *kinds.entry(shape).or_insert_with_key(|shape| {

@@ -207,8 +207,8 @@ impl<'a> Machine<'a, '_> {
                 std::mem::replace(&mut self.globals[index as usize], operands[0])
             }
             Action::Object(action) => {
- objects.act(action, operands, &[&self.registers, &self.globals, &self.constants])?
-}
+                objects.act(action, operands, &[&self.registers, &self.globals, &self.constants])?
+            }
             Action::Load(scalar, address) => objects.memory()?.load(scalar, address, operands)?,
             Action::Store(scalar, address) => objects.memory()?.store(scalar, address, operands)?,
         })

@@ -104,12 +104,19 @@ impl<'a> Objects<'a> {
     }
 
     /// Performs an action. One that makes an object may first free all that `roots` do not reach.
-    pub fn act(&mut self, action: ObjectAction, operands: &[u64], roots: &[&[u64]]) -> Result<u64, Stop> {
+    pub fn act(
+        &mut self,
+        action: ObjectAction,
+        operands: &[u64],
+        roots: &[&[u64]],
+    ) -> Result<u64, Stop> {
         use ObjectAction::*;
         let operand = |index: usize| operands.get(index).copied().unwrap_or(0);
         let (object, index) = (operand(0), operand(1) as usize);
         match action {
-            New(record) => self.new_record(record, self.classes[record as usize].defaults.clone(), roots),
+            New(record) => {
+                self.new_record(record, self.classes[record as usize].defaults.clone(), roots)
+            }
             MakeTuple(tuple) => self.new_record(tuple, operands.into(), roots),
             GetPart(_) if object == 0 => Ok(0),
             GetField(field) | GetPart(field) => self.field(object, field).copied(),
@@ -123,7 +130,9 @@ impl<'a> Objects<'a> {
             NewArray(element) => self.new_array(element, object as usize, roots),
             Length => Ok(self.heap.get(object).length() as u64),
             GetElement => self.heap.get(object).read(index).ok_or(BAD_INDEX),
-            SetElement => self.heap.get(object).write(index, operand(2)).map(|()| 0).ok_or(BAD_INDEX),
+            SetElement => {
+                self.heap.get(object).write(index, operand(2)).map(|()| 0).ok_or(BAD_INDEX)
+            }
             GetPacked(scalar) => Ok(read_packed(scalar, self.packed(object, index, scalar)?)),
             SetPacked(scalar) => {
                 let bytes = &operand(2).to_le_bytes()[..size(scalar)];
@@ -133,7 +142,12 @@ impl<'a> Objects<'a> {
         }
     }
 
-    fn new_record(&mut self, class: u32, fields: Box<[u64]>, roots: &[&[u64]]) -> Result<u64, Stop> {
+    fn new_record(
+        &mut self,
+        class: u32,
+        fields: Box<[u64]>,
+        roots: &[&[u64]],
+    ) -> Result<u64, Stop> {
         self.heap.reserve(size_of_val(&*fields), roots).map_err(Stop::Full)?;
         Ok(self.heap.insert(Object::Record(class, fields)))
     }

@@ -50,7 +50,8 @@ pub fn buffers(function: &Function) -> FxHashSet<ValueId> {
 pub(super) fn is_needed(program: &Ssa) -> bool {
     program.functions.iter().any(|function| {
         let buffers = buffers(function);
-        let is_buffer = |it: &Instruction| it.result.is_some_and(|result| buffers.contains(&result));
+        let is_buffer =
+            |it: &Instruction| it.result.is_some_and(|result| buffers.contains(&result));
         function.instructions().any(|it| function.effect(it) == Effect::Allocates && !is_buffer(it))
     })
 }

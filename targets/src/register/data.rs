@@ -129,4 +129,4 @@ impl Symbols {
 }
 
 const _: () = assert!(Layout::LENGTH == 0 && Layout::KIND == 4);
-const _: () = assert!( Layout::ELEMENTS == 8 && Layout::METHODS == 8);
+const _: () = assert!(Layout::ELEMENTS == 8 && Layout::METHODS == 8);

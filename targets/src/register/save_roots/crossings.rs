@@ -24,7 +24,8 @@ type Point = (BlockId, usize);
 
 impl Crossings {
     pub fn new(function: &Function, is_safepoint: impl Fn(&Instruction) -> bool) -> Self {
-        let mut definitions: Table<Value, Point> = Table::filled(&function.values, (function.entry(), 0));
+        let mut definitions: Table<Value, Point> =
+            Table::filled(&function.values, (function.entry(), 0));
         let mut uses: Table<Value, Vec<Point>> = Table::filled(&function.values, Vec::new());
         let mut safepoints = Vec::new();
         for (id, block) in function.blocks.iter() {
@@ -41,7 +42,8 @@ impl Crossings {
             block.terminator.operands().for_each(|it| note_use(it, block.instructions.len()));
         }
 
-        let mut this = Self { at_safepoints: vec![Vec::new(); safepoints.len()], residents: Vec::new() };
+        let mut this =
+            Self { at_safepoints: vec![Vec::new(); safepoints.len()], residents: Vec::new() };
         let mut walk = Walk {
             predecessors: Predecessors::new(function),
             safepoints,
@@ -49,7 +51,9 @@ impl Crossings {
         };
         for (value, _) in function.values.iter() {
             match walk.crossed_by(value, definitions[value], std::mem::take(&mut uses[value])) {
-                Some(crossed) => crossed.into_iter().for_each(|it| this.at_safepoints[it].push(value)),
+                Some(crossed) => {
+                    crossed.into_iter().for_each(|it| this.at_safepoints[it].push(value))
+                }
                 None => this.residents.push(value),
             }
         }
@@ -67,7 +71,12 @@ struct Walk {
 
 impl Walk {
     /// The numbers of the safepoints that `value` is live across, unless they are too many.
-    fn crossed_by(&mut self, value: ValueId, definition: Point, mut uses: Vec<Point>) -> Option<Vec<usize>> {
+    fn crossed_by(
+        &mut self,
+        value: ValueId,
+        definition: Point,
+        mut uses: Vec<Point>,
+    ) -> Option<Vec<usize>> {
         let mut crossed = Vec::new();
         while let Some((block, until)) = uses.pop() {
             let from = match self.live_until[block] {

@@ -15,7 +15,9 @@ use terrace_ir::{
 };
 use terrace_passes::{
     Context, Error, Info, Pass, Result, Setting,
-    collector::{ALLOCATE, ALLOCATE_WITHIN_BUDGET, COLLECT, ROOTS_END, ROOTS_TOP, ROUTINES, WIDEN_ROOTS},
+    collector::{
+        ALLOCATE, ALLOCATE_WITHIN_BUDGET, COLLECT, ROOTS_END, ROOTS_TOP, ROUTINES, WIDEN_ROOTS,
+    },
     property::NO_CRITICAL_EDGES,
 };
 
@@ -35,10 +37,11 @@ pub struct SaveRoots;
 impl Pass for SaveRoots {
     type Input = Ssa;
     type Output = Ssa;
-    const INFO: Info = Info::new("save-roots", "Shows the collector the references that are in use")
-        .needs(&[LAID_OUT])
-        .breaks(&[NO_CRITICAL_EDGES])
-        .example(include_str!("example.ssa"));
+    const INFO: Info =
+        Info::new("save-roots", "Shows the collector the references that are in use")
+            .needs(&[LAID_OUT])
+            .breaks(&[NO_CRITICAL_EDGES])
+            .example(include_str!("example.ssa"));
 
     fn run(&self, mut program: Ssa, context: &Context) -> Result<Ssa> {
         let has = |name: &str| program.functions.iter().any(|function| function.name == name);
@@ -61,7 +64,11 @@ impl Pass for SaveRoots {
         program.functions =
             functions.map(|function| save(function, &safepoints, stack)).collect::<Result<_>>()?;
         let is_stressed = context.setting(&STRESS).is_some();
-        let added = allocate_or_collect(&program, Layout::new(&program.declarations, pointer_bytes), is_stressed);
+        let added = allocate_or_collect(
+            &program,
+            Layout::new(&program.declarations, pointer_bytes),
+            is_stressed,
+        );
         program.functions.push(added);
         Ok(program)
     }
@@ -129,7 +136,8 @@ fn save(mut function: Function, safepoints: &Safepoints, stack: RootStack) -> Re
         let mut call = call.clone();
         if call.operation == Operation::Call(ALLOCATE.into()) {
             call.operation = Operation::Call(ALLOCATE_OR_COLLECT.into());
-            live.iter().for_each(|&value| stack.push_slowly(&mut code.function, code.block, value.into()));
+            live.iter()
+                .for_each(|&value| stack.push_slowly(&mut code.function, code.block, value.into()));
         } else {
             stack.push_quickly(code, &live);
         }

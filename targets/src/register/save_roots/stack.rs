@@ -48,7 +48,13 @@ impl RootStack {
     pub fn push_slowly(self, function: &mut Function, block: BlockId, reference: Operand) {
         let address = match reference {
             Operand::Constant(Constant::Null) => Constant::Addr(0).into(),
-            _ => function.compute(block, Type::Addr, Operation::Convert(Type::Addr), [reference], Span::NONE),
+            _ => function.compute(
+                block,
+                Type::Addr,
+                Operation::Convert(Type::Addr),
+                [reference],
+                Span::NONE,
+            ),
         };
         function.perform(block, Operation::Call(SAVE_ROOT.into()), [address], Span::NONE);
     }
@@ -56,7 +62,8 @@ impl RootStack {
     pub fn pop(self, function: &mut Function, block: BlockId, count: usize) {
         if count > 0 {
             let operands = [top(function, block), self.bytes(count)];
-            let lowered = function.compute(block, Type::Addr, Primitive::Subtract, operands, Span::NONE);
+            let lowered =
+                function.compute(block, Type::Addr, Primitive::Subtract, operands, Span::NONE);
             function.perform(block, Operation::SetGlobal(ROOTS_TOP.into()), [lowered], Span::NONE);
         }
     }
@@ -79,7 +86,9 @@ impl RootStack {
             let instructions = std::mem::take(&mut function[block].instructions);
             let mut parameters = function[block].parameters.clone();
             if block == function.entry() {
-                residents.iter().for_each(|_| self.push_slowly(function, block, Constant::Null.into()));
+                residents
+                    .iter()
+                    .for_each(|_| self.push_slowly(function, block, Constant::Null.into()));
                 parameters.clone_from(&function.parameters);
             }
             parameters.into_iter().for_each(|parameter| store(function, parameter));
@@ -96,7 +105,10 @@ impl RootStack {
 
     /// The store to the place that has so many others above it.
     fn store_at(self, depth: usize) -> Operation {
-        Operation::Store(Address { scale: 0, offset: -(depth as i32 + 1) * self.pointer_bytes as i32 })
+        Operation::Store(Address {
+            scale: 0,
+            offset: -(depth as i32 + 1) * self.pointer_bytes as i32,
+        })
     }
 
     fn bytes(self, count: usize) -> Operand {
