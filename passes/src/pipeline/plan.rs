@@ -25,7 +25,9 @@ impl Plan {
     /// The plan that takes `stage` to the end of `pipeline`, without the passes in `skip`.
     ///
     /// A dump joins the pipeline at the last point where all that follows has what it needs, out
-    /// of those just after a pass that makes its language or establishes only what it has.
+    /// of those just after a pass that makes its language or establishes only what it has. Where
+    /// a pipeline comes back to a language, as it does to `cfg`, the first visit is preferred:
+    /// nothing in a dump tells that the passes between the two have run.
     pub fn new(
         pipeline: &Pipeline,
         stage: &Stage,
@@ -41,7 +43,9 @@ impl Plan {
         let after_achieved = (0..plan.steps.len()).filter(|&at| is_achieved(&plan.steps[at].pass));
         let first_taker = plan.steps.iter().position(|step| step.pass.input == language);
         let mut starts: Vec<_> = after_achieved.map(|at| at + 1).chain(first_taker).collect();
-        starts.sort_unstable();
+        let leaves = |step: &Step| step.pass.input == language && step.pass.output != language;
+        let first_way_out = plan.steps.iter().position(leaves).unwrap_or(usize::MAX);
+        starts.sort_unstable_by_key(|&start| (start <= first_way_out, start));
 
         let mut outcome = Err(Error::Usage(format!(
             "the pipeline for {} has no pass that takes `{language}`",
