@@ -6,7 +6,7 @@ use std::{
 };
 
 use rustyline::{DefaultEditor, error::ReadlineError};
-use terrace_ir::{Diagnostic, Span, eval::Streams};
+use terrace_ir::{Diagnostic, Source, Span, eval::Streams};
 use terrace_passes::{Error, Registry, Result};
 use terrace_targets::yaoocai::{Afterwards, Builtins, Debugger, Module};
 
@@ -28,7 +28,7 @@ pub fn debug(
         _ = signal_hook::flag::register(signal_hook::consts::SIGINT, debugger.interrupt_flag());
         (Box::new(typed_commands()?), None)
     } else {
-        (Box::new(script(std::iter::from_fn(|| io::stdin().lines().next()?.ok()))), Some(PROMPT))
+        (Box::new(script(piped_lines())), Some(PROMPT))
     };
     loop {
         let mut input: Box<dyn BufRead> = match &input {
@@ -71,6 +71,14 @@ pub fn load(registry: &Registry, options: &Options, program: &Input) -> Result<D
     let named = || files::load(&name.filter(|name| Path::new(name).is_file())?).ok();
     own.or_else(named).inspect(|source| debugger.set_source(source));
     Ok(debugger)
+}
+
+/// Standard input is taken only up to each line feed, since the program may read what follows.
+fn piped_lines() -> impl Iterator<Item = String> {
+    let pieces = std::iter::from_fn(|| io::stdin().lock().split(b'\n').next()?.ok());
+    pieces.flat_map(|bytes| {
+        Vec::from_iter(Source::decode("", &bytes).text().lines().map(String::from))
+    })
 }
 
 /// The commands among the lines of a script.

@@ -5,12 +5,17 @@ mod commands;
 mod inspect;
 mod motion;
 mod scopes;
+mod screen;
 mod values;
 
-use std::sync::{Arc, atomic::AtomicBool};
+use std::{
+    cell::Cell,
+    sync::{Arc, atomic::AtomicBool},
+};
 
 use breakpoints::Breakpoints;
 use motion::{Goal, State};
+use screen::Screen;
 use terrace_ir::{
     Source,
     eval::{Console, Streams},
@@ -46,6 +51,8 @@ struct Session<'a, 'io> {
     source: &'a [String],
     breakpoints: &'a mut Breakpoints,
     is_interrupted: &'a AtomicBool,
+    /// Whether the program has left its last line of output unfinished.
+    is_mid_line: &'a Cell<bool>,
     has_lines: bool,
     state: State,
     /// For each call, the last instruction with a line that it has reached.
@@ -88,12 +95,16 @@ impl Debugger {
         commands: &mut dyn Iterator<Item = String>,
         echo: Option<&str>,
     ) -> Afterwards {
+        let is_mid_line = &Cell::new(false);
+        let output = &mut Screen { output: streams.output, is_mid_line };
+        let streams = Streams { input: streams.input, output, errors: streams.errors };
         let mut session = Session {
             vm: &self.vm,
             machine: Machine::new(&self.vm, Console::new(streams), u64::MAX),
             source: &self.source,
             breakpoints: &mut self.breakpoints,
             is_interrupted: &self.is_interrupted,
+            is_mid_line,
             has_lines: self.vm.module.has_lines(),
             state: State::Paused,
             visited: Vec::new(),
@@ -116,7 +127,12 @@ impl Debugger {
 impl Session<'_, '_> {
     fn reply(&mut self, reply: Reply) {
         let text = reply.unwrap_or_else(|problem| format!("error: {problem}\n"));
-        self.machine.world.console.write(text.as_bytes());
-        self.machine.world.console.flush();
+        let console = &mut self.machine.world.console;
+        console.flush();
+        if self.is_mid_line.get() {
+            console.write(b"\n");
+        }
+        console.write(text.as_bytes());
+        console.flush();
     }
 }

@@ -19,7 +19,9 @@ const MAX_TEXT: usize = 200;
 
 impl Session<'_, '_> {
     pub(super) fn locals(&mut self) -> Reply {
-        let variables = self.variables(self.call()?);
+        let mut variables = self.variables(self.call()?);
+        // These are the temporaries of passes.
+        variables.retain(|name, _| !name.starts_with("the-"));
         if variables.is_empty() {
             return Ok("no variable has a value yet\n".into());
         }
@@ -35,7 +37,9 @@ impl Session<'_, '_> {
         let globals = globals.zip(&self.machine.world.globals);
         let mut known: IndexMap<_, _> =
             globals.map(|((&name, &ty), &bits)| (name, Value { ty, bits })).collect();
-        known.extend(self.variables(self.call()?));
+        let call = self.call()?;
+        known.extend(self.own_fields(call).unwrap_or_default());
+        known.extend(self.variables(call));
 
         let mut words = path.split(['.', '[']).map(|word| word.trim_end_matches(']').trim());
         // The compiler may have split a variable into parts whose own names have dots.
@@ -85,6 +89,14 @@ impl Session<'_, '_> {
         let registers = &self.machine.stack.registers[call.base..];
         let value = |(name, (local, ty))| (name, Value { ty, bits: registers[local] });
         scopes::visible(self.vm, call.place).into_iter().map(value).collect()
+    }
+
+    /// In a method, the receiver's fields. Closures and generators keep their variables there.
+    fn own_fields(&mut self, call: Call) -> Option<IndexMap<Name, Value>> {
+        let (function, program) = (self.vm.function(call.place), &self.vm.module.program);
+        let mut methods = program.declarations.records.values().flat_map(|it| it.methods.values());
+        let ty = methods.find(|&&name| name == function.name).and(function.locals.first())?.ty;
+        Some(self.record(Value { ty, bits: self.machine.stack.registers[call.base] })?.1)
     }
 
     fn part(&mut self, whole: Value, word: &str) -> Result<Value, String> {

@@ -1,7 +1,7 @@
 //! How a run ends: its status, or a runtime error and the calls that led to it.
 
 use terrace_ir::{
-    Type, cause,
+    RUNTIME_PREFIX, Type, cause,
     eval::{Ending, Halt},
 };
 
@@ -56,8 +56,11 @@ impl Machine<'_, '_> {
     pub fn call_stack(&self, show: impl Fn(usize, String) -> String) -> String {
         const INNERMOST: usize = 15;
         const OUTERMOST: usize = 5;
-        let hidden = INNERMOST..(self.stack.callers.len() + 1).saturating_sub(OUTERMOST);
-        let lines = self.calls().enumerate().filter_map(|(number, call)| {
+        // The library's routine that calls `main` is no part of the user's program.
+        let is_wrapped = self.vm.module.program.declarations.entry.starts_with(RUNTIME_PREFIX);
+        let count = (self.stack.callers.len() + usize::from(!is_wrapped)).max(1);
+        let hidden = INNERMOST..count.saturating_sub(OUTERMOST);
+        let lines = self.calls().take(count).enumerate().filter_map(|(number, call)| {
             match hidden.len() > 1 && hidden.contains(&number) {
                 true if number == hidden.start => {
                     Some(format!("  ... {} more calls", hidden.len()))
