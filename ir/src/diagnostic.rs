@@ -52,15 +52,12 @@ impl Diagnostic {
 
     /// The message with `FILE:LINE:COLUMN` and the source line, ending in a newline.
     pub fn render(&self, source: &Source, colour: bool) -> String {
+        let notes = self.places_in_other_files(source);
         let related = self.related.as_deref().map(|(at, why)| (source.locate(*at), why));
         let (source, span) = source.locate(self.span);
-        let (text, is_here) = (source.text(), |file| std::ptr::eq(file, source));
+        let text = source.text();
         let marked = first_line_of(span, text);
-        let elsewhere = related.filter(|((file, _), _)| !is_here(*file)).map(|((file, at), why)| {
-            let (line, column) = file.position(at.range().start);
-            Level::NOTE.message(format!("{}:{line}:{column}: {why}", file.name()))
-        });
-        let related = related.filter(|((file, _), _)| is_here(*file));
+        let related = related.filter(|((file, _), _)| std::ptr::eq(*file, source));
         let related = related.map(|((_, at), why)| (first_line_of(at, text), why));
 
         // The renderer scans all that it is given, so it gets only the lines concerned.
@@ -82,10 +79,25 @@ impl Diagnostic {
         let report = Level::ERROR
             .primary_title(&self.message)
             .element(snippet)
-            .elements(elsewhere)
+            .elements(notes.iter().map(|note| Level::NOTE.message(note)))
             .elements(self.help.as_deref().map(|help| Level::HELP.message(help)));
         let renderer = if colour { Renderer::styled() } else { Renderer::plain() };
         renderer.render(&[report]) + "\n"
+    }
+
+    /// The related place if it is in another file, and the includes that lead to this one.
+    fn places_in_other_files(&self, source: &Source) -> Vec<String> {
+        let file_of = |span| source.locate(span).0;
+        let related = self.related.as_deref().map(|(at, why)| (*at, why.as_str()));
+        let related = related.filter(|&(at, _)| !std::ptr::eq(file_of(at), file_of(self.span)));
+        let includes = std::iter::successors(Some(self.span), |&at| file_of(at).included_at());
+        let places = related.into_iter().chain(includes.skip(1).map(|at| (at, "included here")));
+        let note = |(at, why)| {
+            let (file, at) = source.locate(at);
+            let (line, column) = file.position(at.range().start);
+            format!("{}:{line}:{column}: {why}", file.name())
+        };
+        places.map(note).collect()
     }
 }
 

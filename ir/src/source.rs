@@ -9,6 +9,8 @@ use encoding_rs::{Encoding, UTF_8, WINDOWS_1252};
 pub struct Source {
     name: String,
     text: String,
+    /// Where it was first included, if it was.
+    included_at: Option<Span>,
     /// The next of the files that have been [included](Self::include).
     next: OnceLock<Box<Source>>,
 }
@@ -23,7 +25,7 @@ impl Source {
         if text.contains('\r') {
             text = text.replace("\r\n", "\n").replace('\r', "\n");
         }
-        Self { name: name.into(), text, next: OnceLock::new() }
+        Self { name: name.into(), text, included_at: None, next: OnceLock::new() }
     }
 
     /// Decodes a file: UTF-8 or UTF-16 by its byte order mark, else UTF-8, else Windows-1252.
@@ -51,11 +53,12 @@ impl Source {
         file.text.get(span.range()).unwrap_or_default()
     }
 
-    /// Keeps a file that this one includes, and gives it with the offset at which its spans start.
+    /// Keeps a file that is included `at` some place, and gives it with the offset of its spans.
     ///
     /// Spans count bytes as if each included file followed the one before, so they need no name of
     /// a file. Each name is kept once.
-    pub fn include(&self, file: Self) -> (&Self, usize) {
+    pub fn include(&self, file: Self, at: Span) -> (&Self, usize) {
+        let file = Self { included_at: Some(at), ..file };
         let (name, mut file) = (file.name.clone(), Some(Box::new(file)));
         let (mut last, mut offset) = (self, 0);
         loop {
@@ -65,6 +68,11 @@ impl Source {
                 return (last, offset);
             }
         }
+    }
+
+    /// Where this file was first included, if it was.
+    pub fn included_at(&self) -> Option<Span> {
+        self.included_at
     }
 
     /// The file that `span` lies in, which is this one or one that it includes, and the span there.
@@ -154,7 +162,7 @@ mod tests {
     fn spans_reach_into_included_files() {
         let first = Source::new("first", "one");
         let offsets = [("a", "two"), ("b", "three"), ("a", "two")]
-            .map(|(name, text)| first.include(Source::new(name, text)).1);
+            .map(|(name, text)| first.include(Source::new(name, text), Span::NONE).1);
         assert_eq!(offsets, [4, 8, 4]);
         assert_eq!(first.slice(Span::new(9..12, 1)), "hre");
         assert_eq!(first.locate(Span::new(3..3, 1)).0.name(), "first");

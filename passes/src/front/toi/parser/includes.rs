@@ -3,7 +3,7 @@
 use std::{mem::replace, path::Path};
 
 use terrace_ir::{
-    Diagnostic, Source,
+    Diagnostic, Source, Span,
     surface::Block,
     text::{Cursor, Parsed},
 };
@@ -30,7 +30,7 @@ impl<'a> Files<'a> {
     }
 
     /// Opens `name.ti`, and gives its text with the offset at which its spans start.
-    fn open(&mut self, name: &str) -> Result<(&'a str, usize), String> {
+    fn open(&mut self, name: &str, at: Span) -> Result<(&'a str, usize), String> {
         let path = Path::new(self.first.name()).with_file_name(format!("{name}.ti"));
         let path = path.to_string_lossy();
         if let Some(start) = self.open.iter().position(|open| *open == path) {
@@ -52,7 +52,7 @@ impl<'a> Files<'a> {
         if self.bytes > Source::MAX_BYTES {
             return Err(too_large());
         }
-        let (file, offset) = self.first.include(file);
+        let (file, offset) = self.first.include(file, at);
         self.open.push(file.name());
         Ok((file.text(), offset))
     }
@@ -65,7 +65,7 @@ impl Parser<'_> {
         if !self.cursor.at(";") {
             return Err(self.cursor.expected("`;`").help("write `include name;` for `name.ti`"));
         }
-        let opened = self.files.open(&name.name);
+        let opened = self.files.open(&name.name, name.span);
         let (text, offset) = opened.map_err(|why| Diagnostic::new(name.span, why))?;
         self.cursor.advance();
         // A runtime error names the first file, so it must give a line of that file too.
