@@ -74,6 +74,8 @@ pub enum Command {
     Fuzz(commands::fuzz::Request),
     /// Shrink a program on which --check-passes fails
     Reduce(commands::reduce::Request),
+    /// Prove rewrite rules, or find a counterexample
+    Rules(commands::rules::Request),
     /// Print a bytecode file as text
     Disasm(Conversion),
     /// Turn the text that `disasm` prints into a bytecode file

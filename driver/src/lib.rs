@@ -15,6 +15,7 @@ mod input;
 mod job;
 mod json;
 mod outside;
+mod prove;
 mod reduce;
 mod report;
 mod scaffold;

@@ -10,6 +10,7 @@ pub mod liveness;
 pub mod new_pass;
 mod passes;
 pub mod reduce;
+pub mod rules;
 mod run;
 pub mod score;
 pub mod test;
@@ -67,6 +68,7 @@ pub fn obey(arguments: Arguments, registry: &Registry) -> u8 {
         Command::Reduce(request) => with_source(Some(&request.file), |source| {
             reduce::reduce(registry, options, &request, source)
         }),
+        Command::Rules(request) => rules::rules(&request),
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut cli::command(registry), "driver", &mut script);

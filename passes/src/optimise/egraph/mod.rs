@@ -71,12 +71,13 @@ impl FunctionPass for Egraph {
 }
 
 fn load_rules(compiler: &Compiler) -> Result<RuleBook> {
-    let mut files = vec![rules::built_in()];
+    let file = rules::built_in();
+    let mut all = rules::read(&file).map_err(|error| Error::bad_file(&file, error))?;
     for path in compiler.settings(&RULES) {
-        files.push(compiler.load(path).map_err(Error::Usage)?);
+        let file = compiler.load(path).map_err(Error::Usage)?;
+        all.extend(rules::read_and_test(&file).map_err(|error| Error::bad_file(&file, error))?);
     }
-    let read = |file| rules::read(file).map_err(|error| Error::bad_file(file, error));
-    Ok(RuleBook::new(files.iter().map(read).collect::<Result<Vec<_>>>()?.into_iter().flatten()))
+    Ok(RuleBook::new(all))
 }
 
 struct Simplifier<'a> {

@@ -4,8 +4,10 @@
 //! term has a known type, so that each can be tested or proved alone.
 
 mod parse;
+mod refute;
 mod typecheck;
 
+pub use refute::{Counterexample, edge_values, value_of, width};
 use terrace_ir::{Constant, Diagnostic, Name, Operation, Primitive, Source, Span, Type};
 
 /// Says that `left` equals `right`, for all values of the variables for which the guard holds and
@@ -78,6 +80,16 @@ pub fn read(file: &Source) -> Result<Vec<Rule>, Diagnostic> {
     let lines = parse::lines(file.text())?;
     let at_each_type = lines.iter().flat_map(|line| line.types.iter().map(move |&ty| (line, ty)));
     at_each_type.map(|(line, ty)| typecheck::rule(line, ty)).collect()
+}
+
+/// The tries of a [test](Rule::test) that is quick enough to make whenever a file is loaded.
+pub const QUICK_TRIES: u64 = 1 << 12;
+
+/// Reads a user's file of rules, and refuses one that a quick test finds false.
+pub fn read_and_test(file: &Source) -> Result<Vec<Rule>, Diagnostic> {
+    let rules = read(file)?;
+    let mistake = rules.iter().find_map(|rule| Some(rule.refutation(&rule.test(QUICK_TRIES)?)));
+    mistake.map_or(Ok(rules), |it| Err(it.help("`driver rules` checks a file more thoroughly")))
 }
 
 impl Operator {
