@@ -8,7 +8,7 @@
  * @typedef {{ name: string, start: number, end: number, blocks: Block[], allocation: Allocation | null }} Outline
  * @typedef {{ texts: number[], origins: number[], identities: number[], language: string, functions: Outline[] }} Listing
  * @typedef {{ function: string, origin: number, decision: string, reasons: [string, string][] }} Remark
- * @typedef {{ pass: string, summary: string, size: number, milliseconds: number, listing: number, remarks: Remark[] }} Stage
+ * @typedef {{ names: string[], summary: string, size: number, milliseconds: number, listing: number, remarks: Remark[] }} Stage
  * @typedef {{ file: string, options: string, problem: string | null, texts: string[], listings: Listing[], stages: Stage[] }} Recording
  */
 
@@ -38,8 +38,8 @@ function isEventful(stage) {
 
 /** What the driver's options call each stage: `dce.2` is the second run of `dce`. */
 const stageNames = recording.stages.map((stage) => {
-  const runs = recording.stages.filter((other) => other.pass === stage.pass);
-  return runs.length > 1 ? `${stage.pass}.${runs.indexOf(stage) + 1}` : stage.pass;
+  const runs = recording.stages.filter((other) => other.names[0] === stage.names[0]);
+  return runs.length > 1 ? `${stage.names[0]}.${runs.indexOf(stage) + 1}` : stage.names[0];
 });
 
 /**

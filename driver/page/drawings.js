@@ -55,7 +55,7 @@ function drawGraph({ listing, outline, markOf }, into) {
   dagre.layout(graph);
 
   const { width, height } = graph.graph();
-  const scale = Math.min(1, Math.max(0.7, (into.clientWidth - 16) / width));
+  const scale = Math.min(1, Math.max(0.6, (into.clientWidth - 16) / width));
   const arrow = { id: "arrow", viewBox: "0 0 8 8", refX: 8, refY: 4, markerWidth: 6, markerHeight: 6, orient: "auto" };
   const picture = svg(
     "svg",
@@ -120,7 +120,9 @@ const registersView = {
       const hue = [...value].reduce((sum, character) => (sum * 31 + 67 * character.charCodeAt(0)) % 359, 0);
       const bar = { x: PADDING + place * COLUMN_WIDTH, y, width: COLUMN_WIDTH - 2, height: length, rx: 3 };
       chart.append(svg("rect", { ...bar, style: `--hue: ${hue}` }, svg("title", {}, `${value} in ${places[place]}`)));
-      chart.append(svg("text", { x: middleOf(place), y: y + 2 }, value.slice(0, Math.floor((length - 2) / 6))));
+      const room = Math.floor((length - 2) / 6);
+      const label = value.length <= room ? value : room > 3 ? `${value.slice(0, room - 1)}…` : "";
+      chart.append(svg("text", { x: middleOf(place), y: y + 2 }, label));
     }
 
     const code = html("div", "");

@@ -13,13 +13,13 @@ function listPasses(list) {
   const cells = (...texts) => texts.map((text, column) => html("span", column === 1 ? "traced" : "", text));
   /** @type {HTMLElement | null} */
   let fold = null;
-  return recording.stages.map(({ summary, size, milliseconds }, stage) => {
+  return recording.stages.map(({ names, summary, size, milliseconds }, stage) => {
     const { language } = listingOf(stage);
     if (stage === 0 || language !== listingOf(stage - 1).language) {
       list.append(html("h2", "", ...(stage === 0 ? cells(language, "", "size", "ms") : cells(language))));
     }
     const button = html("button", "", ...cells(stageNames[stage], "", `${size}`, stage ? milliseconds.toFixed(2) : ""));
-    button.title = summary;
+    button.title = `${names.join(" in ")}: ${summary}`;
     button.onclick = () => showPass(stage);
     fold = isEventful(stage) ? null : (fold ?? list.appendChild(html("details", "", html("summary", ""))));
     (fold ?? list).append(button);
@@ -65,7 +65,7 @@ function restore() {
   const wanted = (/** @type {Pane} */ pane, /** @type {string} */ key, /** @type {number} */ otherwise) => {
     const [, name, viewName] = /^(.*?)(?:\/(text|graph|rules|registers))?$/s.exec(address.get(key) ?? "") ?? [];
     pane.wantedView = VIEWS.find((view) => view.name.toLowerCase() === viewName) ?? textView;
-    return stages.findLast((stage) => [stageNames[stage], recording.stages[stage].pass].includes(name)) ?? otherwise;
+    return stages.findLast((stage) => [stageNames[stage], ...recording.stages[stage].names].includes(name)) ?? otherwise;
   };
   const last = stages.findLast(isEventful) ?? 0;
   const firstSsa = stages.find((stage) => stage < last && listingOf(stage).language === "ssa");

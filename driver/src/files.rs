@@ -119,8 +119,14 @@ pub fn write(path: &Path, bytes: &[u8], is_executable: bool, input: Option<&Path
         true => fs::write(path, bytes),
         false => replace(existing.as_deref().unwrap_or(path), bytes, is_executable),
     };
-    written
-        .map_err(|error| Error::Usage(format!("cannot write {}: {}", path.display(), error.kind())))
+    // The error's own words would name the temporary file.
+    written.map_err(|error| {
+        let why = match error.kind() {
+            io::ErrorKind::NotFound => "there is no such folder".into(),
+            kind => kind.to_string(),
+        };
+        Error::Usage(format!("cannot write {}: {why}", path.display()))
+    })
 }
 
 fn replace(path: &Path, bytes: &[u8], is_executable: bool) -> io::Result<()> {

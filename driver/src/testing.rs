@@ -183,7 +183,8 @@ pub fn debugging(registry: &Registry, path: &Path) -> Result<(), String> {
 
 /// Compares what `driver check --liveness` says of `source` with a golden file.
 pub fn liveness(registry: &Registry, source: &Source, golden: &Path) -> Result<(), String> {
-    let found = crate::commands::liveness::report(registry, &options_in("", &[], registry)?, source);
+    let found =
+        crate::commands::liveness::report(registry, &options_in("", &[], registry)?, source);
     compare(&found.map_err(|error| report::render(&error, Some(source), false))?, golden)
 }
 

@@ -184,7 +184,9 @@ impl<'a> Compiler<'a> {
     /// Runtime errors will name the file `source`.
     pub fn parse(&self, text: &Source, language: &str, source: Name) -> Result<AnyProgram> {
         let header = Header::new(language.into(), source);
-        Ok(self.registry.parser(language)?(&Dump::new(text, &header))?)
+        let mut dump = Dump::new(text, &header);
+        dump.instruction_set = self.target.instruction_set();
+        Ok(self.registry.parser(language)?(&dump)?)
     }
 
     /// Takes a stage through what is left of the default pipeline, without optimising.

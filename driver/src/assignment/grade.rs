@@ -16,6 +16,9 @@ use crate::{
     supervisor::{self, Limits},
 };
 
+/// The name of the part in which all passes run at once.
+const TOGETHER: &str = "together";
+
 /// The marks of one submission.
 #[derive(Serialize)]
 pub struct Grade {
@@ -50,18 +53,29 @@ pub fn grade(
     }
     let mut programs = suite::find(&assignment.programs(), registry)?;
     programs.retain(|program| !program.is_bytecode);
+    assignment.check_only(&programs)?;
     let mut grader =
         Grader { assignment, options, programs, jobs, limits, results, parts: Vec::new() };
 
-    let mut all = Vec::new();
+    let (mut all, mut is_complete) = (Vec::new(), true);
     for task in &assignment.tasks {
         let (words, check) = grader.submission(task);
-        let is_right = grader.test(task.name(), task.marks, &words, &check)?;
+        if !grader.is_handed_in(task, registry) {
+            let detail = "not handed in: register it, or name it with --use or --replace".into();
+            let (name, out_of) = (task.name().into(), task.most_marks());
+            grader.parts.push(Part { name, marks: 0, out_of, detail });
+            is_complete = false;
+            continue;
+        }
+        let is_right = grader.test(Some(task), &words, &check)?;
         grader.score(task, &words, is_right)?;
         all.extend(words.into_iter().filter(|_| check == Check::Behaves));
     }
-    if assignment.together > 0 {
-        grader.test("together", assignment.together, &all, &Check::Behaves)?;
+    if assignment.together > 0 && is_complete {
+        grader.test(None, &all, &Check::Behaves)?;
+    } else if assignment.together > 0 {
+        let (out_of, detail) = (assignment.together.into(), "every task must be handed in".into());
+        grader.parts.push(Part { name: TOGETHER.into(), marks: 0, out_of, detail });
     }
     let parts = grader.parts;
     let (marks, out_of) =
@@ -100,6 +114,14 @@ struct Grader<'a> {
 }
 
 impl Grader<'_> {
+    fn is_handed_in(&self, task: &Task, registry: &Registry) -> bool {
+        let mut given = self.options.r#use.iter().chain(&self.options.replace);
+        given.any(|(step, _)| step == task.subject().name())
+            || registry.pass(task.name()).is_ok()
+            || registry.pipeline(task.name()).is_ok()
+            || registry.analysis(task.name()).is_ok()
+    }
+
     /// The options that put in the student's work for a task, and how to judge it.
     fn submission(&self, task: &Task) -> (Vec<String>, Check) {
         let ours = task.subject().name();
@@ -128,9 +150,13 @@ impl Grader<'_> {
         users.chain(own.map(OsString::from)).collect()
     }
 
-    /// Gives each program an equal share of the marks, and says whether all passed.
-    fn test(&mut self, name: &str, marks: u32, words: &[String], check: &Check) -> Result<bool> {
-        let cases = self.programs.iter().filter_map(|program| {
+    /// Gives each program an equal share of the marks of a task, or of those for all together, and
+    /// says whether all passed.
+    fn test(&mut self, task: Option<&Task>, words: &[String], check: &Check) -> Result<bool> {
+        let (name, marks) =
+            task.map_or((TOGETHER, self.assignment.together), |it| (it.name(), it.marks));
+        let counted = self.programs.iter().filter(|it| task.is_none_or(|task| task.counts(it)));
+        let cases = counted.filter_map(|program| {
             let check = match (program.must_be_rejected(), check) {
                 (false, _) => check.clone(),
                 (true, Check::Behaves) => Check::Rejected,

@@ -10,7 +10,7 @@ use terrace_ir::{Diagnostic, Source, Span};
 use terrace_passes::{Error, Registry, Result};
 use toml::Spanned;
 
-use crate::{cli, files, job::Choice, score::Measure};
+use crate::{cli, files, job::Choice, score::Measure, suite::Program};
 
 /// The version of the format, and the newest that is read.
 const VERSION: u32 = 1;
@@ -53,6 +53,9 @@ pub struct Task {
     replaces: Option<Spanned<String>>,
     analysis: Option<Spanned<String>>,
     marks: u32,
+    /// If there are any, only the programs of these names earn its marks.
+    #[serde(default)]
+    only: Vec<Spanned<String>>,
     #[serde(default, rename = "goal")]
     goals: Vec<Goal>,
 }
@@ -141,6 +144,18 @@ impl Assignment {
         self.programs.get_ref().iter().map(|path| folder.join(path)).collect()
     }
 
+    /// Checks that each name in an `only` is that of a program.
+    fn check_only(&self, programs: &[Program]) -> Result<()> {
+        let mut names = self.tasks.iter().flat_map(|task| &task.only);
+        match names.find(|name| !programs.iter().any(|program| is_called(program, name))) {
+            Some(name) => {
+                let span = Span::new(name.span(), 0);
+                Err(Error::bad_file(self.file(), Diagnostic::new(span, "no program has this name")))
+            }
+            None => Ok(()),
+        }
+    }
+
     /// The name of its level's pipeline.
     pub fn level(&self) -> String {
         format!("O{}", self.level)
@@ -177,9 +192,18 @@ impl Task {
         }
     }
 
+    /// Whether the program earns any of its marks.
+    fn counts(&self, program: &Program) -> bool {
+        self.only.is_empty() || self.only.iter().any(|name| is_called(program, name))
+    }
+
     pub fn most_marks(&self) -> u64 {
         self.goals.iter().map(|goal| goal.marks).chain([self.marks]).map(u64::from).sum()
     }
+}
+
+fn is_called(program: &Program, name: &Spanned<String>) -> bool {
+    program.path.file_stem().is_some_and(|stem| stem == name.get_ref().as_str())
 }
 
 impl<'a> Subject<'a> {

@@ -10,7 +10,7 @@ use std::time::Duration;
 
 use indexmap::IndexSet;
 use serde::Serialize;
-use terrace_passes::{Error, Observer, Remark, Result, Stage, Step};
+use terrace_passes::{Error, Observer, Plan, Remark, Result, Stage, Step};
 
 use self::{changes::Identities, outline::Outline};
 use crate::{job::Job, report};
@@ -26,7 +26,7 @@ const SCRIPTS: [&str; 6] = [
 
 /// The program after every pass of a job.
 #[derive(Serialize)]
-pub struct Recording {
+pub struct Recording<'a> {
     file: String,
     options: String,
     /// What a faulty pass did, if one ended the job.
@@ -38,6 +38,8 @@ pub struct Recording {
     /// The input, and then each pass.
     stages: Vec<Run>,
     #[serde(skip)]
+    plan: &'a Plan,
+    #[serde(skip)]
     identities: Identities,
     #[serde(skip)]
     remarks: Vec<Remark>,
@@ -45,7 +47,8 @@ pub struct Recording {
 
 #[derive(Serialize)]
 struct Run {
-    pass: &'static str,
+    /// The pass, and then the groups that it is in.
+    names: Vec<&'static str>,
     summary: &'static str,
     size: usize,
     milliseconds: f64,
@@ -72,8 +75,8 @@ struct Listing {
     functions: Vec<Outline>,
 }
 
-impl Recording {
-    pub fn new(job: &Job) -> Self {
+impl<'a> Recording<'a> {
+    pub fn new(job: &'a Job) -> Self {
         let mut recording = Self {
             file: job.source.name().into(),
             options: format!("{} -{}", job.compiler.target().name(), job.compiler.level()),
@@ -81,10 +84,11 @@ impl Recording {
             texts: IndexSet::new(),
             listings: Vec::new(),
             stages: Vec::new(),
+            plan: &job.plan,
             identities: Identities::default(),
             remarks: Vec::new(),
         };
-        recording.add("input", "The program as it was given", &job.input, Duration::ZERO);
+        recording.add(vec!["input"], "The program as it was given", &job.input, Duration::ZERO);
         recording
     }
 
@@ -102,7 +106,13 @@ impl Recording {
         )
     }
 
-    fn add(&mut self, pass: &'static str, summary: &'static str, stage: &Stage, took: Duration) {
+    fn add(
+        &mut self,
+        names: Vec<&'static str>,
+        summary: &'static str,
+        stage: &Stage,
+        took: Duration,
+    ) {
         self.add_listing(stage);
         let remarks = self.remarks.drain(..).map(|remark| Explanation {
             function: remark.function.to_string(),
@@ -111,7 +121,7 @@ impl Recording {
             reasons: remark.reasons.into_iter().map(|it| (it.0.to_string(), it.1)).collect(),
         });
         self.stages.push(Run {
-            pass,
+            names,
             summary,
             size: stage.program.size(),
             milliseconds: took.as_micros() as f64 / 1e3,
@@ -143,14 +153,15 @@ impl Recording {
     }
 }
 
-impl Observer for Recording {
+impl Observer for Recording<'_> {
     fn remarks(&mut self) -> Option<&mut Vec<Remark>> {
         Some(&mut self.remarks)
     }
 
-    fn after(&mut self, _: usize, step: &Step, stage: &Stage, took: Duration) -> Result<()> {
+    fn after(&mut self, index: usize, step: &Step, stage: &Stage, took: Duration) -> Result<()> {
         let info = step.pass().info;
-        self.add(info.name, info.summary, stage, took);
+        let groups = self.plan.names_around(index).filter(|&name| name != info.name);
+        self.add([info.name].into_iter().chain(groups).collect(), info.summary, stage, took);
         Ok(())
     }
 }

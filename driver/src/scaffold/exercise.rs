@@ -127,7 +127,10 @@ fn pass(
     };
     let (modules, body) = match from == to {
         true => (from.into(), format!("// Your work goes here.\n        Ok({name})")),
-        false => (format!("{{{from}, {to}}}"), format!("todo!(\"lower {{{name}:?}}\")")),
+        false => (
+            format!("{{{from}, {to}}}"),
+            format!("panic!(\"your work goes here: lower {{{name}:?}}\")"),
+        ),
     };
     let code = format!(
         "//! {summary}.\n//!\n\

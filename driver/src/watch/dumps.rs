@@ -3,7 +3,7 @@
 use std::{path::Path, time::Duration};
 
 use similar::TextDiff;
-use terrace_passes::{Error, Result, Stage};
+use terrace_passes::{Error, Result, Stage, Step};
 
 use crate::{cli::DumpFormat, colour::Stream, facts, files, job::Job, json};
 
@@ -110,8 +110,8 @@ impl<'a> Dumps<'a> {
         Ok(dumps)
     }
 
-    pub fn record(&mut self, index: usize, pass: &'static str, stage: &Stage) -> Result<()> {
-        let format = self.job.options.dump_format;
+    pub fn record(&mut self, index: usize, step: &Step, stage: &Stage) -> Result<()> {
+        let (format, pass) = (self.job.options.dump_format, step.pass().info.name);
         if format == DumpFormat::Diff {
             for (before, (name, _)) in self.before.iter_mut().zip(&self.points) {
                 if self.job.plan.first_step_of(name) == Some(index) {
@@ -123,7 +123,8 @@ impl<'a> Dumps<'a> {
         if self.wants_all || format == DumpFormat::Diff {
             let before = std::mem::replace(&mut self.previous, stage.dump());
             let body = |text: &str| text.split_once('\n').map_or(0, |(header, _)| header.len());
-            let has_changed = before[body(&before)..] != self.previous[body(&self.previous)..];
+            let has_changed = step.pass().input != step.pass().output
+                || before[body(&before)..] != self.previous[body(&self.previous)..];
             let can_show = matches!(format, DumpFormat::Text | DumpFormat::Diff)
                 || facts::graph_of(stage).is_some();
             if self.wants_all && has_changed && can_show && !is_named {

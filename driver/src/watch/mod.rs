@@ -52,7 +52,7 @@ impl Observer for Watchers<'_> {
         self.other.after(index, step, stage, took)?;
         let pass = step.pass().info.name;
         self.timing.iter_mut().for_each(|timing| timing.record(pass, took, stage));
-        self.dumps.iter_mut().try_for_each(|dumps| dumps.record(index, pass, stage))?;
+        self.dumps.iter_mut().try_for_each(|dumps| dumps.record(index, step, stage))?;
         self.checks.iter_mut().try_for_each(|checks| checks.compare(step, stage))
     }
 }

@@ -68,7 +68,10 @@ impl Plan {
         skip: &[String],
         registry: &Registry,
     ) -> Result<Self> {
-        Self::flatten(pipeline, skip)?.checked(State::of(stage), skip, registry)
+        let mut plan = Self::flatten(pipeline, skip)?;
+        // The order is the caller's own, so a mistake in it is in none of the files.
+        plan.steps.iter_mut().for_each(|step| step.origin = None);
+        plan.checked(State::of(stage), skip, registry)
     }
 
     /// The steps that run, with their indices.
@@ -95,6 +98,11 @@ impl Plan {
     /// The index of the first step that runs for a pass or group.
     pub fn first_step_of(&self, reference: &str) -> Option<usize> {
         self.steps_of(reference).ok()?.find(|&index| self.steps[index].runs)
+    }
+
+    /// The names that take in the step at `index`: its pass's, and then those of its groups.
+    pub fn names_around(&self, index: usize) -> impl Iterator<Item = &'static str> {
+        self.mentions.iter().filter(move |(_, steps)| steps.contains(&index)).map(|it| it.0)
     }
 
     /// Leaves out all steps after a [point](Self::point_after), except to end a repeat.
@@ -234,6 +242,18 @@ fn adds_nothing(pass: &RegisteredPass, properties: &[Property]) -> bool {
     !establishes.is_empty() && establishes.iter().all(|property| properties.contains(property))
 }
 
+/// Whether some passes in a row take a program from one language to another.
+fn leads_to(from: &str, to: &str, registry: &Registry) -> bool {
+    let mut reached = vec![from];
+    let is_next = |pass: &RegisteredPass, reached: &[&str]| {
+        reached.contains(&pass.input) && !reached.contains(&pass.output)
+    };
+    while let Some(pass) = registry.passes().find(|pass| is_next(pass, &reached)) {
+        reached.push(pass.output);
+    }
+    reached.contains(&to)
+}
+
 /// What is known of the program between two steps.
 struct State {
     language: &'static str,
@@ -267,8 +287,7 @@ impl State {
                 "`{}` takes `{input}`, but here the program is `{}`",
                 info.name, self.language
             );
-            let is_past =
-                registry.passes().any(|pass| pass.input == input && pass.output == self.language);
+            let is_past = leads_to(input, self.language, registry);
             let makes_input = |pass: &RegisteredPass| pass.output == input && pass.input != input;
             return Err((
                 step,
