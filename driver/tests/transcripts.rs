@@ -83,7 +83,7 @@ fn transcript(path: &Path) -> Result<()> {
 
     let built = Path::new(DRIVER).parent().ok_or("the driver is in a folder")?;
     let usual = env::var_os("PATH").unwrap_or_default();
-    let own = [Path::new(PACKAGE).join("tests/tools"), built.into(), built.join("examples")];
+    let own = [Path::new(PACKAGE).join("tests/tools"), built.into()];
     let output = Command::new("bash")
         .arg(script)
         .current_dir(folder)

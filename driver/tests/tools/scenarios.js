@@ -65,8 +65,12 @@ const scenarios = {
     note("spills are marked", all("#right .spill").length > 0 && texts("#right .spill").every((text) => text.startsWith("slot")));
 
     /** @type {HTMLElement} */ (all("#source .view")[0]).focus();
-    ["Home", "ArrowDown", "ArrowDown", "ArrowDown", "ArrowUp", "["].forEach(press);
-    note("the keys lead to", /right=[^/]*|line=\d+/g[Symbol.match](location.hash));
+    ["Home", "ArrowDown", "ArrowDown", "ArrowDown", "ArrowUp"].forEach(press);
+    note("the arrows lead to", location.hash.match(/line=\d+/));
+    press("[");
+    note("a bracket leads away from regalloc", !location.hash.includes("regalloc"));
+    press("]");
+    note("and the other one back", location.hash.match(/right=[^&]*/));
 
     const paper = () => getComputedStyle(document.body).backgroundColor;
     const before = paper();
