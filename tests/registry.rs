@@ -1,20 +1,23 @@
 //! What must hold of everything that is registered.
 
+mod reference;
+
 use std::path::Path;
 
 use terrace::passes::{Compiler, Pipeline};
 use terrace_tests::REGISTRY;
 
 #[test]
-fn every_pass_has_a_golden_test() {
-    let has_case = |pass: &str| {
+fn every_pass_and_analysis_has_a_golden_test() {
+    let has_case = |folder: &String| {
         let mut files =
-            Path::new("../corpus/passes").join(pass).read_dir().into_iter().flatten().flatten();
+            Path::new("../corpus").join(folder).read_dir().into_iter().flatten().flatten();
         files.any(|file| file.path().extension().is_some_and(|extension| extension == "in"))
     };
-    let untested: Vec<_> =
-        REGISTRY.passes().map(|pass| pass.info.name).filter(|pass| !has_case(pass)).collect();
-    assert!(untested.is_empty(), "add a case under corpus/passes for {untested:?}");
+    let passes = REGISTRY.passes().map(|pass| format!("passes/{}", pass.info.name));
+    let analyses = REGISTRY.analyses().map(|analysis| format!("analyses/{}", analysis.name));
+    let untested: Vec<_> = passes.chain(analyses).filter(|folder| !has_case(folder)).collect();
+    assert!(untested.is_empty(), "add a case under corpus/ in {untested:?}");
 }
 
 #[test]
