@@ -185,15 +185,21 @@ impl<'a> Job<'a> {
 
     /// After an outside pass, spans point into its output and no longer into the source. So the
     /// built-in front end judges the source, and if it finds no mistake, the pass made one.
+    /// The same goes for a pass that `--use` puts in, except that its own messages are kept.
     pub fn blame(&self, error: Error) -> Error {
-        let commands = self.options.replace.iter().chain(&self.options.exec_after);
-        let first = commands.min_by_key(|(step, _)| self.plan.first_step_of(step));
+        let Options { replace, exec_after, r#use, .. } = self.options;
+        let edits = replace.iter().chain(exec_after).chain(r#use);
+        let first = edits.min_by_key(|(step, _)| self.plan.first_step_of(step));
         let (Error::Rejected(errors), Some((_, command))) = (&error, first) else { return error };
         let plain = self.options.built_in();
         let verdict =
             check_one(self.compiler.registry(), &plain, &Input::Text(self.source.clone()));
         let problem = format!("gave a program that is rejected: {}", errors[0].message);
-        verdict.err().unwrap_or_else(|| Error::fault(&**command, problem))
+        match verdict {
+            Ok(()) => Error::fault(&**command, problem),
+            Err(_) if replace.is_empty() && exec_after.is_empty() => error,
+            Err(in_source) => in_source,
+        }
     }
 
     /// Takes the result of the plan to the target's final form, if the plan stopped short of it.

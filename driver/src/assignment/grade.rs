@@ -214,9 +214,13 @@ impl Grader<'_> {
         let time = self.limits.time.saturating_mul(2 * self.programs.len() as u32);
         let finished = supervisor::run_driver(&arguments, None, Limits { time, ..self.limits })?;
         Ok(finished.status.and_then(|status| {
-            let report =
-                serde_json::from_slice::<Value>(&finished.output).ok().filter(|_| status == 0);
-            report.map(|mut report| report["totals"].take()).ok_or("`driver score` fails".into())
+            let mut report = serde_json::from_slice::<Value>(&finished.output).unwrap_or_default();
+            if status == 0 {
+                return Ok(report["totals"].take());
+            }
+            let mut rows = report["rows"].as_array().into_iter().flatten();
+            let problem = rows.find_map(|row| row["problem"].as_str()?.lines().next());
+            Err(problem.unwrap_or("`driver score` fails").trim_start_matches("error: ").into())
         }))
     }
 }

@@ -92,7 +92,10 @@ impl Campaign<'_> {
         let meant = match self.plain.meaning(&source, &case.input, self.plain.options.budget) {
             Ok(meaning) => meaning.expect("a random program has a `main`").outcome,
             Err(error) => {
-                return Ok(Verdict { finding: found(None, Failure::of(error, &source)), ..verdict });
+                return Ok(Verdict {
+                    finding: found(None, Failure::of(error, &source)),
+                    ..verdict
+                });
             }
         };
         if let Ending::Broken(why) = &meant.ending {
