@@ -5,6 +5,7 @@ mod edge_cases;
 mod interp;
 mod jvm;
 mod legalize;
+mod llvm;
 mod mips;
 pub mod process;
 mod register;
@@ -30,4 +31,5 @@ pub fn register(registry: &mut Registry) {
     jvm::register(registry);
     yaoocai::register(registry);
     toi::register(registry);
+    llvm::register(registry);
 }

@@ -21,6 +21,7 @@ mod save_roots;
 pub mod select;
 
 pub(crate) use opcodes::opcodes;
+pub use save_roots::finds_room;
 use terrace_ir::{
     Operation, Type,
     machine::{InstructionSet, Operand, Physical, Role},
