@@ -117,6 +117,9 @@ pub struct Build {
     /// Stop at an object file
     #[arg(short = 'c')]
     pub object: bool,
+    /// Print text for the Javalette course's tester, and answer it with OK or ERROR
+    #[arg(long, value_name = "BACKEND", conflicts_with = "object")]
+    pub course: Option<commands::course::Backend>,
 }
 
 /// The options that every command takes.
@@ -252,13 +255,17 @@ fn pair(text: &str) -> Result<(String, String), &'static str> {
 
 /// Reads this process's arguments, or exits with the usage.
 pub fn parse(registry: &Registry) -> Arguments {
-    if std::env::args_os().len() == 1 && std::io::stdin().is_terminal() {
+    let mut words: Vec<_> = std::env::args_os().collect();
+    if let Some(option) = words.first().and_then(|program| commands::course::option_of(program)) {
+        words.insert(1, option.into());
+    }
+    if words.len() == 1 && std::io::stdin().is_terminal() {
         eprintln!(
             "Usage: driver [COMMAND] [FILE] [OPTIONS]\n\n{EXAMPLES}\n\n`driver --help` has the rest."
         );
         std::process::exit(crate::report::USAGE.into());
     }
-    parse_from(std::env::args_os(), registry).unwrap_or_else(|error| error.exit())
+    parse_from(words, registry).unwrap_or_else(|error| error.exit())
 }
 
 /// Reads a command line, whose first word is the program's name.
@@ -270,7 +277,7 @@ pub fn parse_from(
     let matches = command.try_get_matches_from_mut(words)?;
     let mut arguments = Arguments::from_arg_matches(&matches)?;
     if arguments.command.is_some() && arguments.build != Build::default() {
-        let message = "a file, `-o`, `-S` and `-c` go after the command";
+        let message = "a file, `-o`, `-S`, `-c` and `--course` go after the command";
         return Err(command.error(clap::error::ErrorKind::ArgumentConflict, message));
     }
     arguments.options.settings = settings(&matches, registry);

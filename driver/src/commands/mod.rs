@@ -3,6 +3,7 @@
 mod build;
 mod bytecode;
 mod check;
+pub mod course;
 pub mod debug;
 mod explore;
 pub mod fuzz;
@@ -22,7 +23,7 @@ use terrace_ir::{Name, Source};
 use terrace_passes::{Error, Registry, Result};
 
 use crate::{
-    cli::{self, Arguments, Command, Options},
+    cli::{self, Arguments, Build, Command, Options},
     colour, files,
     input::Input,
     job::Choice,
@@ -38,6 +39,9 @@ pub fn obey(arguments: Arguments, registry: &Registry) -> u8 {
     let status =
         |result: Result<()>| result.map_or_else(|error| report::error(&error, None), |()| 0);
     match arguments.command.unwrap_or(Command::Build(arguments.build)) {
+        Command::Build(request @ Build { course: Some(backend), .. }) => {
+            course::answer(registry, options, request, backend)
+        }
         Command::Build(request) => with_source(request.file.as_deref(), |source| {
             build::build(registry, options, &request, source).map(|()| 0)
         }),
