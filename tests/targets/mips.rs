@@ -42,6 +42,17 @@ fn a_small_program_needs_no_options_and_its_text_stays_text() {
 }
 
 #[test]
+fn garbage_and_a_runtime_error_need_no_options_either() {
+    let text = "int main() {
+        int left = 200;
+        while (true) { int[] garbage = new int[left * 25]; printInt(garbage.length / left); left--; }
+        return 0;
+    }";
+    let assembly = assert_runs(compiler("mips", "O0"), text, "");
+    assert_same(&by_hand(&assembly, &[], ""), &meaning(text, ""));
+}
+
+#[test]
 fn long_branches_reach_and_the_first_line_has_the_options_for_long_code() {
     let text = long_loop(6000);
     let assembly = assert_runs(compiler("mips", "O0"), &text, "3");

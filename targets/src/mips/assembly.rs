@@ -63,6 +63,11 @@ impl Lines {
     pub fn push(&mut self, origin: u32, text: String) {
         self.0.push((origin, text));
     }
+
+    /// Leaves out the last line if it only jumps to `label`, which is to come next.
+    pub fn drop_jump_to(&mut self, label: Name) {
+        self.0.pop_if(|(_, text)| text.split_whitespace().eq(["j", label.as_str()]));
+    }
 }
 
 impl Assembly {

@@ -10,7 +10,7 @@ use indexmap::IndexMap;
 use jumps::{Code, Label};
 use rustc_hash::{FxBuildHasher, FxHashSet};
 use terrace_ir::{
-    Constant, Diagnostic, FAILURE_HANDLER, Name, Span, index_of,
+    Constant, Diagnostic, FAILURE_HANDLER, Name, Span, cause, index_of,
     machine::{Block, BlockId, Function, Machine},
     text::Header,
 };
@@ -165,7 +165,10 @@ impl Emitter<'_> {
             let handler = self.callee(FAILURE_HANDLER.into());
             let handler = handler.map_err(|why| Diagnostic::new(Span::NONE, why))?;
             self.code.add("la", format!("$a1, {text}"));
-            self.code.add("move", "$sp, $fp".into());
+            // `sp` may be far below the limit, where the frame did not fit.
+            if cause == cause::STACK_OVERFLOW {
+                self.code.add("move", "$sp, $fp".into());
+            }
             self.code.add("move", "$fp, $zero".into());
             self.code.add("jal", handler.to_string());
             self.finish(symbol);
@@ -175,8 +178,10 @@ impl Emitter<'_> {
 
     /// Writes the present code under the name of `symbol`.
     fn finish(&mut self, symbol: Symbol) {
+        let name = self.symbols.name(symbol);
+        self.lines.drop_jump_to(name);
         self.lines.push(0, String::new());
-        self.lines.push(0, format!("{}:", self.symbols.name(symbol)));
+        self.lines.push(0, format!("{name}:"));
         let mut shown = 0;
         for (line, text) in std::mem::take(&mut self.code).into_lines(&mut self.label_count) {
             if line != 0 && std::mem::replace(&mut shown, line) != line {
