@@ -2,6 +2,7 @@
 
 mod jvm;
 mod mips;
+mod runtime;
 
 use std::{process::Command, time::Duration};
 
