@@ -52,7 +52,8 @@ impl<'a> Checks<'a> {
         let dump = stage.dump();
         let text = dump.split_once('\n').map_or("", |(_, body)| body);
         let is_same_language = step.pass().input == step.pass().output;
-        if std::mem::replace(&mut self.last_text, text.into()) == text && is_same_language {
+        let is_same_text = std::mem::replace(&mut self.last_text, text.into()) == text;
+        if is_same_text && is_same_language && self.standard.is_some() {
             return Ok(());
         }
 
@@ -94,6 +95,9 @@ impl<'a> Checks<'a> {
     }
 
     fn evaluate(&mut self, stage: &Stage) -> Result<Option<Outcome>> {
+        if !self.job.compiler.has_meaning(stage) {
+            return Ok(None);
+        }
         let image = self.job.compiler.image(&stage.program)?;
         Ok(image.filter(|image| image.has_entry()).map(|image| {
             let (mut output, mut errors) = (Vec::new(), Vec::new());
