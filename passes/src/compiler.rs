@@ -22,6 +22,7 @@ pub struct Compiler<'a> {
     target: &'a dyn Target,
     level: Name,
     is_debugging: bool,
+    pub(crate) needs_main: bool,
     settings: Vec<(&'static str, String)>,
     load: Load<'a>,
     cache: Arc<Mutex<IndexMap<TypeId, Arc<dyn Any + Send + Sync>>>>,
@@ -59,6 +60,7 @@ impl<'a> Compiler<'a> {
             target: registry.target(target)?,
             level: Name::new("O2"),
             is_debugging: false,
+            needs_main: false,
             settings: Vec::new(),
             load: &|path| Err(format!("cannot read {path}: this compiler was given no files")),
             cache: Arc::default(),
@@ -73,6 +75,11 @@ impl<'a> Compiler<'a> {
     /// Keeps names and lines for a debugger, and does not optimise: `-g`.
     pub fn with_debugging(self) -> Self {
         Self { is_debugging: true, ..self.with_level("O0") }
+    }
+
+    /// Rejects a source without `main` even if its language allows one, since it is to be run.
+    pub fn require_main(&mut self) {
+        self.needs_main = true;
     }
 
     /// Gives a value to a [`Setting`]. A flag takes the empty one.

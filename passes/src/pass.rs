@@ -57,6 +57,8 @@ pub struct Info {
     pub establishes: &'static [Property],
     /// What may no longer hold. The rest is kept, as long as the language stays the same.
     pub breaks: &'static [Property],
+    /// Whether programs mean something else without it, so that it cannot be skipped.
+    pub gives_meaning: bool,
     /// The options that a pipeline may give it.
     pub parameters: &'static [Parameter],
     /// A small program in its input language that it changes. The header line may be left out.
@@ -72,6 +74,7 @@ impl Info {
             needs: &[],
             establishes: &[],
             breaks: &[],
+            gives_meaning: false,
             parameters: &[],
             example: "",
         }
@@ -90,6 +93,11 @@ impl Info {
     /// Sets what may no longer hold.
     pub const fn breaks(self, breaks: &'static [Property]) -> Self {
         Self { breaks, ..self }
+    }
+
+    /// Marks it as part of what a source language means.
+    pub const fn gives_meaning(self) -> Self {
+        Self { gives_meaning: true, ..self }
     }
 
     /// Sets the options that a pipeline may give.

@@ -29,6 +29,9 @@ pub fn build(
         let dump = Artifact::File("", watch::show(&job, &job.run()?.stage)?.into_bytes());
         return files::deliver(dump, output.or(Some("-".as_ref())), input);
     }
+    if !request.text && !request.object {
+        job.compiler.require_main();
+    }
     let stage = job.finish(job.run()?.stage)?;
     let form = match request {
         Build { text: true, .. } => Form::Text,

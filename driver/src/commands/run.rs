@@ -21,12 +21,17 @@ pub fn run(registry: &Registry, options: &Options, input: &Input) -> Result<u8> 
 }
 
 fn compile_and_run(registry: &Registry, options: &Options, source: &Source) -> Result<u8> {
-    let job = Job::new(registry, options, source)?;
+    let job_for = |options| {
+        let mut job = Job::new(registry, options, source)?;
+        job.compiler.require_main();
+        Ok::<_, Error>(job)
+    };
+    let job = job_for(options)?;
     let Err(obstacle) = job.compiler.target().check_runnable(&job.compiler) else {
         return execute(&job);
     };
     let evaluated = Options { target: Some("interp".into()), ..options.clone() };
-    match (Job::new(registry, &evaluated, source), &obstacle) {
+    match (job_for(&evaluated), &obstacle) {
         (Ok(fallback), Error::Usage(why))
             if !job.is_target_chosen && own_passes(&fallback) == own_passes(&job) =>
         {

@@ -119,6 +119,10 @@ impl Plan {
         plan.repeats.retain(|repeat| !repeat.steps.is_empty());
         for name in skip {
             for range in plan.mentions_of(name)? {
+                if plan.steps[range.clone()].iter().any(|step| step.pass.info.gives_meaning) {
+                    let why = "the program would mean something else";
+                    return Err(Error::Usage(format!("cannot skip `{name}`: {why}")));
+                }
                 plan.steps[range].iter_mut().for_each(|step| step.runs = false);
             }
         }

@@ -24,6 +24,7 @@ impl Pass for CopyArrays {
     type Input = Surface;
     type Output = Surface;
     const INFO: Info = Info::new("copy-arrays", "Copies easy's arrays where sharing would show")
+        .gives_meaning()
         .example(
             "fn cleared(a: int[], b: int[]) -> int[] {
                let old: int[] = a;

@@ -17,6 +17,7 @@ impl Pass for FormatJoinedValues {
     type Output = Surface;
     const INFO: Info =
         Info::new("format-joined-values", "Makes text of the operands of easy's `§`")
+            .gives_meaning()
             .example(r#"fn route(n: int) -> string { return "Route " ++ n; }"#);
 
     fn run(&self, program: Surface, _: &Context) -> Result<Surface> {

@@ -28,6 +28,7 @@ impl Pass for DeclareResults {
     type Output = Surface;
     const INFO: Info = Info::new("declare-results", "Declares Oak's `ret_TYPE` variables")
         .establishes(&[RESULTS_DECLARED])
+        .gives_meaning()
         .example("fn twice(n: int) -> int { add(n, n); return ret_int; }");
 
     fn run(&self, mut program: Surface, _: &Context) -> Result<Surface> {

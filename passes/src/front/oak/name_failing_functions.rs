@@ -23,6 +23,7 @@ impl FunctionPass for NameFailingFunctions {
         "Adds the function's name to Oak's runtime errors",
     )
     .establishes(&[FAILURES_NAMED])
+    .gives_meaning()
     .example(
         r#"fn halve(n: i32) -> i32 { $check["assertion failed"](n % 2 == 0); return n / 2; }"#,
     );

@@ -21,6 +21,7 @@ impl FunctionPass for StoreResults {
     type Output = Typed;
     const INFO: Info = Info::new("store-results", "Makes each of Oak's calls set a `ret_TYPE`")
         .establishes(&[RESULTS_STORED])
+        .gives_meaning()
         .example(
             "fn seven() -> i32 { return 7; }
              fn main() -> i32 { let ret_int: i32 = 0; seven(); return ret_int; }",

@@ -19,6 +19,7 @@ impl Pass for NumberTruthValues {
     type Input = Surface;
     type Output = Surface;
     const INFO: Info = Info::new("number-truth-values", "Makes Toi's truth values numbers")
+        .gives_meaning()
         .example("fn f(n: int) -> int { if n { return n < 9; } return 0; }");
 
     fn run(&self, program: Surface, _: &Context) -> Result<Surface> {

@@ -6,17 +6,23 @@
 use rustc_hash::FxHashSet;
 use terrace_ir::{
     Name,
-    surface::{BinaryOperator, Block, Expression, ExpressionId, Node, Statement, Surface},
+    surface::{
+        BinaryOperator, Block, Expression, ExpressionId, Node, Statement, StatementId, Surface,
+    },
 };
 
 use crate::{Context, Info, Pass, Result};
 
 pub struct ReverseOperands;
 
+/// What the name of a saved operand has before its number.
+const SAVED: &str = "the-operand";
+
 impl Pass for ReverseOperands {
     type Input = Surface;
     type Output = Surface;
     const INFO: Info = Info::new("reverse-operands", "Evaluates Toi's operands from right to left")
+        .gives_meaning()
         .example("fn difference() -> int { return first() - second(); }");
 
     fn run(&self, mut program: Surface, _: &Context) -> Result<Surface> {
@@ -43,17 +49,7 @@ impl Pass for ReverseOperands {
         for node in nodes {
             match node {
                 Node::Expression(id) if !continued.contains(&id) => reverser.expression(id),
-                Node::Statement(id) => {
-                    let span = reverser.program.span_of_statement(id);
-                    if let Statement::Assign(place, value) = reverser.program[id]
-                        && let Expression::Field(object, _) = reverser.program[place]
-                        && let Some(mut block) = reverser.save(&[value, object])
-                    {
-                        let assignment = Statement::Assign(place, value);
-                        block.push(reverser.program.add_statement(assignment, span));
-                        reverser.program[id] = Statement::Block(None, block);
-                    }
-                }
+                Node::Statement(id) => reverser.statement(id),
                 Node::Expression(_) => {}
             }
         }
@@ -76,6 +72,17 @@ struct Reverser<'a> {
 }
 
 impl Reverser<'_> {
+    fn statement(&mut self, id: StatementId) {
+        if let Statement::Assign(place, value) = self.program[id]
+            && let Expression::Field(object, _) = self.program[place]
+            && let Some(mut block) = self.save(&[value, object])
+        {
+            let span = self.program.span_of_statement(id);
+            block.push(self.program.add_statement(Statement::Assign(place, value), span));
+            self.program[id] = Statement::Block(None, block);
+        }
+    }
+
     fn expression(&mut self, id: ExpressionId) {
         let (program, mut operands) = (&*self.program, Vec::new());
         if let Expression::Call(callee, arguments) = &program[id] {
@@ -108,8 +115,11 @@ impl Reverser<'_> {
     /// If the order of `operands` could show, makes all but the last of them variables, and gives
     /// the statements that set those in this order.
     fn save(&mut self, operands: &[ExpressionId]) -> Option<Block> {
-        let varies = |id: &ExpressionId| {
-            self.acting.contains(id) || !matches!(self.program[*id], Expression::Literal(_))
+        let varies = |id: &ExpressionId| match self.program[*id] {
+            Expression::Literal(_) => self.acting.contains(id),
+            // A dump may have been through this pass already.
+            Expression::Name(name) => !name.starts_with(SAVED),
+            _ => true,
         };
         let mut varying: Vec<_> = operands.iter().copied().filter(varies).collect();
         if varying.len() < 2 || !varying.iter().any(|id| self.acting.contains(id)) {
@@ -119,7 +129,7 @@ impl Reverser<'_> {
         let mut block = Block::new();
         for id in varying {
             self.saved += 1;
-            let name = Name::from(format!("the-operand{}", self.saved));
+            let name = Name::from(format!("{SAVED}{}", self.saved));
             let value = std::mem::replace(&mut self.program[id], Expression::Name(name));
             let value = self.program.add_expression(value, self.program.span_of(id));
             self.program.bind(name, None, value, &mut block);

@@ -32,11 +32,15 @@ impl Pass for CheckTypes {
     fn run(&self, program: Surface, context: &Context) -> Result<Typed> {
         let language = context.dialect.map(|name| context.registry().source_language(&name));
         let (dialect, prelude) = match language.transpose()? {
-            Some(language) => (language.dialect(), read_prelude(language.prelude(), context)?),
-            None => (&Dialect::PLAIN, Surface::default()),
+            Some(language) => {
+                let mut dialect = *language.dialect();
+                dialect.needs_main |= context.needs_main;
+                (dialect, read_prelude(language.prelude(), context)?)
+            }
+            None => (Dialect::PLAIN, Surface::default()),
         };
         let mut errors = Vec::new();
-        let mut environment = Environment::new(&program, &prelude, dialect, context, &mut errors);
+        let mut environment = Environment::new(&program, &prelude, &dialect, context, &mut errors);
         let (mut functions, entry) = check_bodies(&environment, &mut errors);
         if !errors.is_empty() {
             // Desugaring may have written a piece of the source twice.

@@ -22,6 +22,7 @@ impl Pass for BindBuiltIns {
     type Output = Surface;
     const INFO: Info =
         Info::new("bind-built-ins", "Matches YAOOCAI's numbered built-ins with the prelude's")
+            .gives_meaning()
             .example(
                 "fn show(n: integer) inline { vm-func1(n); }
                  fn never-called() inline { vm-func9123(); }",

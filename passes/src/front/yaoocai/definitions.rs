@@ -76,6 +76,8 @@ impl Parser<'_> {
         if let Some(first) = first_function {
             return Err(Diagnostic::new(start, "built-ins are declared before all functions")
                 .related(first, "move it above this"));
+        } else if function.name.name == "main" {
+            return Err(Diagnostic::new(function.name.span, "`main` cannot be a built-in"));
         }
 
         let callee = self.add(Expression::Name(format!("{PREFIX}{index}").into()), origin);

@@ -126,6 +126,8 @@ impl Writer<'_> {
     fn top_level(&mut self) -> Emitted<Vec<Instruction>> {
         self.span = Span::NONE;
         let declarations = self.names.typing.declarations();
+        let entry = self.names.typing.signature(declarations.entry);
+        entry.map_err(|why| Diagnostic::new(Span::NONE, why + " to start with"))?;
         let mut done = 0;
         let mut parts = Vec::new();
         // Defining one thing may name another, which must then be defined before it.

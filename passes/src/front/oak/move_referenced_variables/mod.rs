@@ -38,7 +38,7 @@ impl Pass for MoveReferencedVariables {
     const INFO: Info =
         Info::new("move-referenced-variables", "Puts the variables given to `get_ref` into linear memory")
             .establishes(&[REFERENCES_IN_MEMORY])
-            .example(
+            .gives_meaning().example(
                 "tuple pointer { start: i32  size: i32 }
                  fn prelude::get_ref-int(variable: i32) -> (pointer) inline { return $make-tuple[pointer](0, -1); }
                  fn main() -> i32 { let n: i32 = 7; let p: (pointer) = prelude::get_ref-int(n); return n; }",

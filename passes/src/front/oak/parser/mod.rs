@@ -59,7 +59,7 @@ impl Parser<'_> {
         if self.cursor.at_line_start() {
             return Ok(());
         }
-        let help = match &self.cursor.text_of(self.cursor.peek())[..] {
+        let help = match self.cursor.text() {
             ";" => "a statement ends with its line",
             "_if" => "put the `_if` on a line of its own, and give it an `_end` of its own",
             _ => {

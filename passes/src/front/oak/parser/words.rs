@@ -9,7 +9,7 @@ use terrace_ir::{
 use super::Parser;
 use crate::front::{
     oak::{VALUE_TYPES, result_type_of},
-    syntax::integer,
+    syntax::{ESCAPES, integer},
 };
 
 const KEYWORDS: [&str; 6] = ["_function", "_return", "_if", "_else", "_while", "_end"];
@@ -25,8 +25,6 @@ pub const LEXICON: Lexicon = {
     lexicon.word = word;
     lexicon
 };
-
-const ESCAPES: &[(char, char)] = &[('n', '\n'), ('r', '\r'), ('t', '\t'), ('\\', '\\'), ('"', '"')];
 
 fn word(text: &str) -> usize {
     let end = text.find(|c: char| !c.is_ascii_alphanumeric() && c != '_').unwrap_or(text.len());
