@@ -107,7 +107,7 @@ impl Range {
         if least <= most { Self { least, most, skips_zero, low_zeros } } else { self }
     }
 
-    pub(super) fn without(self, number: i64) -> Self {
+    pub(crate) fn without(self, number: i64) -> Self {
         let least = self.least() + i64::from(self.least() == number);
         let most = self.most() - i64::from(self.most() == number);
         self.meet(Self { skips_zero: number == 0, ..Self::between(least, most) })

@@ -103,9 +103,11 @@ impl CallGraph {
     }
 
     /// The groups of nodes that all call each other, each after the groups that it calls.
+    /// A group is sorted.
     pub fn callees_first(&self) -> Vec<Vec<usize>> {
-        let groups = kosaraju_scc(&self.graph).into_iter();
-        groups.map(|group| group.into_iter().map(NodeIndex::index).collect()).collect()
+        let mut groups = kosaraju_scc(&self.graph);
+        groups.iter_mut().for_each(|group| group.sort_unstable());
+        groups.into_iter().map(|group| group.into_iter().map(NodeIndex::index).collect()).collect()
     }
 
     /// Whether one of those groups has a cycle.

@@ -118,7 +118,18 @@ fn bypass_empty_blocks(function: &mut Function) {
             }
         }
         fold_branch(&mut terminator);
+        pass_outcome(&mut terminator);
         function[block].terminator = terminator;
+    }
+}
+
+/// An edge that passes the condition of its own branch passes a constant, which needs no register.
+fn pass_outcome(terminator: &mut Terminator) {
+    let Terminator::Branch(condition, edges) = terminator else { return };
+    for (edge, holds) in edges.iter_mut().zip([true, false]) {
+        for argument in edge.arguments.iter_mut().filter(|argument| *argument == condition) {
+            *argument = Constant::Bool(holds).into();
+        }
     }
 }
 

@@ -61,11 +61,18 @@ impl LoopNest {
             return;
         }
         let preheader = function.add_block();
-        for parameter in function[header].parameters.clone() {
-            let copy = function.values.alloc(function[parameter]);
-            function[preheader].parameters.push(copy);
-        }
-        let arguments = function[preheader].parameters.iter().copied().map(Operand::from).collect();
+        let arguments = if entries().count() == 1 {
+            // A parameter would hide a constant that the loop starts from.
+            let mut edges = function[first].terminator.edges_mut().iter_mut();
+            let edge = edges.find(|edge| edge.target == header).expect("it is a predecessor");
+            std::mem::take(&mut edge.arguments)
+        } else {
+            for parameter in function[header].parameters.clone() {
+                let copy = function.values.alloc(function[parameter]);
+                function[preheader].parameters.push(copy);
+            }
+            function[preheader].parameters.iter().copied().map(Operand::from).collect()
+        };
         function[preheader].terminator = Terminator::Jump(Edge { target: header, arguments });
         function[preheader].span = function[header].span;
         entries().for_each(|&entry| redirect(function, entry, header, preheader));

@@ -1,14 +1,19 @@
 //! Removes a computation, a read, a check or a pure call that repeats one on every path to it.
 //!
 //! Each place in the heap has a version, which a write to it changes. Two reads are the same if
-//! their operands and versions are, and a write tells what the next read will find.
+//! their operands and versions are, and a write tells what the next read will find. Likewise a
+//! branch or a check tells what its condition is from there on, and constants are folded on the way.
 
 use std::{any::Any, collections::hash_map::Entry};
 
 use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 use terrace_ir::{
-    Declarations, Effect, Operation, Table,
-    graph::{Block, BlockId, Function, Instruction, Operand, Operands, Ssa, Substitution},
+    Constant, Declarations, Effect, Operation, Table,
+    graph::{
+        Block, BlockId, Function, Instruction, Operand, Operands, Ssa, Substitution, Terminator,
+        Value,
+    },
     index_of,
 };
 
@@ -16,6 +21,7 @@ use super::{Location, PlaceSet, Places};
 use crate::{
     FunctionContext, FunctionPass, Info, Result,
     analysis::{Dominators, Facts, Loops, Predecessors},
+    optimise::control::fold_branch,
 };
 
 pub struct ReuseValues;
@@ -43,7 +49,7 @@ impl FunctionPass for ReuseValues {
         // Arithmetic alone is left to `egraph`, which shares it too.
         let is_other = |it: &Instruction| match places.effect(&function, it) {
             Effect::Pure | Effect::Guarded => {
-                matches!(it.operation, Operation::Length | Operation::Cast(_))
+                matches!(it.operation, Operation::Length | Operation::Cast(_)) || fold(it).is_some()
             }
             Effect::Checks => places.is_pure_call(it),
             effect => effect == Effect::Reads,
@@ -59,6 +65,7 @@ impl FunctionPass for ReuseValues {
             versions_at_end: Table::filled(&function.blocks, Vec::new()),
             last_version: 0,
             known: FxHashMap::default(),
+            truths: Table::filled(&function.values, None),
             substitution: Substitution::new(&function),
             dominators: &dominators,
             declarations: context.declarations(),
@@ -66,11 +73,18 @@ impl FunctionPass for ReuseValues {
         };
         for &block in dominators.preorder() {
             reuser.enter(block, &predecessors, &loops);
+            if let [source] = predecessors[block]
+                && let Terminator::Branch(condition, [yes, _]) = &function[source].terminator
+            {
+                reuser.assume(*condition, yes.target == block, block);
+            }
             let mut instructions = std::mem::take(&mut function[block].instructions);
             instructions.retain_mut(|instruction| !reuser.repeats(&function, block, instruction));
             function[block].instructions = instructions;
+            function[block].terminator.operands_mut().for_each(|it| reuser.update(it, block));
             reuser.versions_at_end[block].clone_from(&reuser.versions);
         }
+        function.blocks.values_mut().for_each(|block| fold_branch(&mut block.terminator));
         reuser.substitution.apply(&mut function);
         Ok(function)
     }
@@ -89,6 +103,8 @@ struct Reuser<'a> {
     last_version: u32,
     /// The result of each thing that has been done, and the last block to do it.
     known: FxHashMap<Key, (BlockId, Option<Operand>)>,
+    /// What each condition is known to be, and the last block from which on that is so.
+    truths: Table<Value, Option<(BlockId, bool)>>,
     substitution: Substitution,
 }
 
@@ -113,8 +129,29 @@ impl Reuser<'_> {
         }
     }
 
+    fn assume(&mut self, condition: Operand, holds: bool, block: BlockId) {
+        condition.as_value().inspect(|&condition| self.truths[condition] = Some((block, holds)));
+    }
+
+    fn update(&mut self, operand: &mut Operand, block: BlockId) {
+        *operand = self.substitution.resolve(*operand);
+        if let Some((since, holds)) = operand.as_value().and_then(|value| self.truths[value])
+            && self.dominators.dominates(since, block)
+        {
+            *operand = Constant::Bool(holds).into();
+        }
+    }
+
     fn repeats(&mut self, function: &Function, block: BlockId, it: &mut Instruction) -> bool {
-        it.operands.iter_mut().for_each(|operand| *operand = self.substitution.resolve(*operand));
+        it.operands.iter_mut().for_each(|operand| self.update(operand, block));
+        if let Operation::Check(_) = it.operation {
+            self.assume(it.operands[0], true, block);
+            return it.operands[0] == Constant::Bool(true).into();
+        }
+        if let Some((result, constant)) = it.result.zip(fold(it)) {
+            self.substitution.replace(result, constant.into());
+            return true;
+        }
         if let (Operation::Cast(_), Some(result)) = (it.operation, it.result)
             && self.declarations.fits(function.type_of(it.operands[0]), function[result].ty)
         {
@@ -173,4 +210,10 @@ impl Reuser<'_> {
     fn version(&self, function: &Function, instruction: &Instruction) -> Option<u32> {
         self.places.number(function, instruction).map(|place| self.versions[place])
     }
+}
+
+fn fold(instruction: &Instruction) -> Option<Constant> {
+    instruction.operands.first()?.as_constant()?;
+    let operands = instruction.operands.iter().map(|operand| operand.as_constant());
+    instruction.operation.fold(&operands.collect::<Option<SmallVec<[_; 3]>>>()?)
 }

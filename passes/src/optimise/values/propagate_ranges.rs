@@ -43,13 +43,20 @@ impl Pass for PropagateRanges {
     fn run(&self, mut program: Ssa, context: &Context) -> Result<Ssa> {
         let graph = CallGraph::new(&program);
         let mut arguments = Arguments { graph: &graph, ranges: vec![None; graph.len()] };
-        let methods = program.functions.len()..graph.len();
-        for node in graph.roots().iter().copied().chain(methods.flat_map(|it| graph.callees(it))) {
-            arguments.give_up(node, &program);
+        for node in (program.functions.len()..graph.len()).flat_map(|it| graph.callees(it)) {
+            // `call-method` may pass anything, except that its receiver has been checked.
+            let mut ranges = anything(&program.functions[node]);
+            ranges[0] = ranges[0].without(0);
+            arguments.ranges[node] = Some(ranges);
         }
+        graph.roots().iter().for_each(|&node| arguments.give_up(node, &program));
         for group in graph.callees_first().iter().rev() {
-            if group.len() > 1 {
-                group.iter().for_each(|&node| arguments.give_up(node, &program));
+            // Some of the calls round a cycle are seen only after their callees.
+            let callers = group.iter().filter(|&&node| node < program.functions.len());
+            for callee in callers.filter(|_| group.len() > 1).flat_map(|&it| graph.callees(it)) {
+                if group.binary_search(&callee).is_ok() {
+                    arguments.give_up(callee, &program);
+                }
             }
             for &node in group {
                 let Some(function) = program.functions.get_mut(node) else { continue };
