@@ -5,11 +5,14 @@
 
 mod assembly;
 mod emit;
+mod fold_indices;
 mod frame;
 mod opcodes;
 mod peephole;
 mod registers;
 mod select;
+mod split_ranges;
+mod vectorise;
 
 use std::{path::PathBuf, process::Command};
 
@@ -25,9 +28,12 @@ const CC: Tool = Tool::new("cc", "CC", "gcc");
 
 pub fn register(registry: &mut Registry) {
     registry.add_target(X86);
+    registry.add_function_pass(fold_indices::FoldIndices);
     registry.add_function_pass(select::Select);
+    registry.add_function_pass(split_ranges::SplitRanges);
     registry.add_function_pass(frame::AddFrame);
     registry.add_function_pass(peephole::Peephole);
+    registry.add_function_pass(vectorise::Vectorise);
     registry.add_pass(emit::Emit).add_setting(emit::SYNTAX);
 }
 

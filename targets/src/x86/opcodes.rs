@@ -124,6 +124,31 @@ opcodes! {
     MovqIn: op("movq-in", "W r"), loads(Q, Q, Movq_xmm_rm64);
     MovdOut: op("movd-out", "w R"), all(L, INVALID, Movd_rm32_xmm, INVALID, INVALID);
     MovqOut: op("movq-out", "w R"), all(Q, INVALID, Movq_rm64_xmm, INVALID, INVALID);
+
+    // A slot holds half of such a register, so these come in only after `regalloc`.
+    MovUps: op("movups", "W m|m R"), all(Q, Movups_xmm_xmmm128, Movups_xmmm128_xmm, INVALID, INVALID);
+    AddPs: op("addps", FLOAT_BITS), sse(Addps_xmm_xmmm128);
+    AddPd: op("addpd", FLOAT_BITS), sse(Addpd_xmm_xmmm128);
+    SubPs: op("subps", FLOAT_BITS), sse(Subps_xmm_xmmm128);
+    SubPd: op("subpd", FLOAT_BITS), sse(Subpd_xmm_xmmm128);
+    MulPs: op("mulps", FLOAT_BITS), sse(Mulps_xmm_xmmm128);
+    MulPd: op("mulpd", FLOAT_BITS), sse(Mulpd_xmm_xmmm128);
+    DivPs: op("divps", FLOAT_BITS), sse(Divps_xmm_xmmm128);
+    DivPd: op("divpd", FLOAT_BITS), sse(Divpd_xmm_xmmm128);
+    PaddD: op("paddd", FLOAT_BITS), sse(Paddd_xmm_xmmm128);
+    PsubD: op("psubd", FLOAT_BITS), sse(Psubd_xmm_xmmm128);
+    PmulUdq: op("pmuludq", FLOAT_BITS), sse(Pmuludq_xmm_xmmm128);
+    Pand: op("pand", FLOAT_BITS), sse(Pand_xmm_xmmm128);
+    PandN: op("pandn", FLOAT_BITS), sse(Pandn_xmm_xmmm128);
+    Por: op("por", FLOAT_BITS), sse(Por_xmm_xmmm128);
+    Pxor: op("pxor", FLOAT_BITS), sse(Pxor_xmm_xmmm128);
+    PcmpEqD: op("pcmpeqd", FLOAT_BITS), sse(Pcmpeqd_xmm_xmmm128);
+    PcmpGtD: op("pcmpgtd", FLOAT_BITS), sse(Pcmpgtd_xmm_xmmm128);
+    PunpckLdq: op("punpckldq", FLOAT_BITS), sse(Punpckldq_xmm_xmmm128);
+    PsllD: op("pslld", "W T i"), all(Q, INVALID, INVALID, Pslld_xmm_imm8, INVALID);
+    PsrlD: op("psrld", "W T i"), all(Q, INVALID, INVALID, Psrld_xmm_imm8, INVALID);
+    PsraD: op("psrad", "W T i"), all(Q, INVALID, INVALID, Psrad_xmm_imm8, INVALID);
+    PshufD: op("pshufd", "W R i"), all(Q, INVALID, INVALID, Pshufd_xmm_xmmm128_imm8, Pshufd_xmm_xmmm128_imm8);
 }
 
 impl Op {

@@ -62,6 +62,12 @@ fn improve(instructions: &mut Vec<Instruction>) {
             continue;
         }
         let instruction = &mut instructions[index];
+        if let (Op::MovQ | Op::MovAps, [to, from]) =
+            (Op::of(instruction.opcode), &instruction.operands[..])
+            && is_same(to, from)
+        {
+            continue;
+        }
         if readers == Readers::Nobody {
             shorten(instruction);
         }

@@ -17,7 +17,7 @@ pub use calls::Convention;
 use facts::Facts;
 pub use patterns::{number, read, tied, write};
 use terrace_ir::{
-    Callable, Constant, Declarations, Operation, Span, Table, Type,
+    Callable, Constant, Declarations, Operation, Primitive, Span, Table, Type,
     graph::{self, BlockId, Operand, Terminator, Value, ValueId},
     id_at, index_of,
     machine::{self, Memory, Opcode},
@@ -182,6 +182,16 @@ impl<'a, T: Patterns> Selector<'a, T> {
     pub fn absorbable(&self, operand: Operand) -> Option<&'a graph::Instruction> {
         self.facts.definition(operand).filter(|definition| definition.uses == 1)?;
         self.nearby(operand)
+    }
+
+    /// The comparison that sets `operand`, wherever it is. To repeat one beside a branch costs no
+    /// more than to test its result, and saves making that.
+    pub fn any_comparison(&self, operand: Operand) -> Option<(Primitive, Operand, Operand)> {
+        let instruction = self.facts.definition(operand)?.instruction?;
+        match (instruction.operation, &instruction.operands[..]) {
+            (Operation::Primitive(it), &[a, b]) if it.is_comparison() => Some((it, a, b)),
+            _ => None,
+        }
     }
 
     /// How well `operand` suits an instruction that overwrites it: the higher the better.

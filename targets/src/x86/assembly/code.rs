@@ -28,7 +28,7 @@ pub struct Reference {
 
 /// Something in the code that depends on where things come to lie.
 enum Mark {
-    Align,
+    Align(usize),
     Place(Place),
     /// A jump that is not encoded yet: its short and long codes, and which of them it takes.
     Jump {
@@ -71,7 +71,7 @@ impl Draft {
         let (mut encoder, mut marks, mut offset) = (Encoder::new(64), Vec::new(), 0);
         for item in &assembly.items {
             let mark = match item {
-                Item::Align => Mark::Align,
+                Item::Align(bytes) => Mark::Align(*bytes),
                 Item::Place(place) => Mark::Place(*place),
                 Item::Instruction(instruction, span) => {
                     match (Place::of(instruction), jump_codes(instruction)) {
@@ -106,7 +106,7 @@ impl Draft {
         let address_after = |(offset, mark): &(usize, Mark)| {
             let address: usize = offset + added;
             match *mark {
-                Mark::Align => added += address.next_multiple_of(Assembly::ALIGNMENT) - address,
+                Mark::Align(bytes) => added += address.next_multiple_of(bytes) - address,
                 Mark::Jump { is_long: false, .. } => added += 2,
                 Mark::Jump { codes, .. } => added += if codes == JUMP { 5 } else { 6 },
                 Mark::Place(Place::Label(label)) => self.labels[label as usize] = address,
@@ -146,7 +146,7 @@ impl Draft {
             code.bytes.extend(&self.bytes[std::mem::replace(&mut copied, offset)..offset]);
             let here = code.bytes.len();
             match *mark {
-                Mark::Align => pad(&mut code.bytes),
+                Mark::Align(bytes) => pad(&mut code.bytes, bytes),
                 Mark::Place(Place::Label(_)) => {}
                 Mark::Place(Place::Symbol(symbol)) => {
                     code.functions.push((symbol as usize, here..here))
@@ -194,7 +194,7 @@ fn refusal(span: Span, why: iced_x86::IcedError) -> Diagnostic {
 }
 
 /// Pads with as few instructions as may be, out of those that Intel's manual gives for `nop`.
-fn pad(bytes: &mut Vec<u8>) {
+fn pad(bytes: &mut Vec<u8>, alignment: usize) {
     const NOPS: [&[u8]; 9] = [
         &[0x90],
         &[0x66, 0x90],
@@ -206,7 +206,7 @@ fn pad(bytes: &mut Vec<u8>) {
         &[0x0f, 0x1f, 0x84, 0x00, 0x00, 0x00, 0x00, 0x00],
         &[0x66, 0x0f, 0x1f, 0x84, 0x00, 0x00, 0x00, 0x00, 0x00],
     ];
-    while let gap @ 1.. = bytes.len().next_multiple_of(Assembly::ALIGNMENT) - bytes.len() {
+    while let gap @ 1.. = bytes.len().next_multiple_of(alignment) - bytes.len() {
         bytes.extend(NOPS[gap.min(NOPS.len()) - 1]);
     }
 }

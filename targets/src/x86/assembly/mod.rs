@@ -34,8 +34,8 @@ pub enum Syntax {
 /// One line of the code.
 #[derive(Clone, Copy)]
 pub enum Item {
-    /// Padding, up to a multiple of [`Assembly::ALIGNMENT`].
-    Align,
+    /// Padding, up to a multiple of this many bytes, which is at most [`Assembly::LINE_BYTES`].
+    Align(usize),
     /// The place is here. A symbol starts a function.
     Place(Place),
     Instruction(Instruction, Span),
@@ -66,8 +66,8 @@ pub const JUMPS_IF: [[Code; 2]; 10] = [
 ];
 
 impl Assembly {
-    /// Functions and loops start at a multiple of this many bytes.
-    const ALIGNMENT: usize = 16;
+    /// The processor fetches code in lines of this size.
+    pub const LINE_BYTES: usize = 64;
 
     /// Whether it can be linked on its own.
     pub fn has_main(&self) -> bool {

@@ -20,7 +20,7 @@ impl Assembly {
             self.symbols.iter().map(|it| file.add_symbol(declared(it.0, &it.1))).collect();
 
         let text = file.section_id(StandardSection::Text);
-        file.set_section_data(text, code.bytes, Self::ALIGNMENT as u64);
+        file.set_section_data(text, code.bytes, Self::LINE_BYTES as u64);
         for (symbol, range) in code.functions {
             file.set_symbol_data(symbols[symbol], text, range.start as u64, range.len() as u64);
         }

@@ -94,11 +94,11 @@ impl Printer<'_> {
         let mut function = "";
         for (index, item) in items.iter().enumerate() {
             match *item {
-                Item::Align => {
+                Item::Align(bytes) => {
                     if starts_function(items.get(index + 1)) {
                         self.listing.gap();
                     }
-                    self.directive(directives.align_code, Assembly::ALIGNMENT);
+                    self.directive(directives.align_code, bytes);
                 }
                 Item::Place(Place::Label(number)) => self.label(format_args!(".L{number}")),
                 Item::Place(Place::Symbol(number)) => {

@@ -83,8 +83,8 @@ impl Emitter {
             (Op::CmovQ, [to, _, from, _]) => {
                 self.with_code(by_condition(MOVES_64)?, Width::Q, to, from)
             }
-            (Op::ImulL | Op::ImulQ, [to, from, factor @ Operand::Constant(_)]) => {
-                self.by_table(op.encoding(), &[to, from, factor])
+            (Op::ImulL | Op::ImulQ | Op::PshufD, [to, from, number @ Operand::Constant(_)]) => {
+                self.by_table(op.encoding(), &[to, from, number])
             }
             // The real instruction names a tied operand and its result only once.
             (Op::NegL | Op::NotL | Op::NotQ, [to, _]) => self.by_table(op.encoding(), &[to]),

@@ -10,7 +10,7 @@ use iced_x86::Code;
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashSet};
 use terrace_ir::{
-    Constant, Diagnostic, FAILURE_HANDLER, Name, Span, Table, index_of,
+    Constant, Diagnostic, FAILURE_HANDLER, Name, Span, Table, id_at, index_of,
     machine::{Block, BlockId, Function, Instruction, Machine, Operand, Physical},
 };
 use terrace_passes::{Context, Error, Info, Pass, Result, Setting};
@@ -28,6 +28,9 @@ use crate::register::{
 
 pub const SYNTAX: Setting =
     Setting::new("syntax", "gas|nasm", "The assembler that x86 text is for [default: gas]");
+
+/// Functions and long loops start at a multiple of this many bytes.
+const ALIGNMENT: usize = 16;
 
 pub struct Emit;
 
@@ -104,8 +107,8 @@ impl Emitter {
         let label = |block| Place::Label(first_label + index_of::<Block>(block) as u32);
         let arrivals = arrivals(function);
         for (id, block) in function.blocks.iter() {
-            if arrivals[id] == Arrival::ByLoop {
-                self.items.push(Item::Align);
+            if let Arrival::ByLoop(last) = arrivals[id] {
+                self.items.push(Item::Align(loop_alignment(function, id, last)));
             }
             if arrivals[id] != Arrival::ByFalling {
                 self.items.push(Item::Place(label(id)));
@@ -129,7 +132,7 @@ impl Emitter {
     fn start(&mut self, symbol: Symbol) {
         self.defined.insert(symbol);
         let place = self.place(symbol);
-        self.items.extend([Item::Align, Item::Place(place)]);
+        self.items.extend([Item::Align(ALIGNMENT), Item::Place(place)]);
     }
 
     fn instruction(&mut self, instruction: &Instruction) -> Result<()> {
@@ -241,17 +244,31 @@ fn jumps(
 enum Arrival {
     ByFalling,
     ByJump,
-    ByLoop,
+    /// From the block at this position, the last to go back there.
+    ByLoop(usize),
 }
 
 fn arrivals(function: &Function) -> Table<Block, Arrival> {
     let mut arrivals = Table::filled(&function.blocks, Arrival::ByFalling);
     for (id, block) in function.blocks.iter() {
         for (_, target) in jumps(id, block, None) {
-            let arrival =
-                if target <= id && !block.is_cold { Arrival::ByLoop } else { Arrival::ByJump };
+            let is_loop = target <= id && !block.is_cold;
+            let arrival = if is_loop { Arrival::ByLoop(index_of(id)) } else { Arrival::ByJump };
             arrivals[target] = arrivals[target].max(arrival);
         }
     }
     arrivals
+}
+
+/// A short loop that straddles two lines of code takes two fetches a round, so it gets an
+/// alignment of about its own size.
+fn loop_alignment(function: &Function, header: BlockId, last: usize) -> usize {
+    const USUAL_BYTES: usize = 4;
+    let most = Assembly::LINE_BYTES / USUAL_BYTES;
+    let blocks = (index_of(header)..=last).map(|block| &function.blocks[id_at(block)]);
+    match blocks.flat_map(|block| &block.instructions).take(2 * most + 1).count() {
+        count if count <= most / 2 => Assembly::LINE_BYTES / 2,
+        count if count <= 2 * most => Assembly::LINE_BYTES,
+        _ => ALIGNMENT,
+    }
 }

@@ -1,7 +1,7 @@
 //! Comparisons, and what reads their flags: branches, checks, conditional moves and truth values.
 
 use terrace_ir::{
-    Constant, Name, Operation, Primitive, Type,
+    Constant, Name, Primitive, Type,
     graph::{Operand, ValueId},
 };
 
@@ -23,6 +23,9 @@ impl Selector<'_> {
         yes: Operand,
         no: Operand,
     ) {
+        if self.try_conditional_sum(result, condition, yes, no).is_some() {
+            return;
+        }
         let op = sized(self.type_of_value(result), Op::CmovL, Op::CmovQ);
         let is_swapped = self.expendability(yes) > self.expendability(no);
         let (kept, moved) = if is_swapped { (yes, no) } else { (no, yes) };
@@ -33,6 +36,25 @@ impl Selector<'_> {
             result,
             [kept, moved, if is_swapped { holds.opposite() } else { holds }.into()],
         );
+    }
+
+    /// Selects `c ? sum + x : sum` as `sum + (c ? x : 0)`, so that a loop waits only for the addition.
+    fn try_conditional_sum(
+        &mut self,
+        result: ValueId,
+        condition: Operand,
+        yes: Operand,
+        no: Operand,
+    ) -> Option<()> {
+        let (a, b) = self.made_by(Primitive::Add, yes).filter(|_| self.type_of(no) == Type::I32)?;
+        let added = [(a, b), (b, a)].into_iter().find(|pair| pair.0 == no)?.1;
+        let (zero, added) =
+            (self.register(Constant::I32(0).into()), self.register_or_memory(added));
+        let holds = self.set_flags(condition);
+        let chosen = self.compute(Op::CmovL, Type::I32, [tied(zero), added, holds.into()]);
+        let sum = tied(self.register(no));
+        self.define(Op::AddL, result, [sum, read(chosen)]);
+        Some(())
     }
 
     pub(super) fn check(&mut self, condition: Operand, cause: Name) {
@@ -48,10 +70,7 @@ impl Selector<'_> {
         while let Some((inner, _)) = self.made_by(Primitive::Not, condition) {
             (condition, is_negated) = (inner, !is_negated);
         }
-        let fused = self.nearby(condition).and_then(|it| match (it.operation, &it.operands[..]) {
-            (Operation::Primitive(primitive), &[a, b]) => self.compare(primitive, a, b),
-            _ => None,
-        });
+        let fused = self.any_comparison(condition).and_then(|(it, a, b)| self.compare(it, a, b));
         let holds = fused.unwrap_or_else(|| {
             self.compare_integers(Condition::NotEqual, condition, Constant::Bool(false).into())
         });

@@ -27,6 +27,8 @@ impl Selector<'_> {
         let (a, b) = if primitive.is_commutative() { self.best_order(a, b) } else { (a, b) };
         match primitive {
             Add | Multiply | ShiftLeft if self.try_lea(result, primitive, a, b) => {}
+            Subtract | ShiftRightUnsigned
+                if self.try_quotient(result, primitive, a, b).is_some() => {}
             Add | Subtract | And | Or | Xor => {
                 let op = arithmetic(primitive, ty).expect("these have opcodes");
                 self.two_address(op, result, a, b);
@@ -116,6 +118,44 @@ impl Selector<'_> {
         let op =
             if excess > 0 { sized(ty, Op::SubL, Op::SubQ) } else { sized(ty, Op::AddL, Op::AddQ) };
         self.define(op, result, [tied(shifted), read(a)]);
+    }
+
+    /// Selects the last steps of a division by a constant, which are a shift of the upper half of
+    /// a product and for signed numbers a subtraction, with one shift of the whole product.
+    fn try_quotient(
+        &mut self,
+        result: ValueId,
+        last: Primitive,
+        a: Operand,
+        b: Operand,
+    ) -> Option<()> {
+        let is_signed = last == Subtract;
+        let (high, count) = if is_signed { self.made_by(ShiftRight, a)? } else { (a, b) };
+        let count = number(32 + (self.immediate(count)? & 31));
+        if !is_signed {
+            let (n, factor) = self.made_by(MultiplyHighUnsigned, high)?;
+            let product = self.wide_product(MultiplyHighUnsigned, n, factor);
+            self.define(Op::ShrQ, result, [tied(product), count]);
+            return Some(());
+        }
+        let product = match self.made_by(Add, high) {
+            // Adding `n` makes up for a factor that was read as negative. Here it need not be.
+            Some((high, added)) => {
+                let (n, factor) = self.made_by(MultiplyHigh, high)?;
+                self.immediate(factor).filter(|&factor| factor < 0 && n == added)?;
+                let (n, factor) = (read(self.register(n)), read(self.register(factor)));
+                let wide = self.compute(Op::MovSlq, Type::Addr, [n]);
+                self.compute(Op::ImulQ, Type::Addr, [tied(wide), factor])
+            }
+            None => {
+                let (n, factor) = self.made_by(MultiplyHigh, high)?;
+                self.wide_product(MultiplyHigh, n, factor)
+            }
+        };
+        let inputs =
+            [tied(self.compute(Op::SarQ, Type::Addr, [tied(product), count])), self.anything(b)];
+        self.define(Op::SubL, result, inputs);
+        Some(())
     }
 
     /// All 64 bits of the product of two `i32`s.

@@ -1,7 +1,7 @@
 //! The operands of x86 instructions: numbers, registers, and memory with its addressing modes.
 
 use terrace_ir::{
-    Operation, Primitive, Type,
+    Operation, Type,
     graph::{Instruction, Operand, ValueId},
     machine::{self, Base, Memory, Role},
 };
@@ -67,27 +67,8 @@ impl<'a> Selector<'a> {
         let base = Role::Read.of(self.register(access.operands[0]));
         let mut memory = Memory::new(Base::Register(base), address.offset);
         if address.scale != 0 {
-            let mut index = access.operands[1];
-            if let Some((rest, step)) = self.step_down(index)
-                && let Some(offset) = step.checked_mul(address.scale.into())
-                && let Some(offset) = offset.checked_add(address.offset)
-            {
-                (index, memory.offset) = (rest, offset);
-            }
-            memory.index = Some((Role::Read.of(self.register(index)), address.scale));
+            memory.index = Some((Role::Read.of(self.register(access.operands[1])), address.scale));
         }
         memory
-    }
-
-    /// An index as something plus a negative number. As the index is not negative, that sum does
-    /// not wrap when it is unsigned, so 64 bits give the same. With a positive number it might.
-    fn step_down(&self, index: Operand) -> Option<(Operand, i32)> {
-        let sum = self.nearby(index)?;
-        let step = match (sum.operation, self.immediate(*sum.operands.get(1)?)?) {
-            (Operation::Primitive(Primitive::Add), step) => step,
-            (Operation::Primitive(Primitive::Subtract), step) => step.checked_neg()?,
-            _ => return None,
-        };
-        (step < 0 && self.absorbable(index).is_some()).then_some((sum.operands[0], step))
     }
 }

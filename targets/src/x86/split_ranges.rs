@@ -1,0 +1,162 @@
+//! Gives each inner loop its own copy of the long-lived values that it reads.
+//!
+//! regalloc2 splits the life of a value twice, and at the next conflict reloads it at every use,
+//! even inside a loop. A copy lives only as long as its loop and is used often, so it wins a register.
+
+use std::ops::RangeInclusive;
+
+use indexmap::IndexMap;
+use smallvec::SmallVec;
+use terrace_ir::{
+    Table,
+    graph::{Value, ValueId},
+    id_at, index_of,
+    machine::{Block, Class, Flow, Function, Instruction, Machine, Role},
+};
+use terrace_passes::{FunctionContext, FunctionPass, Info, Result};
+
+use super::opcodes::{Op, SET};
+use crate::register::{properties::VIRTUAL, require_target};
+
+/// A value is copied if its life has this many blocks with a call or at the head of an inner loop.
+const FEWEST_OBSTACLES: usize = 3;
+/// More copies than this would not all find registers.
+const MOST_COPIES: usize = 16;
+
+pub struct SplitRanges;
+
+impl FunctionPass for SplitRanges {
+    type Input = Machine;
+    type Output = Machine;
+    const INFO: Info =
+        Info::new("split-ranges-x86", "Copies long-lived values for the loops that read them")
+            .needs(&[VIRTUAL])
+            .example(
+                "// options: --target x86
+                 fn climb(i32) -> i32 {
+                 b0:
+                   fixed[rdi] %step: i32 = arguments
+                   fixed[rax] %start: i32 = call $rand
+                   jump -> b1(%start)
+                 b1(%i: i32):
+                   %next: i32 = addl tied %i, any %step
+                   cmpl %next, 100
+                   branch l -> b2, b3
+                 b2:
+                   jump -> b1(%next)
+                 b3:
+                   call $rand
+                   return fixed[rax] %step
+                 }",
+            );
+
+    fn run(&self, mut function: Function, context: &FunctionContext) -> Result<Function> {
+        require_target(&SET, context)?;
+        let loops = loops(&function);
+        let next_headers = loops.iter().skip(1).map(|it| *it.start()).chain([usize::MAX]);
+        let inner = loops.iter().zip(next_headers).filter(|(each, next)| !each.contains(next));
+        let inner: Vec<_> = inner.map(|(each, _)| each).collect();
+        if inner.is_empty() {
+            return Ok(function);
+        }
+        let lives = lives(&function, &loops);
+        let mut is_obstacle: Vec<_> = function.blocks.values().map(has_call).collect();
+        inner.iter().for_each(|each| is_obstacle[*each.start()] = true);
+        let mut obstacles_before = vec![0];
+        for is_obstacle in is_obstacle {
+            obstacles_before
+                .push(obstacles_before[obstacles_before.len() - 1] + is_obstacle as usize);
+        }
+        let sources = sources(&function);
+        for each in inner {
+            let is_wanted = |value: ValueId| {
+                let (first, last) = lives[value];
+                first < *each.start()
+                    && obstacles_before[last + 1] - obstacles_before[first] >= FEWEST_OBSTACLES
+            };
+            let mut ways_in = each.clone().flat_map(|block| &sources[block]);
+            let mut way_in = || ways_in.find(|source| !each.contains(source));
+            if let (Some(&preheader), None) = (way_in(), way_in())
+                && !each.clone().any(|block| has_call(&function.blocks[id_at(block)]))
+            {
+                copy_for(&mut function, each.clone(), preheader, is_wanted);
+            }
+        }
+        Ok(function)
+    }
+}
+
+fn has_call(block: &Block) -> bool {
+    block.instructions.iter().any(|it| SET[it.opcode].flow == Flow::Calls)
+}
+
+/// The blocks that the edges back to each header pass over, in the order of the headers.
+fn loops(function: &Function) -> Vec<RangeInclusive<usize>> {
+    let mut ends = IndexMap::new();
+    for (id, block) in function.blocks.iter() {
+        let headers = block.successors().filter(|&next| next <= id);
+        ends.extend(headers.map(|header| (index_of(header), index_of(id))));
+    }
+    ends.sort_unstable_keys();
+    ends.into_iter().map(|(header, end)| header..=end).collect()
+}
+
+/// The predecessors of each block.
+fn sources(function: &Function) -> Vec<SmallVec<[usize; 2]>> {
+    let mut sources = vec![SmallVec::new(); function.blocks.len()];
+    for (id, block) in function.blocks.iter() {
+        block.successors().for_each(|next| sources[index_of(next)].push(index_of(id)));
+    }
+    sources
+}
+
+/// The first and the last block in which each value is live, roughly.
+fn lives(function: &Function, loops: &[RangeInclusive<usize>]) -> Table<Value, (usize, usize)> {
+    let mut lives = Table::filled(&function.values, (0, 0));
+    let (mut loops, mut around) = (loops.iter().peekable(), Vec::<&RangeInclusive<usize>>::new());
+    for (at, block) in function.blocks.values().enumerate() {
+        while around.pop_if(|each| *each.end() < at).is_some() {}
+        around.extend(loops.next_if(|each| *each.start() == at));
+        let registers = block.instructions.iter().flat_map(Instruction::registers);
+        let mentions = registers.filter_map(|it| Some((it.value?, it.role.is_write())));
+        let parameters = block.parameters.iter().map(|&value| (value, true));
+        let arguments = block.edges.iter().flat_map(|edge| &edge.arguments);
+        for (value, is_set) in parameters.chain(mentions).chain(arguments.map(|&it| (it, false))) {
+            let (first, last) = if is_set { (at, at) } else { lives[value] };
+            // A value is needed to the end of each loop that it comes into.
+            let entered = around.get(around.partition_point(|each| *each.start() <= first));
+            lives[value] = (first, last.max(entered.map_or(at, |each| *each.end())));
+        }
+    }
+    lives
+}
+
+fn copy_for(
+    function: &mut Function,
+    blocks: RangeInclusive<usize>,
+    preheader: usize,
+    is_wanted: impl Fn(ValueId) -> bool,
+) {
+    let mut copies = IndexMap::new();
+    for block in blocks.map(id_at::<Block>) {
+        let Block { instructions, edges, .. } = &mut function.blocks[block];
+        let registers = instructions.iter_mut().flat_map(Instruction::registers_mut);
+        let arguments = edges.iter_mut().flat_map(|edge| &mut edge.arguments);
+        for value in registers.filter_map(|it| it.value.as_mut()).chain(arguments) {
+            if is_wanted(*value) && (copies.len() < MOST_COPIES || copies.contains_key(value)) {
+                let fresh = || function.values.alloc(function.values[*value]);
+                *value = *copies.entry(*value).or_insert_with(fresh);
+            }
+        }
+    }
+    let instructions = &mut function.blocks[id_at(preheader)].instructions;
+    let (end, span) = (instructions.len() - 1, instructions[instructions.len() - 1].span);
+    let moves = copies.into_iter().map(|(value, copy)| {
+        let (op, role) = match Class::of(function.values[value].ty) {
+            Class::Float => (Op::MovAps, Role::Read),
+            _ => (Op::MovQ, Role::ReadAnywhere),
+        };
+        Instruction::new(op, [Role::Write.of(copy).into(), role.of(value).into()], span)
+    });
+    instructions.splice(end..end, moves);
+}
