@@ -1,6 +1,8 @@
-//! The limits of the MIPS and JVM targets, and the traps in their tools, each met by a program.
+//! The limits of the targets and of the collector, and the traps in their tools, each met by a program.
 
+mod collector;
 mod jvm;
+mod llvm;
 mod mips;
 mod runtime;
 
