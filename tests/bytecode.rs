@@ -53,6 +53,21 @@ fn stays_version_1_1(program: &Path) -> datatest_stable::Result<()> {
     Ok(())
 }
 
+/// No optimisation brings in what the original Toi VM lacks or gets wrong.
+fn stays_within_the_original_toi(program: &Path) -> datatest_stable::Result<()> {
+    const BEYOND: [&str; 9] =
+        ["PC", "LC", "CAST", "BOR", "XOR", "NAND", "LTHAN_EQ", "GOTO", "MODO"];
+    let is_within = |level| {
+        let text = built(program, &["--target", "toi", level])?;
+        let mut mnemonics = text.lines().filter_map(|line| line.split_whitespace().nth(1));
+        Ok::<_, Failure>(!mnemonics.any(|mnemonic| BEYOND.contains(&mnemonic)))
+    };
+    if is_within("-O0")? {
+        assert!(is_within("-O1")? && is_within("-O2")?);
+    }
+    Ok(())
+}
+
 fn debugging(program: &Path) -> datatest_stable::Result<()> {
     Ok(testing::debugging(&REGISTRY, program).map_err(Failure)?)
 }
@@ -64,5 +79,6 @@ datatest_stable::harness! {
     { test = original_file, root = "../corpus/bytecode", pattern = r"\.y?bc$" },
     { test = through_a_file, root = "../corpus", pattern = GOOD },
     { test = stays_version_1_1, root = "../corpus", pattern = GOOD_YAOOCAI },
+    { test = stays_within_the_original_toi, root = "../corpus/toi", pattern = r"^\w+\.ti$" },
     { test = debugging, root = "../corpus/debugger", pattern = r"\.(jl|easy|oak|yaoocai|ti|ybc)$" },
 }

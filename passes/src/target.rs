@@ -44,6 +44,12 @@ pub trait Target: Send + Sync + 'static {
         self.supports(instruction.operation, about)
     }
 
+    /// Whether an optimisation may bring in an operation that the program did not have. By default
+    /// that is all it [supports](Self::supports), but it may have some only in a roundabout way.
+    fn welcomes(&self, operation: Operation, operand: Type) -> bool {
+        self.supports(operation, operand)
+    }
+
     /// Whether a division costs it about as much as a shift, as is usual in an interpreter.
     fn divides_cheaply(&self) -> bool {
         false

@@ -12,7 +12,7 @@ mod vm;
 
 use std::path::Path;
 
-use terrace_ir::{Builtin, Operation, Source, Type};
+use terrace_ir::{Builtin, Operation, Primitive::*, Source, Type};
 use terrace_passes::{
     Artifact, BytecodeFile, BytecodeFormat, Compiler, Connection, Error, Form, Outcome, Registry,
     Result, Setting, Stage, Target,
@@ -56,6 +56,17 @@ impl Target for Toi {
             Operation::Select | Operation::Load(..) | Operation::Store(_) => false,
             _ => operand != Type::Addr && operation != Operation::Convert(Type::Addr),
         }
+    }
+
+    /// The rest take several instructions or a `PC`, and the original VM has none of them.
+    fn welcomes(&self, operation: Operation, operand: Type) -> bool {
+        let is_direct = match operation {
+            Operation::Primitive(Add | Subtract | Multiply | Divide | Remainder | Negate) => true,
+            Operation::Primitive(LessUnsigned | LessOrEqualUnsigned) => false,
+            Operation::Primitive(primitive) => primitive.is_comparison() || operand == Type::Bool,
+            _ => true,
+        };
+        is_direct && self.supports(operation, operand)
     }
 
     fn divides_cheaply(&self) -> bool {

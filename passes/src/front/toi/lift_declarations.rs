@@ -72,6 +72,13 @@ fn lift(
 ) -> Vec<Binding> {
     let (mut body, mut leaving) = (Block::new(), Vec::new());
     for outermost in take(&mut function.body) {
+        // Such a variable starts at its default, and the original VM could not store a null.
+        if let Statement::Declare(name, Some(ty), None) = &program[outermost]
+            && must_leave(name.name)
+        {
+            leaving.push(Binding { name: *name, ty: ty.clone() });
+            continue;
+        }
         for node in program.nodes_under([Node::Statement(outermost)]) {
             let Node::Statement(id) = node else { continue };
             let Statement::Declare(name, Some(ty), value) = program[id].clone() else { continue };

@@ -68,7 +68,7 @@ impl Extractor<'_> {
 
     fn is_supported(&self, node: Node) -> bool {
         let Node::Apply(head, ty, _) = node else { return false };
-        self.target.supports(head.operation(), type_of(ty))
+        self.target.welcomes(head.operation(), type_of(ty))
     }
 }
 

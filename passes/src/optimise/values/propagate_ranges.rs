@@ -173,7 +173,7 @@ fn cheapen_division(
         }
         _ => (primitive, constant),
     };
-    if target.supports(cheaper.into(), ty) {
+    if target.welcomes(cheaper.into(), ty) {
         instruction.operation = cheaper.into();
         right.inspect(|&right| instruction.operands[1] = Constant::integer(ty, right).into());
     }

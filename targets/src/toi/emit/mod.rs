@@ -8,6 +8,7 @@ mod control;
 mod jumps;
 mod names;
 mod operations;
+mod ownership;
 mod primitives;
 mod records;
 
@@ -67,16 +68,19 @@ pub fn emit(program: &Stack, encoding: Encoding) -> Emitted<Module> {
     let bodies = program.functions.iter().map(|function| writer.function(function));
     let bodies = bodies.collect::<Emitted<Vec<_>>>()?;
     let mut pieces = bodies.iter().flat_map(|(_, pieces)| pieces);
+    let has_status = writer.names.signature(program.declarations.entry).result != Type::Void;
     let suits_original = encoding == Encoding::Vm
+        && !has_status
         && !pieces.any(|piece| piece.code.iter().any(|each| Service::of(each).is_some()));
 
     let mut assembler = Assembler::new(encoding);
-    for (function, (head, pieces)) in program.functions.iter().zip(bodies) {
+    for (function, (head, mut pieces)) in program.functions.iter().zip(bodies) {
         let too_far = |why| Diagnostic::new(function.span, why);
+        let ending = if suits_original { ownership::disown(function, &mut pieces) } else { vec![] };
         assembler.extend(head);
         control::structure(pieces, function.locals.len(), suits_original, &mut assembler)
             .map_err(too_far)?;
-        assembler.push(Opcode::Return.into());
+        assembler.extend(ending.into_iter().chain([Opcode::Return.into()]));
     }
     assembler.extend(writer.top_level()?);
     let source = Some(program.declarations.source.to_string());

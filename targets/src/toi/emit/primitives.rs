@@ -55,14 +55,6 @@ impl Writer<'_> {
             (LessOrEqual, _) => self.put(Opcode::GreaterOrEqual),
             // The original VM gets `LTHAN_EQ` wrong.
             (GreaterOrEqual, _) => self.swapped(Opcode::GreaterOrEqual),
-            // The optimiser writes a product in this way, and the original VM has no shifts.
-            (ShiftLeft, _)
-                if let Some(last) = self.code.last_mut()
-                    && let (Opcode::Push, &Data::Int(count, _)) = (last.opcode, &last.data) =>
-            {
-                last.data = Data::int(1_i32.wrapping_shl(count as u32));
-                self.put(Opcode::Multiply);
-            }
             (LowBits, Type::F32) => self.serve(Service::F32Bits),
             (LowBits, _) => self.serve(Service::LowBits),
             (HighBits, _) => self.serve(Service::HighBits),

@@ -83,6 +83,10 @@ impl Core<'_> {
                 let (string, index) = (left()?.as_handle(Kind::String)?, right()?.as_int()?);
                 Value::int(get_packed(self.heap, string, index, width)?)
             }
+            Action::Declare(local, kind) => {
+                *self.values.get_mut(base + local as usize)? = Value::declared(kind).0;
+                return self.go_on(shortcut, top);
+            }
             Action::StoreRoot(slot) => {
                 self.store(root()?, slot.into(), left()?)?;
                 return self.go_on(shortcut, top);

@@ -39,6 +39,8 @@ pub enum Action {
     },
     /// A service on one number of this type.
     Convert(Service, Kind),
+    /// Declares the local at this place of the frame.
+    Declare(u32, Kind),
     LoadRoot(u16),
     StoreRoot(u16),
     GetField(u16),
@@ -249,6 +251,10 @@ impl<'a> Matcher<'a> {
             Load if !is_local && instruction.scope <= 1 => {
                 let then = self.then();
                 Some(self.finish(Action::LoadRoot(number), &[], then))
+            }
+            Declare => {
+                let local = self.image.operands[start].local?;
+                Some(self.finish(Action::Declare(local, instruction.kind), &[], Then::Push))
             }
             Pop => {
                 self.pops = number as u8;
