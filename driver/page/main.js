@@ -18,7 +18,8 @@ function listPasses(list) {
     if (stage === 0 || language !== listingOf(stage - 1).language) {
       list.append(html("h2", "", ...(stage === 0 ? cells(language, "", "size", "ms") : cells(language))));
     }
-    const button = html("button", "", ...cells(stageNames[stage], "", `${size}`, stage ? milliseconds.toFixed(2) : ""));
+    const time = stage === 0 ? "" : milliseconds.toFixed(milliseconds < 10 ? 2 : 0);
+    const button = html("button", "", ...cells(stageNames[stage], "", `${size}`, time));
     button.title = `${names.join(" in ")}: ${summary}`;
     button.onclick = () => showPass(stage);
     fold = isEventful(stage) ? null : (fold ?? list.appendChild(html("details", "", html("summary", ""))));
