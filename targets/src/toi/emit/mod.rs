@@ -42,7 +42,7 @@ impl Pass for Emit {
            push 7
            push 2
            sub
-           $print-i32
+           print-i32
            return
          }",
     );
