@@ -49,7 +49,7 @@ impl Pass for MakeCallsDirect {
             receivers,
             answers: IndexMap::new(),
         };
-        let can_cast = |to, from| context.target().supports(Operation::Cast(to), from);
+        let can_cast = |to, from| context.target().welcomes(Operation::Cast(to), from);
         for function in &mut program.0.functions {
             resolver.rewrite(function, &can_cast);
         }

@@ -58,7 +58,7 @@ fn convert(
     let differing = (0..parameters.len()).filter(|&at| yes.arguments[at] != no.arguments[at]);
     let work: usize = arms.clone().map(|arm| function[arm].instructions.len()).sum();
     // Machines have no conditional move for floats.
-    let can_select = |ty: Type| !ty.is_float() && context.target().supports(Operation::Select, ty);
+    let can_select = |ty: Type| !ty.is_float() && context.target().welcomes(Operation::Select, ty);
     if work + differing.clone().count() > context.number("limit") as usize
         || !differing.clone().all(|at| can_select(function[parameters[at]].ty))
     {

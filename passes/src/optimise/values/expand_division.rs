@@ -39,7 +39,7 @@ impl FunctionPass for ExpandDivision {
             let mut quotients = FxHashMap::default();
             for instruction in std::mem::take(&mut function[block].instructions) {
                 let ty = function.result_type(&instruction);
-                let has = |needed: &Primitive| context.target().supports((*needed).into(), ty);
+                let has = |needed: &Primitive| context.target().welcomes((*needed).into(), ty);
                 let division = Division::of(&instruction);
                 let (Some(result), Some((division, wants_remainder))) = (
                     instruction.result,

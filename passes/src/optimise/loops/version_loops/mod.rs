@@ -59,7 +59,7 @@ impl FunctionPass for VersionLoops {
 
     fn run(&self, mut function: Function, context: &FunctionContext) -> Result<Function> {
         let (places, target): (&Places, _) = (context.survey(), context.target());
-        let has = |&primitive: &Primitive| target.supports(primitive.into(), Type::I32);
+        let has = |&primitive: &Primitive| target.welcomes(primitive.into(), Type::I32);
         // Where operations check their own operands, removing a check gains nothing.
         if places.count() == 0
             || !Guards::PRIMITIVES.iter().all(has)
