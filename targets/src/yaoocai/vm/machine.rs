@@ -59,10 +59,12 @@ impl<'a, 'io> Machine<'a, 'io> {
     #[inline(always)]
     fn execute(&mut self, at: &mut Position, fuel: &mut u64) -> Result<Infallible, Stop> {
         let (steps, world, stack) = (&self.vm.code.steps[..], &mut self.world, &mut self.stack);
+        // The mask changes no index, but spares each step a bounds check and so a branch.
+        let mask = steps.len().checked_sub(1).expect("there is a main function");
         let mut spend = || fuel.checked_sub(1).map(|rest| *fuel = rest).ok_or(Stop::OutOfBudget);
         let mut frame = stack.frame(at.base);
         loop {
-            let step = &steps[at.next];
+            let step = &steps[at.next & mask];
             at.next += 1;
             let mut jump = |target: Option<u32>| match target {
                 Some(target) => spend().map(|()| at.next = target as usize),

@@ -22,6 +22,7 @@ use crate::{
 /// The steps of all functions, end to end.
 #[derive(Default)]
 pub struct Code {
+    /// Padded to a power of two.
     pub steps: Vec<Step>,
     /// The instruction that each step came from.
     pub origins: Vec<Place>,
@@ -53,6 +54,7 @@ pub fn translate(vm: &Vm, pace: Pace) -> Code {
             *entry = code.entries[*entry as usize];
         }
     }
+    code.steps.resize(code.steps.len().next_power_of_two(), Step::Unreachable);
     code
 }
 
