@@ -36,12 +36,14 @@ impl<'a> Input<'a> {
     }
 }
 
+type FormatTest<'a> = &'a dyn Fn(&dyn BytecodeFormat) -> bool;
+
 /// The format that `--target` names, or else the first that passes the first test that any passes.
 pub fn choose_format<'a>(
     registry: &'a Registry,
     options: &Options,
     file: &str,
-    tests: &[&dyn Fn(&dyn BytecodeFormat) -> bool],
+    tests: &[FormatTest],
 ) -> Result<&'a dyn BytecodeFormat> {
     if let Some(name) = &options.target {
         return registry.bytecode_format(name);
