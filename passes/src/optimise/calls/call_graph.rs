@@ -102,6 +102,14 @@ impl CallGraph {
         counts
     }
 
+    /// For each node, the number of instructions that call it.
+    pub fn direct_call_counts(&self) -> Vec<u32> {
+        let mut counts = vec![0; self.len()];
+        let callees = (0..self.functions.len()).flat_map(|caller| self.callees(caller));
+        callees.for_each(|callee| counts[callee] += 1);
+        counts
+    }
+
     /// The groups of nodes that all call each other, each after the groups that it calls.
     /// A group is sorted.
     pub fn callees_first(&self) -> Vec<Vec<usize>> {

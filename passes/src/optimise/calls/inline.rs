@@ -16,6 +16,8 @@ use crate::{Context, Info, Parameter, Pass, Result, property::NO_CRITICAL_EDGES}
 const TINY: usize = 12;
 /// How many times `limit` a function may be if its only call is replaced, as nothing then grows.
 const ONLY_CALL_FACTOR: usize = 3;
+/// The same, if the call is also given a new record, such as a closure, which may then go too.
+const LAST_CALL_FACTOR: usize = 6;
 /// How many times `limit` any function may grow by, beyond doubling.
 const GROWTH_FACTOR: usize = 12;
 
@@ -53,6 +55,7 @@ impl Pass for Inline {
         let mut inliner = Inliner {
             graph: &graph,
             calls: graph.call_counts(),
+            direct_calls: graph.direct_call_counts(),
             sizes: vec![None; graph.len()],
             limit: context.number("limit") as usize,
             largest: context.target().largest_function(),
@@ -74,6 +77,7 @@ impl Pass for Inline {
 struct Inliner<'a> {
     graph: &'a CallGraph,
     calls: Vec<u32>,
+    direct_calls: Vec<u32>,
     /// The size of each function that is finished and does not call itself.
     sizes: Vec<Option<usize>>,
     limit: usize,
@@ -82,16 +86,25 @@ struct Inliner<'a> {
 
 impl Inliner<'_> {
     fn inline_calls(&self, caller: &mut Function, is_repeated: bool, functions: &[Function]) {
+        // A record that is passed to no call can be replaced by its fields.
+        let is_new = new_records(caller);
+        let frees_record = |call: &Instruction| {
+            call.operands.iter().filter_map(|it| it.as_value()).any(|argument| is_new[argument])
+        };
         let callee = |call: &Instruction| {
             let position = self.graph.callee(call.operation)?;
-            let (size, is_only_call) = (self.sizes[position]?, self.calls[position] == 1);
-            let limit = self.limit * if is_only_call { ONLY_CALL_FACTOR } else { 1 };
-            (size <= limit).then_some((position, size))
+            let size = self.sizes[position]?;
+            let factor = match (self.direct_calls[position], self.calls[position]) {
+                (1, _) if frees_record(call) => LAST_CALL_FACTOR,
+                (_, 1) => ONLY_CALL_FACTOR,
+                _ => 1,
+            };
+            (size <= factor * self.limit).then_some((position, size))
         };
         if !caller.instructions().any(|instruction| callee(instruction).is_some()) {
             return;
         }
-        let (in_loop, is_new) = (blocks_in_loops(caller), new_records(caller));
+        let in_loop = blocks_in_loops(caller);
         let own_size = caller.size();
         let growth = own_size + GROWTH_FACTOR * self.limit;
         let mut room = growth.min(self.largest.saturating_sub(own_size));
@@ -99,10 +112,7 @@ impl Inliner<'_> {
         let reserved = room / 2;
         replace_calls(caller, |block, call| {
             let (position, size) = callee(call)?;
-            // A record that is passed to no call can be replaced by its fields.
-            let mut arguments = call.operands.iter().filter_map(|operand| operand.as_value());
-            let frees_record = arguments.any(|argument| is_new[argument]);
-            let may_pay = size <= TINY || is_repeated || frees_record;
+            let may_pay = size <= TINY || is_repeated || frees_record(call);
             let left = room.checked_sub(size)?;
             room = Some(left).filter(|_| in_loop[block] || may_pay && left >= reserved)?;
             Some(&functions[position])
