@@ -4,6 +4,7 @@ mod collector;
 mod jvm;
 mod llvm;
 mod mips;
+mod optimiser;
 mod runtime;
 
 use std::{process::Command, time::Duration};

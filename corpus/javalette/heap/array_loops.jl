@@ -47,7 +47,7 @@ void larger(int[] to, int[] a, int[] b, int k) {
 int total(int[] a, int limit) {
   int sum = 5, above = 0, i = 0;
   while (i < a.length) {
-    sum = sum + a[i];
+    sum = sum + a[i] * (i + 2);
     if (a[i] > limit)
       above++;
     i++;

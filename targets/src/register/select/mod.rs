@@ -8,6 +8,7 @@
 //! In a register, a `bool` is 0 or 1, and a narrow integer has its sign extended to 32 bits.
 
 mod calls;
+mod exits;
 mod facts;
 mod patterns;
 
@@ -60,7 +61,7 @@ pub fn select<T: Patterns>(
 ) -> Result<machine::Function> {
     let set = T::CONVENTION.set;
     super::require_target(set, context)?;
-    return_at_once(&mut source);
+    exits::return_at_once(&mut source);
     let mut output = machine::Function::new(source.name, source.signature(), source.span, set);
     output.values = source.values.clone();
     output.blocks = source.blocks.iter().map(|_| machine::Block::default()).collect();
@@ -69,30 +70,17 @@ pub fn select<T: Patterns>(
         declarations: context.declarations(),
         facts: Facts::new(&source),
         is_needed: Table::filled(&source.values, false),
+        needed_in: Table::filled(&source.values, source.entry()),
         output,
         block: source.entry(),
         epoch: 0,
         span: source.span,
-        loop_headers: Vec::new(),
+        loops: Vec::new(),
         selected: Vec::new(),
         patterns: PhantomData,
     };
     source.block_ids().rev().try_for_each(|block| selector.select_block(block))?;
     Ok(selector.output)
-}
-
-/// Turns each jump to a block that only returns into a return, so an early exit needs no frame.
-fn return_at_once(function: &mut graph::Function) {
-    for block in function.block_ids().rev() {
-        let Terminator::Jump(edge) = &function[block].terminator else { continue };
-        let exit = &function[edge.target];
-        if let (Terminator::Return(result), []) = (&exit.terminator, &exit.instructions[..]) {
-            let position = exit.parameters.iter().position(|&it| Some(it.into()) == *result);
-            let result = position.map(|position| edge.arguments[position]).or(*result);
-            function[block].terminator = Terminator::Return(result);
-        }
-    }
-    function.tidy();
 }
 
 /// The state of the walk, and the questions that patterns may ask.
@@ -102,14 +90,16 @@ pub struct Selector<'a, T> {
     facts: Facts<'a>,
     /// Whether an instruction that is already selected reads the value from a register.
     is_needed: Table<Value, bool>,
+    /// The block of the nearest such instruction.
+    needed_in: Table<Value, BlockId>,
     /// Its values are those of the source, and then the new ones.
     output: machine::Function,
     block: BlockId,
     /// See [`facts::Definition::epoch`].
     epoch: u32,
     span: Span,
-    /// The headers of the loops around the block, the innermost last.
-    loop_headers: Vec<BlockId>,
+    /// The first and the last block of each loop around the block, the innermost last.
+    loops: Vec<(BlockId, BlockId)>,
     /// The instructions of the block so far, the last first.
     selected: Vec<machine::Instruction>,
     patterns: PhantomData<T>,
@@ -134,7 +124,7 @@ impl<'a, T: Patterns> Selector<'a, T> {
     pub fn register(&mut self, operand: Operand) -> ValueId {
         match self.facts.resolve(operand) {
             Operand::Value(value) => {
-                self.is_needed[value] = true;
+                (self.is_needed[value], self.needed_in[value]) = (true, self.block);
                 // A collector must see a reference as one, even if it began as an address.
                 if self.type_of(operand).is_reference() && self.source[value].ty == Type::Addr {
                     self.output.values[value].ty = self.type_of(operand);
@@ -199,8 +189,12 @@ impl<'a, T: Patterns> Selector<'a, T> {
     pub fn expendability(&self, operand: Operand) -> u8 {
         let Operand::Value(value) = self.facts.resolve(operand) else { return 1 };
         let definition = self.facts.definition(operand).expect("every value is defined");
-        let is_from_outside = self.loop_headers.last().is_some_and(|&it| definition.block < it);
+        let around = self.loops.last();
+        let is_from_outside = around.is_some_and(|&(header, _)| definition.block < header);
+        let is_needed_on_exit = around.is_some_and(|&(_, last)| self.needed_in[value] > last);
         match definition.instruction {
+            // The exit that needs a loop's variable usually comes before the variable changes.
+            None if is_needed_on_exit && !is_from_outside => 3,
             _ if self.is_needed[value] || is_from_outside => 0,
             Some(_) => 2,
             None => 3,
@@ -210,10 +204,10 @@ impl<'a, T: Patterns> Selector<'a, T> {
     fn select_block(&mut self, id: BlockId) -> Result<()> {
         let (source, output_id) = (self.source, id_at(index_of(id)));
         let block = &source[id];
-        self.loop_headers.retain(|&header| header <= id);
+        self.loops.retain(|&(header, _)| header <= id);
         for header in block.successors().filter(|&next| next <= id) {
-            if self.loop_headers.last() != Some(&header) {
-                self.loop_headers.push(header);
+            if self.loops.last().is_none_or(|innermost| innermost.0 != header) {
+                self.loops.push((header, id));
             }
         }
 

@@ -46,13 +46,19 @@ impl Selector<'_> {
         yes: Operand,
         no: Operand,
     ) -> Option<()> {
-        let (a, b) = self.made_by(Primitive::Add, yes).filter(|_| self.type_of(no) == Type::I32)?;
-        let added = [(a, b), (b, a)].into_iter().find(|pair| pair.0 == no)?.1;
+        let addend = |more: Operand, sum: Operand| {
+            let (a, b) = self.made_by(Primitive::Add, more)?;
+            [(a, b), (b, a)]
+                .into_iter()
+                .find(|pair| pair.0 == sum && self.type_of(sum) == Type::I32)
+        };
+        let (sum, added) = addend(yes, no).or_else(|| addend(no, yes))?;
         let (zero, added) =
             (self.register(Constant::I32(0).into()), self.register_or_memory(added));
         let holds = self.set_flags(condition);
-        let chosen = self.compute(Op::CmovL, Type::I32, [tied(zero), added, holds.into()]);
-        let sum = tied(self.register(no));
+        let adds = if sum == no { holds } else { holds.opposite() };
+        let chosen = self.compute(Op::CmovL, Type::I32, [tied(zero), added, adds.into()]);
+        let sum = tied(self.register(sum));
         self.define(Op::AddL, result, [sum, read(chosen)]);
         Some(())
     }

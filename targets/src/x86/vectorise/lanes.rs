@@ -2,7 +2,10 @@
 //!
 //! Each function gives `None` where SSE2 has no way, or too few registers are free.
 
-use terrace_ir::machine::{Base, Class, Instruction, Operand, Physical};
+use terrace_ir::{
+    Constant,
+    machine::{Base, Class, Instruction, Operand, Physical},
+};
 
 use super::{
     liveness::is_zeroing,
@@ -221,9 +224,29 @@ impl Translator {
             }
             (Holds::Lanes, _) => None,
             (Holds::Total(origin), _) => Some(origin),
-            (Holds::Index(_) | Holds::Unknown, _) => return None,
+            (Holds::Index(_), _) => return Some((self.count_from(operand.physical()?)?, None)),
+            (Holds::Unknown, _) => return None,
         };
         Some((self.vector(Purpose::LanesOf(operand.physical()?))?, total))
+    }
+
+    /// The lanes of an index: what its register holds, plus 0, 1, 2 and 3.
+    fn count_from(&mut self, index: Physical) -> Option<Physical> {
+        self.require_width(4)?;
+        let is_first = self.vectors.iter().all(|entry| entry.0 != Purpose::Steps);
+        let (steps, lanes) = (self.vector(Purpose::Steps)?, self.vector(Purpose::LanesOf(index))?);
+        if is_first {
+            let (odd, code) = (self.temporary(0)?, &mut self.code.before);
+            for (vector, pair) in [(steps, 2 << 32), (odd, 3 << 32 | 1)] {
+                code.set(self.spare, MovAbs, Constant::Addr(pair).into());
+                code.set(vector, MovqIn, read(self.spare));
+            }
+            code.change(steps, PunpckLdq, read(odd));
+        }
+        self.code.round.set(lanes, MovdIn, read(index));
+        self.code.round.shuffle(lanes, lanes, FIRST_QUARTER);
+        self.code.round.change(lanes, PaddD, read(steps));
+        Some(lanes)
     }
 
     /// A vector that is filled before the loop with what an operand holds there.

@@ -69,6 +69,8 @@ pub enum Purpose {
     LanesOf(Physical),
     CopiesOf(Operand),
     Mask,
+    /// The number of each lane.
+    Steps,
     Temporary(u8),
 }
 
