@@ -1,7 +1,12 @@
 //! What the harnesses in this folder share.
 
+mod damage;
+mod readers;
+
 use std::{fs, path::Path, sync::LazyLock};
 
+pub use damage::damaged;
+pub use readers::read_any;
 use terrace::{
     ir::Source,
     passes::{Compiler, Error, Pipeline, Plan, Registry, Stage},

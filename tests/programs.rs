@@ -61,6 +61,19 @@ fn liveness(report: &Path) -> datatest_stable::Result<()> {
     Ok(testing::liveness(&REGISTRY, &read(&report.with_extension("")), report).map_err(Failure)?)
 }
 
+/// A reader may refuse a file, or a damaged copy of it, but nothing may panic.
+fn damaged(path: &Path) -> datatest_stable::Result<()> {
+    const COPIES: u64 = 60;
+    let (original, extension) = (std::fs::read(path)?, path.extension().unwrap_or_default());
+    let copies = (0..COPIES).map(|seed| terrace_tests::damaged(&original, seed));
+    for bytes in copies.chain([original.clone()]) {
+        let read = || terrace_tests::read_any(&extension.to_string_lossy(), &bytes);
+        std::panic::catch_unwind(read)
+            .map_err(|_| Failure(format!("on this input:\n{}", String::from_utf8_lossy(&bytes))))?;
+    }
+    Ok(())
+}
+
 const GOOD: &str = r"^(?!bench/|passes/)(?!.*\bbad/).*\.(jl|easy|oak|yaoocai|ti)$";
 const BAD: &str = r"\bbad/.*\.(jl|easy|oak|yaoocai|ti)$";
 
@@ -69,6 +82,7 @@ datatest_stable::harness! {
     { test = under_stress, root = "../corpus", pattern = GOOD },
     { test = after_every_pass, root = "../corpus", pattern = GOOD },
     { test = from_dumps, root = "../corpus", pattern = GOOD },
+    { test = damaged, root = "formats", pattern = r"^(?!.*\.(md|output)$)" },
     { test = rejected, root = "../corpus", pattern = BAD },
     { test = liveness, root = "../corpus", pattern = r"\.liveness$" },
 }

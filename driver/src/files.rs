@@ -8,6 +8,7 @@ use std::{
 
 use terrace_ir::{Diagnostic, Source, Span};
 use terrace_passes::{Artifact, Error, Result};
+use terrace_targets::leftovers::uninterrupted;
 
 const STANDARD_INPUT: &str = "<stdin>";
 
@@ -117,7 +118,7 @@ pub fn write(path: &Path, bytes: &[u8], is_executable: bool, input: Option<&Path
     let is_special = fs::metadata(path).is_ok_and(|metadata| !metadata.is_file());
     let written = match is_special {
         true => fs::write(path, bytes),
-        false => replace(existing.as_deref().unwrap_or(path), bytes, is_executable),
+        false => uninterrupted(|| replace(existing.as_deref().unwrap_or(path), bytes, is_executable)),
     };
     // The error's own words would name the temporary file.
     written.map_err(|error| {

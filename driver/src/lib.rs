@@ -12,6 +12,7 @@ mod facts;
 mod files;
 mod fuzz;
 mod input;
+mod interruption;
 mod job;
 mod json;
 mod outside;
@@ -46,5 +47,7 @@ pub fn registry() -> Registry {
 
 /// Obeys this process's command line, with what is in `registry`.
 pub fn main(registry: &Registry) -> ExitCode {
-    ExitCode::from(commands::obey(cli::parse(registry), registry))
+    let status = commands::obey(cli::parse(registry), registry);
+    // If a signal has ended our children, this waits for it to end us too.
+    terrace_targets::leftovers::uninterrupted(|| ExitCode::from(status))
 }

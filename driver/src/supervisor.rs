@@ -112,6 +112,15 @@ fn drain(
     receiver
 }
 
+/// Ends every child, and lets no other start. Ctrl-C reaches only the terminal's own process group.
+#[cfg(unix)]
+pub fn end_all() {
+    let running = running();
+    running.iter().for_each(|child| platform::kill_group(child.0));
+    running.iter().for_each(|child| _ = fs::remove_dir_all(&child.1));
+    std::mem::forget(running);
+}
+
 /// The process id and the temporary folder of each child that has not been cleared away.
 fn running() -> MutexGuard<'static, Vec<(u32, PathBuf)>> {
     static RUNNING: Mutex<Vec<(u32, PathBuf)>> = Mutex::new(Vec::new());
@@ -120,36 +129,17 @@ fn running() -> MutexGuard<'static, Vec<(u32, PathBuf)>> {
 
 #[cfg(unix)]
 mod platform {
-    use std::{os::unix::process::CommandExt, process::Command, sync::Once};
+    use std::{os::unix::process::CommandExt, process::Command};
 
     use rustix::process::{Pid, Signal, kill_process_group};
-    use signal_hook::{
-        consts::{SIGHUP, SIGINT, SIGQUIT, SIGTERM},
-        iterator::Signals,
-        low_level::emulate_default_handler,
-    };
 
     pub fn prepare(command: &mut Command) {
-        static WATCHING: Once = Once::new();
-        WATCHING.call_once(watch_for_interruption);
         command.process_group(0);
     }
 
     pub fn kill_group(leader: u32) {
         // The group is usually empty already.
         _ = Pid::from_raw(leader as i32).map(|group| kill_process_group(group, Signal::KILL));
-    }
-
-    /// Ctrl-C reaches only the terminal's own process group, so it has to be passed on.
-    fn watch_for_interruption() {
-        let Ok(mut signals) = Signals::new([SIGHUP, SIGINT, SIGQUIT, SIGTERM]) else { return };
-        std::thread::spawn(move || {
-            let Some(signal) = signals.forever().next() else { return };
-            let running = super::running();
-            running.iter().for_each(|child| kill_group(child.0));
-            running.iter().for_each(|child| _ = std::fs::remove_dir_all(&child.1));
-            _ = emulate_default_handler(signal);
-        });
     }
 }
 

@@ -99,6 +99,11 @@ pub fn compare(found: &str, golden: &Path) -> Result<(), String> {
     Err(format!("{changes}\nIf the change is right, run again with {BLESS}=1 to record it."))
 }
 
+/// The dump that a JSON dump stands for, not yet verified.
+pub fn text_of_json(json: &Source) -> Result<Source, Error> {
+    crate::json::Translation::of(json).map(|translation| translation.text)
+}
+
 /// Checks that a dump is accepted, and that printing what was read gives the same text.
 pub fn reread(registry: &Registry, dump: &str) -> Result<String, String> {
     let (source, options) = (Source::new("dump", dump), options_in("", &[], registry)?);

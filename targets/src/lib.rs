@@ -4,6 +4,7 @@
 mod edge_cases;
 mod interp;
 mod jvm;
+pub mod leftovers;
 mod legalize;
 mod llvm;
 mod mips;

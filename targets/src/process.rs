@@ -15,6 +15,8 @@ use tempfile::TempDir;
 use terrace_ir::eval::{Ending, Streams};
 use terrace_passes::{Connection, Error, Outcome, Result};
 
+use crate::leftovers;
+
 /// The most that is captured from one stream. A program that writes more finds it closed.
 const MAX_CAPTURED: usize = 64 << 20;
 
@@ -95,14 +97,24 @@ fn find(program: &Path) -> Option<PathBuf> {
         .find(|path| path.is_file())
 }
 
-/// A folder for the files that tools read and write. It is removed when dropped.
+/// A folder for the files that tools read and write. It is removed when dropped, or on an interruption.
 pub struct Scratch(TempDir);
+
+impl Drop for Scratch {
+    fn drop(&mut self) {
+        let mut folders = leftovers::folders();
+        _ = std::fs::remove_dir_all(self.0.path());
+        folders.retain(|folder| folder != self.0.path());
+    }
+}
 
 impl Scratch {
     /// A new, empty folder.
     pub fn new() -> Result<Self> {
-        let folder = tempfile::Builder::new().prefix("terrace-").tempdir();
+        let mut folders = leftovers::folders();
+        let folder = tempfile::Builder::new().prefix("terrace-").disable_cleanup(true).tempdir();
         folder
+            .inspect(|folder| folders.push(folder.path().into()))
             .map(Self)
             .map_err(|error| Error::Usage(format!("cannot make a temporary folder: {error}")))
     }
@@ -195,8 +207,8 @@ fn capture(mut command: Command, input: &[u8], time: Duration) -> io::Result<Out
     const GRACE: Duration = Duration::from_secs(2);
 
     let start = Instant::now();
-    let mut child =
-        command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn()?;
+    command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
+    let mut child = leftovers::uninterrupted(|| command.spawn())?;
     feed(&mut child, io::Cursor::new(input.to_vec()));
     let output_pipe = drain(child.stdout.take().expect("the output is piped"));
     let errors_pipe = drain(child.stderr.take().expect("the errors are piped"));
@@ -206,7 +218,10 @@ fn capture(mut command: Command, input: &[u8], time: Duration) -> io::Result<Out
         match child.try_wait()? {
             Some(status) => break ending(status),
             None if start.elapsed() < time => thread::sleep(Duration::from_micros(200)),
-            None => break child.kill().and_then(|()| child.wait()).map(|_| Ending::OutOfBudget)?,
+            None => {
+                leftovers::end_descendants(child.id());
+                break child.kill().and_then(|()| child.wait()).map(|_| Ending::OutOfBudget)?;
+            }
         }
     };
     let output = output.or_else(|_| output_pipe.recv_timeout(GRACE)).unwrap_or_default();

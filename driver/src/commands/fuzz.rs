@@ -212,7 +212,9 @@ fn search(campaign: &Campaign, request: &Request) -> Result<Tally> {
                 });
                 // The thread will never come back, so neither can this function.
                 let status = conclude(campaign, &tally, false);
-                std::process::exit(status.unwrap_or_else(|it| report::error(&it, None)).into());
+                let status = status.unwrap_or_else(|error| report::error(&error, None));
+                terrace_targets::leftovers::clear_away();
+                std::process::exit(status.into());
             }
         }
     })

@@ -33,6 +33,10 @@ use crate::{
 /// Carries out a command line, and gives the exit status.
 pub fn obey(arguments: Arguments, registry: &Registry) -> u8 {
     start_threads();
+    // In the debugger, Ctrl-C only stops the program.
+    if !matches!(arguments.command, Some(Command::Debug { .. })) {
+        crate::interruption::watch();
+    }
     let options = &arguments.options;
     colour::choose(options.color);
     report::choose_json(options.json);
