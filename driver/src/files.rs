@@ -90,10 +90,7 @@ pub fn deliver(artifact: Artifact, output: Option<&Path>, input: Option<&Path>) 
         (Artifact::Folder(files), None) => {
             files.into_iter().try_for_each(|(_, bytes)| print(bytes))
         }
-        (Artifact::Folder(files), Some(path)) => {
-            make_folder(path)?;
-            files.iter().try_for_each(|(name, bytes)| write(&path.join(name), bytes, false, input))
-        }
+        (Artifact::Folder(files), Some(path)) => uninterrupted(|| fill(path, &files, input)),
         _ => Err(Error::Usage("this driver cannot write what the target made".into())),
     }
 }
@@ -106,39 +103,61 @@ pub fn make_folder(path: &Path) -> Result<()> {
 
 /// Writes a file, unless it is the `input`.
 pub fn write(path: &Path, bytes: &[u8], is_executable: bool, input: Option<&Path>) -> Result<()> {
-    let existing = fs::canonicalize(path).ok();
-    if existing.is_some() && existing == named(input).and_then(|input| fs::canonicalize(input).ok())
-    {
-        let path = path.display();
-        return Err(Error::Usage(format!(
-            "the output would replace the input {path}; name another with `-o`"
-        )));
-    }
     // A device or a pipe, such as /dev/null, must be written to and not replaced.
-    let is_special = fs::metadata(path).is_ok_and(|metadata| !metadata.is_file());
-    let written = match is_special {
-        true => fs::write(path, bytes),
-        false => uninterrupted(|| replace(existing.as_deref().unwrap_or(path), bytes, is_executable)),
-    };
-    // The error's own words would name the temporary file.
-    written.map_err(|error| {
-        let why = match error.kind() {
-            io::ErrorKind::NotFound => "there is no such folder".into(),
-            kind => kind.to_string(),
-        };
-        Error::Usage(format!("cannot write {}: {why}", path.display()))
-    })
+    match fs::metadata(path).is_ok_and(|metadata| !metadata.is_file()) {
+        true => fs::write(path, bytes).map_err(|error| unwritable(path, &error)),
+        false => uninterrupted(|| Draft::new(path, bytes, is_executable, input)?.publish()),
+    }
 }
 
-fn replace(path: &Path, bytes: &[u8], is_executable: bool) -> io::Result<()> {
-    let mut builder = tempfile::Builder::new();
-    #[cfg(unix)]
-    builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(if is_executable {
-        0o777
-    } else {
-        0o666
-    }));
-    let mut file = builder.tempfile_in(path.parent().unwrap_or(Path::new(".")))?;
-    file.write_all(bytes)?;
-    file.persist(path).map(drop).map_err(|failure| failure.error)
+/// Writes all the files of a folder, or none.
+fn fill(folder: &Path, files: &[(String, Vec<u8>)], input: Option<&Path>) -> Result<()> {
+    let is_new = !folder.exists();
+    make_folder(folder)?;
+    let drafts = files.iter().map(|(name, bytes)| Draft::new(&folder.join(name), bytes, false, input));
+    let drafts = drafts.collect::<Result<Vec<_>>>();
+    if drafts.is_err() && is_new {
+        _ = fs::remove_dir(folder);
+    }
+    drafts?.into_iter().try_for_each(Draft::publish)
+}
+
+/// A whole file under a temporary name, which is removed unless it is published.
+struct Draft {
+    file: tempfile::TempPath,
+    /// What the user called it, and where that leads.
+    path: PathBuf,
+    destination: PathBuf,
+}
+
+impl Draft {
+    fn new(path: &Path, bytes: &[u8], is_executable: bool, input: Option<&Path>) -> Result<Self> {
+        let existing = fs::canonicalize(path).ok();
+        if existing.is_some() && existing == named(input).and_then(|it| fs::canonicalize(it).ok()) {
+            let path = path.display();
+            return Err(Error::Usage(format!(
+                "the output would replace the input {path}; name another with `-o`"
+            )));
+        }
+        let (destination, mut builder) = (existing.unwrap_or(path.into()), tempfile::Builder::new());
+        let mode = if is_executable { 0o777 } else { 0o666 };
+        #[cfg(unix)]
+        builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(mode));
+        let file = builder.tempfile_in(destination.parent().unwrap_or(Path::new(".")));
+        let file = file.and_then(|mut file| file.write_all(bytes).map(|()| file.into_temp_path()));
+        Ok(Self { file: file.map_err(|it| unwritable(path, &it))?, path: path.into(), destination })
+    }
+
+    fn publish(self) -> Result<()> {
+        self.file.persist(self.destination).map_err(|failure| unwritable(&self.path, &failure.error))
+    }
+}
+
+/// The error's own words would name the temporary file.
+fn unwritable(path: &Path, error: &io::Error) -> Error {
+    let why = match error.kind() {
+        io::ErrorKind::NotFound => "there is no such folder".into(),
+        kind => kind.to_string(),
+    };
+    Error::Usage(format!("cannot write {}: {why}", path.display()))
 }

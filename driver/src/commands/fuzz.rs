@@ -207,7 +207,7 @@ fn search(campaign: &Campaign, request: &Request) -> Result<Tally> {
                 let problem = format!("did not end in {} seconds", request.timeout.as_secs_f64());
                 let failure = Failure { pass: Some(pass.into()), problem };
                 tally.add(Verdict {
-                    runs: Vec::new(),
+                    runs: vec![campaign.variants[variant].compiler.target().name()],
                     finding: Some(Finding { seed, variant: Some(variant), failure }),
                 });
                 // The thread will never come back, so neither can this function.
