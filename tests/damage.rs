@@ -34,7 +34,10 @@ pub fn damaged(original: &[u8], seed: u64) -> Vec<u8> {
             1 => (piece, Vec::new()),
             2 => (point, bytes[other].to_vec()),
             3..6 => (piece, bytes[other].to_vec()),
-            6 => (if random.bool() { piece } else { point }, INSERTS[random.u8(..16) as usize].into()),
+            6 => (
+                if random.bool() { piece } else { point },
+                INSERTS[random.u8(..16) as usize].into(),
+            ),
             _ => {
                 let at = random.u32(..=bytes.len() as u32) as usize;
                 (at..bytes.len().min(at + 1), vec![random.u8(..)])

@@ -82,7 +82,8 @@ datatest_stable::harness! {
     { test = under_stress, root = "../corpus", pattern = GOOD },
     { test = after_every_pass, root = "../corpus", pattern = GOOD },
     { test = from_dumps, root = "../corpus", pattern = GOOD },
-    { test = damaged, root = "formats", pattern = r"^(?!.*\.(md|output)$)" },
+    { test = damaged, root = "formats" },
+    { test = damaged, root = "../corpus", pattern = r"^(?!bench/|passes/).*/[a-c][^/]*\.(jl|easy|oak|yaoocai|ti)$" },
     { test = rejected, root = "../corpus", pattern = BAD },
     { test = liveness, root = "../corpus", pattern = r"\.liveness$" },
 }

@@ -8,8 +8,8 @@ use std::{sync::LazyLock, time::Duration};
 use terrace::{
     ir::{Source, eval::Streams, text::Header},
     passes::{
-        BytecodeFile, BytecodeFormat, Compiler, Connection, Error, Observer, Pipeline, Plan, Result,
-        Stage, Step, rules,
+        BytecodeFile, BytecodeFormat, Compiler, Connection, Error, Observer, Pipeline, Plan,
+        Result, Stage, Step, rules,
     },
     testing,
 };
@@ -32,7 +32,9 @@ static COMPILERS: LazyLock<Vec<Compiler>> = LazyLock::new(|| {
 /// If anything but a clear refusal or a valid result comes of it.
 pub fn read_any(extension: &str, bytes: &[u8]) {
     let source = Source::decode(format!("input.{extension}"), bytes);
-    let format = |test: &dyn Fn(&dyn BytecodeFormat) -> bool| REGISTRY.bytecode_formats().find(|&it| test(it));
+    let format = |test: &dyn Fn(&dyn BytecodeFormat) -> bool| {
+        REGISTRY.bytecode_formats().find(|&it| test(it))
+    };
     let result = if let Some(format) = format(&|it| it.extension() == extension) {
         bytecode(format, bytes.into())
     } else if let Some(format) = format(&|it| it.assembly_extension() == extension) {

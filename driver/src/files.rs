@@ -114,7 +114,8 @@ pub fn write(path: &Path, bytes: &[u8], is_executable: bool, input: Option<&Path
 fn fill(folder: &Path, files: &[(String, Vec<u8>)], input: Option<&Path>) -> Result<()> {
     let is_new = !folder.exists();
     make_folder(folder)?;
-    let drafts = files.iter().map(|(name, bytes)| Draft::new(&folder.join(name), bytes, false, input));
+    let drafts =
+        files.iter().map(|(name, bytes)| Draft::new(&folder.join(name), bytes, false, input));
     let drafts = drafts.collect::<Result<Vec<_>>>();
     if drafts.is_err() && is_new {
         _ = fs::remove_dir(folder);
@@ -139,7 +140,8 @@ impl Draft {
                 "the output would replace the input {path}; name another with `-o`"
             )));
         }
-        let (destination, mut builder) = (existing.unwrap_or(path.into()), tempfile::Builder::new());
+        let (destination, mut builder) =
+            (existing.unwrap_or(path.into()), tempfile::Builder::new());
         let mode = if is_executable { 0o777 } else { 0o666 };
         #[cfg(unix)]
         builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(mode));
@@ -149,7 +151,9 @@ impl Draft {
     }
 
     fn publish(self) -> Result<()> {
-        self.file.persist(self.destination).map_err(|failure| unwritable(&self.path, &failure.error))
+        self.file
+            .persist(self.destination)
+            .map_err(|failure| unwritable(&self.path, &failure.error))
     }
 }
 

@@ -89,7 +89,8 @@ mod tests {
     fn a_tool_that_hangs_is_ended_with_all_that_it_started() {
         let mut shell = Command::new("sh");
         shell.args(["-c", "(trap '' TERM; exec sleep 600) & echo $!; wait"]);
-        let outcome = run_outside(shell, Connection::Captured(&[], Duration::from_secs(2))).unwrap();
+        let outcome =
+            run_outside(shell, Connection::Captured(&[], Duration::from_secs(2))).unwrap();
         assert_eq!(outcome.ending, Ending::OutOfBudget);
         // The output comes only once `sleep`, which shares the pipe, has gone.
         assert!(String::from_utf8(outcome.output).unwrap().trim().parse::<u32>().is_ok());

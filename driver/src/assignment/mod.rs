@@ -80,7 +80,10 @@ impl Assignment {
     pub fn read(path: &Path, registry: &Registry) -> Result<Self> {
         let file = files::read(Some(path))?;
         let at = |range, message: &str| {
-            Error::bad_file(&file, Diagnostic::new(Span::new(range, 0), message))
+            Error::bad_file(
+                &file,
+                Diagnostic::new(Span::new(range, 0), message).or_pasted(file.text()),
+            )
         };
         let mut this: Self = toml::from_str(file.text())
             .map_err(|error| at(error.span().unwrap_or_default(), error.message()))?;

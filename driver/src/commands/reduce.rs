@@ -47,11 +47,10 @@ pub fn reduce(
         }
     };
 
-    let suspect = failure.pass;
-    let judge = |source: &Source, case: &Case, _: Option<&_>| {
-        Some(Failure::of(variant.find_pass(source, &case.input, suspect).err()?, source))
+    let judge = |source: &Source, case: &Case, meaning: Option<&_>| {
+        variant.try_again(&failure, (source, &case.input), meaning)
     };
-    let start = (Case { text: source.text().into(), input }, failure);
+    let start = (Case { text: source.text().into(), input }, failure.clone());
     let plain = Variant::new(registry, &plain)?;
     let (small, failure) = fuzz::shrink(&plain, source.name(), start, request.reduce_for, judge);
 

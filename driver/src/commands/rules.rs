@@ -34,7 +34,8 @@ pub fn rules(request: &Request) -> u8 {
     let check = |file: &Source| check(file, request).map(|()| 0);
     match &request.file {
         Some(path) => super::with_source(Some(path), check),
-        None => check(&rules::built_in()).unwrap_or_else(|it| report::error(&it, Some(&rules::built_in()))),
+        None => check(&rules::built_in())
+            .unwrap_or_else(|it| report::error(&it, Some(&rules::built_in()))),
     }
 }
 
@@ -52,7 +53,8 @@ fn check(file: &Source, request: &Request) -> Result<()> {
     });
     let standings = judged.collect::<Result<Vec<Vec<_>>>>()?;
 
-    let judged = || written.iter().zip(&standings).map(|(rules, standings)| rules.iter().zip(standings));
+    let judged =
+        || written.iter().zip(&standings).map(|(rules, standings)| rules.iter().zip(standings));
     if report::is_json() {
         let objects = judged().flatten().map(|(rule, standing)| {
             json!({ "name": rule.name.as_str(), "type": rule.type_name(), "standing": words(standing) })
@@ -81,7 +83,11 @@ fn line(at_each_type: &[(&Rule, &Standing)], width: usize) -> String {
         let types = comma_separated(group.iter().map(|(rule, _)| rule.type_name()));
         format!("{types}: {}", words(group[0].1))
     });
-    format!("{:width$}  {}\n", at_each_type[0].0.name.as_str(), groups.collect::<Vec<_>>().join("; "))
+    format!(
+        "{:width$}  {}\n",
+        at_each_type[0].0.name.as_str(),
+        groups.collect::<Vec<_>>().join("; ")
+    )
 }
 
 fn words(standing: &Standing) -> &'static str {

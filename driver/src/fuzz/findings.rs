@@ -105,8 +105,7 @@ impl Campaign<'_> {
         let watch = Watch::new(self.settings.timeout);
         let judge = |source: &Source, case: &Case, meaning: Option<&Meaning>| match variant {
             Some(variant) if failure.pass.is_some() => {
-                let error = variant.find_pass(source, &case.input, failure.pass).err()?;
-                Some(Failure::of(error, source))
+                variant.try_again(failure, (source, &case.input), meaning)
             }
             Some(variant) => variant.compare(source, &case.input, &meaning?.outcome, &watch),
             None if failure.pass.is_some() => {

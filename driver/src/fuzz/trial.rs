@@ -18,7 +18,7 @@ use crate::{
     cli::Options,
     job::{Choice, Job},
     report,
-    watch::checks::{Checks, difference, remove_call_stack},
+    watch::checks::{Checks, ENDLESS, difference, remove_call_stack},
 };
 
 /// What is wrong with how a program was compiled.
@@ -135,16 +135,35 @@ impl<'a> Variant<'a> {
         }
     }
 
-    /// Does what `--check-passes` does, as far as the last run of `suspect` if there is one.
+    /// How the pass that `failure` names fails on another program, if it does.
+    pub fn try_again(
+        &self,
+        failure: &Failure,
+        (source, input): (&Source, &[u8]),
+        meaning: Option<&Meaning>,
+    ) -> Option<Failure> {
+        // A run counts as endless only far beyond its old length. Others need not be waited for.
+        let factor = if failure.problem.ends_with(ENDLESS) { 1000 } else { 10 };
+        let enough = meaning.map_or(u64::MAX, |meaning| (4 * meaning.steps + 1001) * factor);
+        let options = Options { budget: enough.min(self.options.budget), ..self.options.clone() };
+        let variant = Variant { options: &options, ..self.clone() };
+        variant.find_pass(source, input, failure.pass).err().map(|it| Failure::of(it, source))
+    }
+
+    /// Does what `--check-passes` does. With a `suspect`, it looks only before and after that pass.
     pub fn find_pass(&self, source: &Source, input: &[u8], suspect: Option<Name>) -> Result<()> {
         let mut job = self.job(source)?;
-        let runs =
-            job.plan.steps().filter(|(_, step)| suspect == Some(step.pass().info.name.into()));
-        if let Some((last, _)) = runs.last() {
-            job.plan.stop_after(Some(last));
+        let steps: Vec<_> =
+            job.plan.steps().map(|(at, step)| (at, step.pass().info.name)).collect();
+        let is_suspect = |step: &(usize, &str)| suspect.is_some_and(|name| name == step.1);
+        let skipped = steps.windows(2).filter(|pair| !pair.iter().any(is_suspect));
+        let mut skipped: Vec<_> = skipped.map(|pair| pair[0].0).collect();
+        match steps.iter().rfind(|step| is_suspect(step)) {
+            Some(&(last, _)) => job.plan.stop_after(Some(last)),
+            None => skipped.clear(),
         }
         let mut input = input;
-        let mut checker = Checker(Checks::new(&job, &mut input)?);
+        let mut checker = Checker { checks: Checks::new(&job, &mut input)?, skipped };
         let checked = job.compiler.run(&job.plan, job.input.clone(), source, &mut checker);
         checked.map(drop).map_err(|error| job.blame(error))
     }
@@ -187,14 +206,21 @@ impl Observer for Verifier<'_> {
     }
 }
 
-struct Checker<'a>(Checks<'a>);
+struct Checker<'a> {
+    checks: Checks<'a>,
+    /// The steps after which the program is not run, once a first run has set the standard.
+    skipped: Vec<usize>,
+}
 
 impl Observer for Checker<'_> {
     fn wants_verifying(&self) -> bool {
         true
     }
 
-    fn after(&mut self, _: usize, step: &Step, stage: &Stage, _: Duration) -> Result<()> {
-        self.0.compare(step, stage)
+    fn after(&mut self, index: usize, step: &Step, stage: &Stage, _: Duration) -> Result<()> {
+        if self.checks.has_standard() && self.skipped.contains(&index) {
+            return Ok(());
+        }
+        self.checks.compare(step, stage)
     }
 }

@@ -26,7 +26,8 @@ impl Translation {
     pub fn of(json: &Source) -> Result<Self> {
         let mut writer = Writer { json, text: String::new(), origins: Vec::new() };
         let program = serde_json::from_str(json.text());
-        writer.program(program.map_err(|error| malformed(json.text(), 0, &error))?)?;
+        let malformed = |error| malformed(json.text(), 0, &error).or_pasted(json.text());
+        writer.program(program.map_err(malformed)?)?;
         Ok(Self { text: Source::new(json.name(), writer.text), origins: writer.origins })
     }
 

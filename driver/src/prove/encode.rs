@@ -23,9 +23,17 @@ impl Encoding {
         let mut commands = String::new();
         for (position, variable) in rule.variables.iter().enumerate() {
             let (ty, bits) = (variable.ty, format!("v{position}"));
-            let width = if ty.is_float() { self.format(ty).0 + self.format(ty).1 } else { rules::width(ty) };
+            let width = if ty.is_float() {
+                self.format(ty).0 + self.format(ty).1
+            } else {
+                rules::width(ty)
+            };
             commands += &format!("(declare-const {bits} (_ BitVec {width}))\n");
-            commands += &format!("(define-const x{position} {} {})\n", self.sort(ty), self.of_bits(ty, &bits));
+            commands += &format!(
+                "(define-const x{position} {} {})\n",
+                self.sort(ty),
+                self.of_bits(ty, &bits)
+            );
         }
         let mut facts = Vec::new();
         let [left, right] = [&rule.left, &rule.right].map(|side| self.term(side, &mut facts));
@@ -43,9 +51,12 @@ impl Encoding {
             Term::Apply(operator, ty, operands) => {
                 let operands: Vec<_> = operands.iter().map(|it| self.term(it, facts)).collect();
                 // Names keep an operand from being written out each time that it is used.
-                let named = operands.iter().zip(["a", "b", "c"]).map(|(it, name)| format!("({name} {it})"));
+                let named =
+                    operands.iter().zip(["a", "b", "c"]).map(|(it, name)| format!("({name} {it})"));
                 let meaning = match *operator {
-                    Operator::Primitive(primitive) if ty.is_float() => self.on_floats(primitive, *ty),
+                    Operator::Primitive(primitive) if ty.is_float() => {
+                        self.on_floats(primitive, *ty)
+                    }
                     Operator::Primitive(primitive) if ty.is_integer() => {
                         if primitive.is_division() {
                             facts.push(format!("(distinct {} {})", operands[1], number(0, *ty)));
@@ -105,7 +116,9 @@ impl Encoding {
             format!("((_ extract {} {width}) (bvmul {a} {b}))", 2 * width - 1)
         };
         let name = match primitive {
-            Add | Subtract | Multiply | And | Or | Xor | Negate | Not => format!("bv{}", primitive.name()),
+            Add | Subtract | Multiply | And | Or | Xor | Negate | Not => {
+                format!("bv{}", primitive.name())
+            }
             DivideUnsigned | RemainderUnsigned => format!("bv{}", primitive.name()),
             LessUnsigned | LessOrEqualUnsigned => format!("bv{}", primitive.name()),
             Divide | Remainder => format!("bvs{}", primitive.name()),
@@ -129,7 +142,9 @@ impl Encoding {
         let bits = format!("(ite (fp.isNaN a) {} (fp.to_ieee_bv a))", number(nan, ty));
         match primitive {
             Add | Subtract | Multiply | Divide => format!("(fp.{} RNE a b)", primitive.name()),
-            Negate | Equal | Less | Greater => applied(&format!("fp.{}", primitive.name()), primitive),
+            Negate | Equal | Less | Greater => {
+                applied(&format!("fp.{}", primitive.name()), primitive)
+            }
             LessOrEqual | GreaterOrEqual => format!("(fp.{}q a b)", primitive.name()),
             NotEqual => "(not (fp.eq a b))".into(),
             LowBits => format!("((_ extract 31 0) {bits})"),

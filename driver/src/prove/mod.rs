@@ -60,11 +60,16 @@ pub fn prove(at_each_type: &[Rule], steps: u32) -> Result<Vec<Standing>> {
             (Some(counterexample), _) => Standing::False(counterexample),
             (None, Answer::Holds) => Standing::Proved,
             (None, Answer::Fails(bits)) => {
-                let values = rule.variables.iter().zip(bits).map(|(it, bits)| rules::value_of(it.ty, bits));
-                Standing::False(rule.test_at(&Vec::from_iter(values)).ok_or_else(|| disagreement(rule))?)
+                let values =
+                    rule.variables.iter().zip(bits).map(|(it, bits)| rules::value_of(it.ty, bits));
+                Standing::False(
+                    rule.test_at(&Vec::from_iter(values)).ok_or_else(|| disagreement(rule))?,
+                )
             }
             (None, Answer::OutOfSteps) => match test(rule) {
-                Standing::Tested if holds_at_eight_bits(rule, at_each_type, steps)? => Standing::ProvedAtEightBits,
+                Standing::Tested if holds_at_eight_bits(rule, at_each_type, steps)? => {
+                    Standing::ProvedAtEightBits
+                }
                 standing => standing,
             },
         };
@@ -75,7 +80,9 @@ pub fn prove(at_each_type: &[Rule], steps: u32) -> Result<Vec<Standing>> {
 
 fn holds_at_eight_bits(rule: &Rule, at_each_type: &[Rule], steps: u32) -> Result<bool> {
     let narrow = at_each_type.iter().find(|each| each.ty == terrace_ir::Type::I8);
-    let Some(small) = narrow.filter(|_| rule.ty.is_integer()).or(rule.ty.is_float().then_some(rule)) else {
+    let Some(small) =
+        narrow.filter(|_| rule.ty.is_integer()).or(rule.ty.is_float().then_some(rule))
+    else {
         return Ok(false);
     };
     // A rule about the bits of floats makes no sense in miniature, and the solver says so.
@@ -84,7 +91,11 @@ fn holds_at_eight_bits(rule: &Rule, at_each_type: &[Rule], steps: u32) -> Result
 }
 
 fn disagreement(rule: &Rule) -> Error {
-    Error::Usage(format!("z3 and the evaluator disagree on `{}` at `{}`", rule.name, rule.type_name()))
+    Error::Usage(format!(
+        "z3 and the evaluator disagree on `{}` at `{}`",
+        rule.name,
+        rule.type_name()
+    ))
 }
 
 enum Answer {
@@ -97,7 +108,8 @@ enum Answer {
 fn ask(rules: &[Rule], encoding: Encoding, steps: u32) -> Result<Vec<Answer>> {
     const END: &str = "end of answer";
     let question = |rule: &Rule| {
-        let values: String = (0..rule.variables.len()).map(|it| format!("(eval v{it} :completion true)")).collect();
+        let values: String =
+            (0..rule.variables.len()).map(|it| format!("(eval v{it} :completion true)")).collect();
         let denial = encoding.denial(rule);
         format!("{denial}(set-option :rlimit {steps})(check-sat){values}(echo \"{END}\")(reset)\n")
     };
@@ -108,16 +120,20 @@ fn ask(rules: &[Rule], encoding: Encoding, steps: u32) -> Result<Vec<Answer>> {
             "unsat" => Answer::Holds,
             "sat" => Answer::Fails(lines.map(bits_of).collect::<Option<_>>()?),
             "unknown" => Answer::OutOfSteps,
-            line => (line.contains("limit") || line.contains("canceled")).then_some(Answer::OutOfSteps)?,
+            line => (line.contains("limit") || line.contains("canceled"))
+                .then_some(Answer::OutOfSteps)?,
         })
     });
     let answers: Option<Vec<_>> = answers.take(rules.len()).collect();
     let answers = answers.filter(|answers| answers.len() == rules.len());
-    answers.ok_or_else(|| Error::Usage(format!("z3 gave no answer on `{}`:\n{}", rules[0].name, printed.trim_end())))
+    answers.ok_or_else(|| {
+        Error::Usage(format!("z3 gave no answer on `{}`:\n{}", rules[0].name, printed.trim_end()))
+    })
 }
 
 fn bits_of(vector: &str) -> Option<u64> {
-    let (digits, radix) = vector.strip_prefix("#x").map(|it| (it, 16)).or(vector.strip_prefix("#b").zip(Some(2)))?;
+    let (digits, radix) =
+        vector.strip_prefix("#x").map(|it| (it, 16)).or(vector.strip_prefix("#b").zip(Some(2)))?;
     u64::from_str_radix(digits, radix).ok()
 }
 

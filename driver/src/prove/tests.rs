@@ -14,13 +14,19 @@ fn evaluated() -> Vec<(Term, Option<Constant>)> {
         let mut values = rules::edge_values(ty);
         values.extend((0..4).map(|_| rules::value_of(ty, random.u64(..))));
         let mut add = |operator, operands: &[Constant]| {
-            terms.push(Term::Apply(operator, ty, operands.iter().copied().map(Term::Constant).collect()));
+            terms.push(Term::Apply(
+                operator,
+                ty,
+                operands.iter().copied().map(Term::Constant).collect(),
+            ));
         };
         for &a in &values {
             let primitives = Primitive::NAMED.iter().filter(|it| it.1.result_type(ty).is_some());
             for &(_, primitive) in primitives {
                 let seconds = if primitive.arity() == 1 { &values[..1] } else { &values };
-                seconds.iter().for_each(|&b| add(Operator::Primitive(primitive), &[a, b][..primitive.arity()]));
+                seconds.iter().for_each(|&b| {
+                    add(Operator::Primitive(primitive), &[a, b][..primitive.arity()])
+                });
             }
             add(Operator::Select, &[Constant::Bool(random.bool()), a, values[1]]);
             ty.is_integer().then(|| add(Operator::Log2, &[a]));
@@ -67,6 +73,8 @@ fn records_are_not_all_null() {
 
 #[test]
 fn too_few_steps_prove_nothing() {
-    let rule = read("product [i32]: (mul (or ?x ?y) (and ?x ?y)) => (mul (and ?y ?x) (sub (add ?x ?y) (and ?x ?y)))");
+    let rule = read(
+        "product [i32]: (mul (or ?x ?y) (and ?x ?y)) => (mul (and ?y ?x) (sub (add ?x ?y) (and ?x ?y)))",
+    );
     assert_eq!(prove(&rule, 1000).unwrap(), [Standing::Tested]);
 }

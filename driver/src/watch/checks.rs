@@ -20,6 +20,9 @@ use crate::{job::Job, report};
 const WHOLE_RUN: Duration = Duration::from_secs(60);
 const PARTIAL_RUN: Duration = Duration::from_millis(500);
 
+/// How the message ends for a pass that makes a program loop for ever.
+pub const ENDLESS: &str = "run without end";
+
 pub struct Checks<'a> {
     job: &'a Job<'a>,
     input: Replay<'a>,
@@ -75,11 +78,16 @@ impl<'a> Checks<'a> {
                 && !is_cut_short(standard)
                 && (steps_before + 1000) * 1000 < self.job.options.budget
             {
-                return fault(format!("made a program of {steps_before} steps run without end"));
+                return fault(format!("made a program of {steps_before} steps {ENDLESS}"));
             }
             self.partial_from.get_or_insert(info.name);
         }
         Ok(())
+    }
+
+    /// Whether the program has been run yet.
+    pub fn has_standard(&self) -> bool {
+        self.standard.is_some()
     }
 
     /// Says how far the checks went, and gives the input that they consumed.

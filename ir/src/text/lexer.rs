@@ -1,5 +1,6 @@
 //! Cuts text into tokens, by the rules that a [`Lexicon`] gives.
 
+use super::pasted::pasted;
 use crate::{Diagnostic, Span};
 
 /// The lexical rules of one language.
@@ -191,20 +192,12 @@ fn quoted(text: &str, kind: TokenKind) -> (TokenKind, usize) {
 fn explain(text: &str, span: Span) -> Diagnostic {
     let first = text.chars().next().expect("no token is empty");
     let error = |message: &str| Diagnostic::new(span, message);
-    let pasted = |what: &str, plain: &str| {
-        error(&format!("unexpected {what} (U+{:04X})", u32::from(first)))
-            .help(format!("word processors put these in: {plain}"))
-    };
     match first {
         '"' => error("this string never ends").help("close it with `\"` on the same line"),
         '/' if text.starts_with("/*") => {
             error("this comment never ends").help("close it with `*/`")
         }
-        '“' | '”' | '„' => pasted("curly quote", "type `\"` instead"),
-        '‘' | '’' => pasted("curly apostrophe", "strings go between two `\"`"),
-        '–' | '—' | '−' => pasted("dash", "type `-` instead"),
-        '\u{a0}' | '\u{202f}' => pasted("no-break space", "type a plain space instead"),
-        '\u{200b}'..='\u{200d}' | '\u{feff}' => pasted("zero-width character", "delete it"),
+        _ if let Some(pasted) = pasted(first, span) => pasted,
         _ if first.is_ascii_graphic() => error(&format!("unexpected character `{first}`")),
         _ if first.is_control() || first.is_whitespace() => {
             error(&format!("unexpected invisible character (U+{:04X})", u32::from(first)))

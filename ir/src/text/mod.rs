@@ -6,6 +6,7 @@ mod header;
 pub(crate) mod infix;
 mod lexer;
 mod listing;
+mod pasted;
 pub(crate) mod pen;
 mod read;
 mod write;

@@ -48,10 +48,8 @@ impl Reader<'_> {
     fn file(&self) -> Result<Vec<Node>> {
         let table = DeTable::parse(self.file.text()).map_err(|error| {
             let span = Span::new(error.span().unwrap_or_default(), 0);
-            self.error(Diagnostic::new(
-                span,
-                format!("this is not valid TOML: {}", error.message()),
-            ))
+            let message = format!("this is not valid TOML: {}", error.message());
+            self.error(Diagnostic::new(span, message).or_pasted(self.file.text()))
         })?;
         let table = table.get_ref();
         if let Some(format) = table.get("format")

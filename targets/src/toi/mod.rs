@@ -125,7 +125,8 @@ impl BytecodeFormat for Toi {
     }
 
     fn assemble(&self, text: &Source, compiler: &Compiler) -> Result<Vec<u8>> {
-        Ok(Module::assemble(text, chosen_encoding(compiler)?)?.write())
+        let module = Module::assemble(text, chosen_encoding(compiler)?);
+        Ok(module.map_err(|error| error.or_pasted(text.text()))?.write())
     }
 }
 
