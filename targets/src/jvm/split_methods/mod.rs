@@ -24,7 +24,7 @@ impl Pass for SplitMethods {
     type Output = Stack;
     const INFO: Info =
         Info::new("split-methods", "Splits functions that are too long for a method").example(
-            "// options: --method-bytes 40
+            "// options: --method-bytes 30
              fn main() -> i32 {
                local %x: i32
              b0:
