@@ -62,6 +62,9 @@ impl Pass for Emit {
         for function in &program.functions {
             emitter.function(Symbol::Function(function.name), function)?;
         }
+        // To the routines of the system, `write` is that of libc even if the program has its own.
+        emitter.functions = system.iter().map(|each| each.name).collect();
+        emitter.functions.insert(program.declarations.entry);
         emitter.system_routines(&system)?;
         emitter.failure_routines()?;
         let Emitter { symbols, defined, items, labels, .. } = emitter;
