@@ -4,7 +4,10 @@ mod reference;
 
 use std::path::Path;
 
-use terrace::passes::{Compiler, Pipeline};
+use terrace::{
+    ir::Source,
+    passes::{Compiler, Error, Pipeline},
+};
 use terrace_tests::REGISTRY;
 
 #[test]
@@ -44,4 +47,25 @@ fn every_language_level_and_target_make_a_sound_pipeline() {
             }
         }
     }
+}
+
+#[test]
+fn a_program_that_is_to_run_needs_main_even_in_oak() {
+    let source = Source::new("library.oak", "_function void greet\n_end\n");
+    let compile = |compiler: &Compiler| {
+        let input = compiler.read(&source, None)?;
+        compiler.finish(input, &source).map(drop)
+    };
+    let mut compiler = Compiler::new(&REGISTRY, "interp").unwrap();
+    compile(&compiler).unwrap();
+    compiler.require_main();
+    assert!(matches!(compile(&compiler), Err(Error::Rejected(_))));
+}
+
+#[test]
+fn a_pass_that_gives_a_language_its_meaning_cannot_be_skipped() {
+    let compiler = Compiler::new(&REGISTRY, "interp").unwrap();
+    let easy = Pipeline::named("default", &compiler, Some("easy".into())).unwrap();
+    assert!(easy.clone().without(&["dce".into()]).is_ok());
+    assert!(matches!(easy.without(&["copy-arrays".into()]), Err(Error::Usage(_))));
 }
