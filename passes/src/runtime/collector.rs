@@ -28,6 +28,8 @@ pub const WIDEN_ROOTS: &str = "runtime::widen-roots";
 
 /// A global that stands for the size of a pointer until objects are laid out.
 pub const POINTER_BYTES: &str = "runtime::pointer-bytes";
+/// The global with the fewest bytes that are handed out between two collections.
+pub const LEAST_BUDGET: &str = "runtime::least-budget";
 
 /// The routines that passes after `link-runtime` add calls of.
 pub const ROUTINES: [&str; 5] = [ALLOCATE, ALLOCATE_WITHIN_BUDGET, COLLECT, SAVE_ROOT, WIDEN_ROOTS];

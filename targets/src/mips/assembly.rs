@@ -8,7 +8,7 @@ use terrace_ir::{Diagnostic, Dump, Language, Name, RUNTIME_PREFIX, Span, text::L
 /// A whole program.
 #[derive(Clone)]
 pub struct Assembly {
-    /// Whether it has an entry. If so, `code` starts with the call of that.
+    /// Whether it has an entry. If so, `code` starts with the end of `main`, which calls that.
     pub has_main: bool,
     pub code: Lines,
     /// The routines of `system.s` that it calls.

@@ -14,7 +14,7 @@ use terrace_ir::{
     machine::{Block, BlockId, Function, Machine},
     text::Header,
 };
-use terrace_passes::{Context, Error, Info, Pass, Result, Setting};
+use terrace_passes::{Context, Error, Info, Pass, Result, Setting, collector::LEAST_BUDGET};
 
 use super::{
     assembly::{Assembly, Lines, Sizes},
@@ -64,11 +64,9 @@ impl Pass for Emit {
             functions: program.functions.iter().map(|function| function.name).collect(),
             ..Emitter::default()
         };
-        let entry = program.declarations.entry;
-        let has_main = emitter.functions.contains(&entry);
+        let has_main = emitter.functions.contains(&program.declarations.entry);
         if has_main {
-            let entry = emitter.symbols.name(Symbol::Function(entry));
-            emitter.lines.push(0, format!("    jal     {entry}"));
+            emitter.start(&program);
         }
         program.functions.iter().try_for_each(|function| emitter.function(function))?;
         emitter.failure_routines()?;
@@ -108,6 +106,20 @@ struct Emitter<'a> {
 }
 
 impl Emitter<'_> {
+    /// The end of `main`. Collecting after each eighth of the heap keeps a small program within
+    /// what SPIM has without options, and spares a large one most of its slow collections.
+    fn start(&mut self, program: &Machine) {
+        if program.declarations.globals.contains_key(&Name::new(LEAST_BUDGET)) {
+            let budget = self.symbols.name(Symbol::Global(LEAST_BUDGET.into()));
+            self.code.add("lw", "$t0, heap_left".into());
+            self.code.add("srl", "$t0, $t0, 3".into());
+            self.code.add("sw", format!("$t0, {budget}"));
+        }
+        let entry = self.symbols.name(Symbol::Function(program.declarations.entry));
+        self.code.add("jal", entry.to_string());
+        self.write_code();
+    }
+
     fn function(&mut self, function: &Function) -> Result<()> {
         self.code = Code::with_labels(function.blocks.len());
         for (id, block) in function.blocks.iter() {
@@ -182,6 +194,10 @@ impl Emitter<'_> {
         self.lines.drop_jump_to(name);
         self.lines.push(0, String::new());
         self.lines.push(0, format!("{name}:"));
+        self.write_code();
+    }
+
+    fn write_code(&mut self) {
         let mut shown = 0;
         for (line, text) in std::mem::take(&mut self.code).into_lines(&mut self.label_count) {
             if line != 0 && std::mem::replace(&mut shown, line) != line {
