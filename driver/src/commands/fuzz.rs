@@ -22,7 +22,7 @@ use crate::{
     cli::{LEVELS, Options},
     files,
     fuzz::{self, Campaign, Failure, Finding, Report, Settings, Variant, Verdict, Watch},
-    job::Choice,
+    job::{Choice, DEFAULT_TARGET},
     report, suite,
 };
 
@@ -90,10 +90,7 @@ pub fn fuzz(registry: &Registry, options: &Options, request: &Request) -> Result
         registry,
         languages: languages(registry, options)?,
         plain: Variant::new(registry, &plain)?,
-        variants: all
-            .iter()
-            .map(|options| Variant::new(registry, options))
-            .collect::<Result<_>>()?,
+        variants: with_compilers(registry, &all)?,
         settings: Settings {
             levels: all.iter().filter(|each| each.target == all[0].target).count(),
             runs_every_level: request.every_level,
@@ -163,11 +160,28 @@ fn variants(
             let options = Options { level: level.clone(), ..options.clone() };
             match Choice::new(registry, &options, None)?.check() {
                 Ok(()) => variants.push(options),
-                Err(error) => obstacle = Some(error),
+                Err(error) if obstacle.is_none() || target == DEFAULT_TARGET => {
+                    obstacle = Some(error)
+                }
+                Err(_) => {}
             }
         }
     }
     obstacle.filter(|_| variants.is_empty()).map_or(Ok(variants), Err)
+}
+
+/// The levels of one target share what its compiler has cached.
+fn with_compilers<'a>(registry: &'a Registry, all: &'a [Options]) -> Result<Vec<Variant<'a>>> {
+    let mut variants = Vec::new();
+    for levels in all.chunk_by(|one, other| one.target == other.target) {
+        let first = Variant::new(registry, &levels[0])?;
+        for options in levels {
+            let level = Variant::new(registry, options)?.compiler.level();
+            let compiler = first.compiler.clone().with_level(&level);
+            variants.push(Variant { options, compiler, ..first });
+        }
+    }
+    Ok(variants)
 }
 
 /// Tests the seeds in order, on several threads, while this one keeps count and watch.

@@ -113,7 +113,9 @@ impl Campaign<'_> {
         let order = scratch.as_ref().map(|it| it.path("order.toml")).unwrap_or_default();
         for position in self.variants_of(seed) {
             let options = self.options_for(seed, position, &order)?;
-            let variant = Variant { options: &options, ..self.variants[position].clone() };
+            let compiler = self.variants[position].compiler.clone();
+            // Verifying takes longer than all the rest, and a user's own passes get it anyway.
+            let variant = Variant { options: &options, compiler, verifies: seed % 7 == 1 };
             // The user's changes may name a pass that this language or this order does not have.
             if matches!(variant.job(&source), Err(Error::Usage(_) | Error::BadFile(_))) {
                 continue;
@@ -140,7 +142,7 @@ impl Campaign<'_> {
 
     /// The options of a variant. If passes are shuffled, this writes their `order` as a pipeline.
     fn options_for(&self, seed: u64, position: usize, order: &Path) -> Result<Options> {
-        let Variant { options, compiler } = &self.variants[position];
+        let Variant { options, compiler, .. } = &self.variants[position];
         if !self.settings.shuffles {
             return Ok(Options::clone(options));
         }

@@ -72,11 +72,14 @@ pub struct Variant<'a> {
     pub options: &'a Options,
     /// It serves all programs, so that the runtime library and the rules are read once.
     pub compiler: Compiler<'a>,
+    /// Whether to verify after every pass even before anything has gone wrong.
+    pub verifies: bool,
 }
 
 impl<'a> Variant<'a> {
     pub fn new(registry: &'a Registry, options: &'a Options) -> Result<Self> {
-        Ok(Self { options, compiler: Choice::new(registry, options, None)?.compiler })
+        let compiler = Choice::new(registry, options, None)?.compiler;
+        Ok(Self { options, compiler, verifies: true })
     }
 
     pub fn job<'b>(&'b self, source: &'b Source) -> Result<Job<'b>> {
@@ -97,7 +100,7 @@ impl<'a> Variant<'a> {
         Ok(image.filter(Image::has_entry).map(|image| evaluate(&image, input, budget)))
     }
 
-    /// Compiles the program, verifying after each pass, and runs it once.
+    /// Compiles the program, and runs it once.
     pub fn compare(
         &self,
         source: &Source,
@@ -120,9 +123,9 @@ impl<'a> Variant<'a> {
 
     fn outcome(&self, source: &Source, input: &[u8], watch: &Watch) -> Result<Outcome> {
         let job = self.job(source)?;
-        let mut verifier = Verifier { job: &job, watch };
-        verifier.announce(0);
-        let compiled = job.compiler.run(&job.plan, job.input.clone(), source, &mut verifier);
+        let mut announcer = Announcer { job: &job, watch, verifies: self.verifies };
+        announcer.announce(0);
+        let compiled = job.compiler.run(&job.plan, job.input.clone(), source, &mut announcer);
         watch.rest();
         let stage = job.finish(compiled.map_err(|error| job.blame(error))?)?;
         // A count of steps ends an endless run sooner than a time that suits a busy machine.
@@ -181,13 +184,14 @@ pub fn guarded<T>(work: impl FnOnce() -> T) -> Result<T, Failure> {
     catch_unwind(AssertUnwindSafe(work)).map_err(|_| Failure::unnamed("it panics outside any pass"))
 }
 
-/// Has every pass verified, and tells the watchdog which one runs next.
-struct Verifier<'a> {
+/// Tells the watchdog which pass runs next.
+struct Announcer<'a> {
     job: &'a Job<'a>,
     watch: &'a Watch,
+    verifies: bool,
 }
 
-impl Verifier<'_> {
+impl Announcer<'_> {
     fn announce(&self, from: usize) {
         if let Some((_, next)) = self.job.plan.steps().find(|(index, _)| *index >= from) {
             self.watch.start(next.pass().info.name);
@@ -195,9 +199,9 @@ impl Verifier<'_> {
     }
 }
 
-impl Observer for Verifier<'_> {
+impl Observer for Announcer<'_> {
     fn wants_verifying(&self) -> bool {
-        true
+        self.verifies
     }
 
     fn after(&mut self, index: usize, _: &Step, _: &Stage, _: Duration) -> Result<()> {

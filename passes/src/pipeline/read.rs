@@ -122,12 +122,11 @@ impl Reader<'_> {
             "front" => self.dialect.or(registry.source_languages().next().map(|l| l.name().into())),
             "level" => Some(self.compiler.level()),
             "target" => Some(self.compiler.target().pipeline().into()),
-            _ => {
-                let pass = registry
-                    .pass(&name)
-                    .map(|pass| Node::Pass(Step::new(pass, self.origin(value))));
-                return pass.or_else(|_| self.include(name, value));
+            // Asking for a pass that is not there would search for the nearest name, which is slow.
+            _ if registry.passes().any(|pass| name == pass.info.name) => {
+                return Ok(Node::Pass(Step::new(registry.pass(&name)?, self.origin(value))));
             }
+            _ => return self.include(name, value),
         };
         let nodes = chosen.map(|chosen| self.include(chosen, value)).transpose()?;
         Ok(Node::Choice(name, nodes.into_iter().collect()))

@@ -32,6 +32,9 @@ const TEXT: &str = concat!(
     include_str!("library/frames.surface"),
 );
 
+/// A compiler that serves many programs, as the fuzzer's does, must not grow without end.
+const MOST_PARTS: usize = 256;
+
 /// The library's text and tree, and the parts of it that have been compiled.
 struct Library {
     source: Source,
@@ -65,7 +68,11 @@ pub fn routines(
     let reached = reached_part(library.program.clone(), roots.clone(), supplied)?;
     let compiled =
         Arc::new(exported(through("runtime", reached, &library.source, compiler)?, roots));
-    parts().insert(request, compiled.clone());
+    let mut parts = parts();
+    if parts.len() == MOST_PARTS {
+        parts.clear();
+    }
+    parts.insert(request, compiled.clone());
     Ok(compiled)
 }
 
