@@ -23,7 +23,7 @@ impl<'a> Copier<'a> {
     }
 
     /// For code that the user did not write: all of it gets one span, and variables lose their names.
-    pub fn as_if_at(self, span: Span) -> Self {
+    pub fn placed_at(self, span: Span) -> Self {
         Self { span: Some(span), ..self }
     }
 

@@ -76,7 +76,7 @@ fn convert(function: &mut Function, id: ExpressionId, name: Name, declarations: 
     }
     let (lambda, mut writer) = (function[id].clone(), Writer::new(function, function.span_of(id)));
     let lambda = writer.expression(lambda, Type::Record(name));
-    let (closure, declaration) = writer.declare("closure", Type::Record(name), lambda);
+    let (closure, declaration) = writer.declare("the-closure", Type::Record(name), lambda);
     let mut block = vec![declaration];
     for (variable, field) in fields {
         let value = writer.read(variable);

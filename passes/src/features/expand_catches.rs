@@ -58,8 +58,8 @@ impl Pass for ExpandCatches {
 fn expand(function: &mut Function, id: StatementId) -> Block {
     let (root, mut writer) = (Type::Record(EXCEPTION.into()), Writer::at(function, id));
     let null = writer.constant(Constant::Null);
-    let (thrown, declaration) = writer.declare("thrown", root, null);
-    let variable = writer.function.add_variable(root, Some(Name::new("exception")));
+    let (thrown, declaration) = writer.declare("the-exception", root, null);
+    let variable = writer.function.add_variable(root, Some(Name::new("the-caught")));
     let exception = writer.read(variable);
     let save =
         Catch { variable, body: vec![writer.statement(Statement::Assign(thrown, exception))] };

@@ -142,7 +142,7 @@ fn convert(
     let mut writer = Writer::new(function, function.span_of(id));
     let saved = writer.get_field(own, state);
     let saved = writer.expression(saved, Type::I32);
-    let (resume, declaration) = writer.declare("resume", Type::I32, saved);
+    let (resume, declaration) = writer.declare("resume-at", Type::I32, saved);
     let mut machine = Machine { writer, layout, fields, homes, own, state, resume };
     let nothing_more = machine.answer(false);
     let mut new =

@@ -84,7 +84,7 @@ fn remove(function: &mut Function, id: StatementId, declarations: &Declarations)
             && !matches!(writer.function[*value], Expression::Constant(_))
         {
             let ty = writer.function.type_of(*value);
-            let result = writer.function.add_variable(ty, Some(Name::new("result")));
+            let result = writer.function.add_variable(ty, Some(Name::new("the-result")));
             let unset = writer.function.default_of(ty, declarations, span);
             block.push(writer.statement(Statement::Let(result, unset)));
             let value = replace(value, writer.read(result));

@@ -94,6 +94,9 @@ impl Builder<'_> {
             Statement::Return(value) => {
                 self.close(Terminator::Return(value.map(|value| self.operand(value))), span);
             }
+            Statement::Throw(_) | Statement::Try(..) | Statement::Yield => {
+                unreachable!("`anf` has no exceptions and no generators")
+            }
             _ => unreachable!("every statement is named above"),
         }
     }

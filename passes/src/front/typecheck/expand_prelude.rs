@@ -76,7 +76,7 @@ fn expand(
         into[id] = Expression::Apply(operation, arguments);
         return expand(into, id, inline, depth + 1);
     }
-    let mut copier = Copier::new(callee, into).as_if_at(span);
+    let mut copier = Copier::new(callee, into).placed_at(span);
     let mut block = Block::new();
     for (&parameter, argument) in callee.parameters.iter().zip(arguments) {
         let bind = Statement::Let(copier.variable(parameter), argument);

@@ -20,8 +20,8 @@ const MAX_TEXT: usize = 200;
 impl Session<'_, '_> {
     pub(super) fn locals(&mut self) -> Reply {
         let mut variables = self.variables(self.call()?);
-        // These are the temporaries of passes.
-        variables.retain(|name, _| !name.starts_with("the-"));
+        // A pass names its temporaries with a hyphen, which no source language can spell.
+        variables.retain(|name, _| !name.contains('-'));
         if variables.is_empty() {
             return Ok("no variable has a value yet\n".into());
         }
