@@ -1,8 +1,8 @@
 //! Turns each lambda that yields into one that returns, and finds its place again on the next call.
 //!
 //! The `yield`s are numbered in the order of the text, and the field `state` holds the last one
-//! that ran. A call copies that to `resume`, and skips all that comes before that `yield`: runs of
-//! statements stand under `if resume == 0`, and each `if` takes the arm that holds it. So control
+//! that ran. A call copies that to `resume-at`, and skips all that comes before that `yield`: runs of
+//! statements stand under `if resume-at == 0`, and each `if` takes the arm that holds it. So control
 //! stays structured, and nothing is written twice. Variables that outlive a `yield` become fields.
 
 use std::{
