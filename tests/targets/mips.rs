@@ -147,7 +147,9 @@ fn the_code_checks_its_own_heap_which_is_larger_in_run() {
 
 #[test]
 fn a_size_must_be_a_number_that_fits() {
-    for (setting, value) in [("heap-size", "lots"), ("stack-size", "4000000000")] {
+    for (setting, value) in
+        [("heap-size", "lots"), ("heap-size", "0"), ("stack-size", "4000000000")]
+    {
         let compiler = compiler("mips", "O0").with_setting(setting, value);
         let error = try_compile(compiler, &Source::new("p.jl", RECURSION)).err().unwrap();
         assert!(format!("{error:?}").contains(&format!("`--{setting}` takes a number of bytes")));

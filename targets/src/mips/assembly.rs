@@ -38,6 +38,8 @@ pub enum Streams {
 }
 
 impl Sizes {
+    /// The library takes some of the heap at the start, to be able to report that it is full.
+    pub const SMALLEST: u32 = 4096;
     /// Together these fit between SPIM's data at `0x10000000` and the top of its stack.
     pub const LARGEST_STACK: u32 = 250_000_000;
     pub const LARGEST_HEAP: u32 = 1_000_000_000;

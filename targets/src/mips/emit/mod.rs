@@ -81,12 +81,14 @@ impl Pass for Emit {
 
 fn size(context: &Context, setting: &Setting, largest: u32) -> Result<Option<u32>> {
     let parse = |text: &str| {
-        text.parse().ok().filter(|&bytes| bytes <= largest).ok_or_else(|| {
-            let name = setting.name;
-            Error::Usage(format!(
-                "`--{name}` takes a number of bytes up to {largest}, not `{text}`"
-            ))
-        })
+        text.parse().ok().filter(|bytes| (Sizes::SMALLEST..=largest).contains(bytes)).ok_or_else(
+            || {
+                let (name, smallest) = (setting.name, Sizes::SMALLEST);
+                Error::Usage(format!(
+                    "`--{name}` takes a number of bytes from {smallest} to {largest}, not `{text}`"
+                ))
+            },
+        )
     };
     context.setting(setting).map(parse).transpose()
 }
