@@ -84,6 +84,7 @@ datatest_stable::harness! {
     { test = from_dumps, root = "../corpus", pattern = GOOD },
     { test = damaged, root = "formats" },
     { test = damaged, root = "../corpus", pattern = r"^(?!bench/|passes/).*/[a-c][^/]*\.(jl|easy|oak|yaoocai|ti)$" },
+    { test = damaged, root = "fuzz/found" },
     { test = rejected, root = "../corpus", pattern = BAD },
     { test = liveness, root = "../corpus", pattern = r"\.liveness$" },
 }

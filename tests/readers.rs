@@ -123,7 +123,10 @@ fn bytecode(format: &dyn BytecodeFormat, bytes: Vec<u8>) -> Result<()> {
     let (compiler, file) = (compiler("interp"), BytecodeFile::new("input", bytes));
     let text = Source::new("text", format.disassemble(&file, compiler)?);
     format.verify(&file, compiler)?;
-    let again = format.assemble(&text, compiler);
-    assert_eq!(again.as_ref().ok(), Some(&file.bytes), "{again:?} from\n{}", text.text());
+    // The bytes may differ, since a pool of constants can be written in any order.
+    let again = format.assemble(&text, compiler).map(|bytes| BytecodeFile::new("again", bytes));
+    if let Err(error) = again.and_then(|again| format.verify(&again, compiler)) {
+        panic!("the text of a valid file is refused: {error:?}\n{}", text.text());
+    }
     format.run(&file, Connection::Captured(b"1 2\n", TIME), compiler).map(drop)
 }

@@ -8,7 +8,7 @@ use std::sync::Arc;
 
 use indexmap::IndexSet;
 use terrace_ir::{
-    Builtin, Constant, FAILURE_HANDLER, Name, Operation, Program, RUNTIME_PREFIX, Span, Type,
+    Builtin, Constant, Diagnostic, FAILURE_HANDLER, Name, Operation, Program, RUNTIME_PREFIX, Span, Type,
     graph::{Cfg, Function, Instruction, Ssa},
 };
 
@@ -90,6 +90,12 @@ fn refer_to_library(
     let lacks_one = builtins(program).chain([exit, fail]).any(|builtin| !supplied(builtin));
     if !lacks_one && exports.is_empty() {
         return Ok(None);
+    }
+
+    if program.declarations.pointer_bytes.is_some() {
+        let message = "this program is laid out, so the runtime library cannot be added to it";
+        let help = "take the dump after `link-runtime`, or leave `laid-out` to the compiler";
+        return Err(Diagnostic::new(Span::NONE, message).help(help).into());
     }
 
     exports.insert(FAILURE_HANDLER.into());
