@@ -66,16 +66,19 @@ impl Places {
             graph,
         };
         let mut own = places.calls.clone();
-        for function in &program.functions {
-            function
-                .instructions()
-                .filter_map(|it| place(function, it))
-                .for_each(|it| places.add(it));
+        // Most instructions are arithmetic, and a large program is worth reading only once.
+        let mut impure = Vec::new();
+        for (node, function) in program.functions.iter().enumerate() {
+            let is_impure = |it: &&Instruction| function.effect(it) != Effect::Pure;
+            for instruction in function.instructions().filter(is_impure) {
+                place(function, instruction).inspect(|&place| places.add(place));
+                if !matches!(instruction.operation, Operation::Call(_)) {
+                    impure.push((node, instruction));
+                }
+            }
         }
-        for (function, own) in program.functions.iter().zip(&mut own) {
-            let direct =
-                function.instructions().filter(|it| !matches!(it.operation, Operation::Call(_)));
-            direct.for_each(|instruction| *own |= places.access(function, instruction));
+        for (node, instruction) in impure {
+            own[node] |= places.access(&program.functions[node], instruction);
         }
         for group in places.graph.callees_first() {
             let mut all = Access::default();

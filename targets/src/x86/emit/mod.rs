@@ -110,10 +110,10 @@ impl Emitter {
         let label = |block| Place::Label(first_label + index_of::<Block>(block) as u32);
         let arrivals = arrivals(function);
         for (id, block) in function.blocks.iter() {
-            if let Arrival::ByLoop(last) = arrivals[id] {
+            if let Arrival::Loops(last) = arrivals[id] {
                 self.items.push(Item::Align(loop_alignment(function, id, last)));
             }
-            if arrivals[id] != Arrival::ByFalling {
+            if arrivals[id] != Arrival::Falls {
                 self.items.push(Item::Place(label(id)));
             }
             for instruction in &block.instructions {
@@ -243,20 +243,21 @@ fn jumps(
     first.into_iter().chain(second.filter(|&target| !is_next(target)).map(|target| (None, target)))
 }
 
+/// How control gets to a block.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Arrival {
-    ByFalling,
-    ByJump,
+    Falls,
+    Jumps,
     /// From the block at this position, the last to go back there.
-    ByLoop(usize),
+    Loops(usize),
 }
 
 fn arrivals(function: &Function) -> Table<Block, Arrival> {
-    let mut arrivals = Table::filled(&function.blocks, Arrival::ByFalling);
+    let mut arrivals = Table::filled(&function.blocks, Arrival::Falls);
     for (id, block) in function.blocks.iter() {
         for (_, target) in jumps(id, block, None) {
             let is_loop = target <= id && !block.is_cold;
-            let arrival = if is_loop { Arrival::ByLoop(index_of(id)) } else { Arrival::ByJump };
+            let arrival = if is_loop { Arrival::Loops(index_of(id)) } else { Arrival::Jumps };
             arrivals[target] = arrivals[target].max(arrival);
         }
     }
