@@ -170,8 +170,12 @@ impl<'a> Cursor<'a> {
             let Some(&(_, meaning)) = escapes.iter().find(|escape| escape.0 == code) else {
                 let start = span.range().start + offset;
                 let span = Span::new(start..start + 1 + code.len_utf8(), span.line());
+                let message = match code {
+                    '\n' => "a backslash cannot end a line".into(),
+                    _ => format!("unknown escape `\\{code}`"),
+                };
                 let known: Vec<_> = escapes.iter().map(|(code, _)| format!("`\\{code}`")).collect();
-                return Err(Diagnostic::new(span, format!("unknown escape `\\{code}`"))
+                return Err(Diagnostic::new(span, message)
                     .help(format!("the escapes are {}", known.join(", "))));
             };
             value.push(meaning);

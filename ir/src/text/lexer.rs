@@ -19,6 +19,8 @@ pub struct Lexicon {
     pub word: fn(&str) -> usize,
     /// Whether text between backticks is a name.
     pub quoted_names: bool,
+    /// Whether a string may hold line ends.
+    pub multi_line_strings: bool,
     /// The deepest nesting that is accepted.
     pub max_nesting: u32,
 }
@@ -33,6 +35,7 @@ impl Lexicon {
             block_comments: true,
             word: ascii_word,
             quoted_names: false,
+            multi_line_strings: false,
             max_nesting: 2000,
         }
     }
@@ -77,8 +80,21 @@ pub enum TokenKind {
 /// The most errors that are worth collecting from one file.
 pub(super) const MAX_ERRORS: usize = 1000;
 
-/// The tokens of `text`, ending in [`TokenKind::End`]. Mistakes are added to `errors`.
+/// The tokens of `text`, ending in [`TokenKind::End`]. `errors` gets the mistakes.
 pub(super) fn tokenize(text: &str, lexicon: &Lexicon, errors: &mut Vec<Diagnostic>) -> Vec<Token> {
+    let tokens = scan(text, lexicon, errors);
+    let is_unclosed = |token: &Token| {
+        token.kind == TokenKind::Invalid && text[token.span.range()].starts_with('"')
+    };
+    if !(lexicon.multi_line_strings && tokens.iter().any(is_unclosed)) {
+        return tokens;
+    }
+    // A forgotten quote turns all later strings inside out. Ending each at its line finds it.
+    errors.clear();
+    scan(text, &Lexicon { multi_line_strings: false, ..*lexicon }, errors)
+}
+
+fn scan(text: &str, lexicon: &Lexicon, errors: &mut Vec<Diagnostic>) -> Vec<Token> {
     let lexer = Lexer::new(lexicon);
     let mut tokens = Vec::with_capacity(text.len() / 3);
     let (mut at, mut line) = (0, 1);
@@ -89,7 +105,7 @@ pub(super) fn tokenize(text: &str, lexicon: &Lexicon, errors: &mut Vec<Diagnosti
             _ => lexer.comment(rest),
         };
         if blank > 0 {
-            line += rest[..blank].bytes().filter(|&byte| byte == b'\n').count() as u32;
+            line += line_ends(&rest[..blank]);
             at += blank;
             continue;
         }
@@ -98,12 +114,19 @@ pub(super) fn tokenize(text: &str, lexicon: &Lexicon, errors: &mut Vec<Diagnosti
         if kind == TokenKind::Invalid {
             errors.push(explain(&rest[..length], span));
         }
+        if kind == TokenKind::String {
+            line += line_ends(&rest[..length]);
+        }
         tokens.push(Token { kind, span });
         at += length;
     }
     let end = tokens.last().map_or(Span::NONE, |last| last.span.after());
     tokens.push(Token { kind: TokenKind::End, span: end });
     tokens
+}
+
+fn line_ends(text: &str) -> u32 {
+    text.bytes().filter(|&byte| byte == b'\n').count() as u32
 }
 
 struct Lexer<'a> {
@@ -140,8 +163,8 @@ impl<'a> Lexer<'a> {
         let fixed = &self.fixed[usize::from(first)];
         match first {
             b'0'..=b'9' => return (TokenKind::Number, number(text)),
-            b'"' => return quoted(text, TokenKind::String),
-            b'`' if self.lexicon.quoted_names => return quoted(text, TokenKind::Name),
+            b'"' => return quoted(text, TokenKind::String, self.lexicon.multi_line_strings),
+            b'`' if self.lexicon.quoted_names => return quoted(text, TokenKind::Name, false),
             b'/' if self.lexicon.block_comments && text.starts_with("/*") => {
                 return (TokenKind::Invalid, text.len());
             }
@@ -175,13 +198,13 @@ fn number(text: &str) -> usize {
     end + run(&text[end..], |byte| byte.is_ascii_alphanumeric() || byte == b'_')
 }
 
-/// Text from a quote to the same quote on the same line, where a backslash escapes one character.
-fn quoted(text: &str, kind: TokenKind) -> (TokenKind, usize) {
+/// Text from a quote to the same quote, where a backslash escapes one character.
+fn quoted(text: &str, kind: TokenKind, is_multi_line: bool) -> (TokenKind, usize) {
     let bytes = text.as_bytes();
     let mut escaped = false;
     for (at, &byte) in bytes.iter().enumerate().skip(1) {
         match byte {
-            b'\n' => return (TokenKind::Invalid, at),
+            b'\n' if !is_multi_line => return (TokenKind::Invalid, at),
             _ if byte == bytes[0] && !escaped => return (kind, at + 1),
             _ => escaped = byte == b'\\' && !escaped,
         }

@@ -17,6 +17,7 @@ pub const DUMP_LEXICON: Lexicon = Lexicon {
     block_comments: false,
     word: dump_word,
     quoted_names: true,
+    multi_line_strings: false,
     // Passes add levels of their own, and the dump of an accepted program must be accepted.
     max_nesting: 50_000,
 };

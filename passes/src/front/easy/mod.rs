@@ -49,6 +49,7 @@ const LEXICON: Lexicon = {
         "( ) { } [ ] , ; = + - * / % § ยง ! == != < <= > >= && || += -= *= /= %=",
         "boolean float int string none if else while for return main print println true false",
     );
+    lexicon.multi_line_strings = true;
     lexicon.word = |text| {
         let belongs = |byte: &u8| byte.is_ascii_alphanumeric() || b"_$".contains(byte);
         text.bytes().take_while(belongs).count()

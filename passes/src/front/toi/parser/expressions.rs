@@ -54,10 +54,12 @@ impl Parser<'_> {
             }
             TokenKind::Number => Expression::Literal(self.number(false, start)?),
             // There are no escapes: a backslash keeps a quote from ending the string, and stays.
+            // Line ends do not: the original drops them before it reads a file.
             TokenKind::String => {
                 let token = self.cursor.advance();
                 let quoted = self.cursor.text_of(token);
-                Expression::Literal(Constant::String(quoted[1..quoted.len() - 1].into()))
+                let text = quoted[1..quoted.len() - 1].replace('\n', "");
+                Expression::Literal(Constant::String(text.into()))
             }
             _ if self.cursor.eat("new") => {
                 let class = self.identifier("a class")?;

@@ -29,6 +29,7 @@ const LEXICON: Lexicon = {
     );
     lexicon.line_comments = &[];
     lexicon.block_comments = false;
+    lexicon.multi_line_strings = true;
     lexicon.word = |text| {
         text.bytes().take_while(|byte| byte.is_ascii_alphanumeric() || *byte == b'_').count()
     };
