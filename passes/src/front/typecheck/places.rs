@@ -204,9 +204,13 @@ impl Body<'_> {
         span: Span,
     ) -> Option<Place> {
         let (environment, name) = (self.environment, field.name);
+        // A variable hides the enumeration of its name. A field does too, but for its values.
         if let surface::Expression::Name(ty) = self.surface[object]
             && let Some(values) = environment.enumerations.get(&ty)
             && self.scopes.get(ty).is_none()
+            && self.receiver.is_none_or(|(class, _)| {
+                environment.field(class, ty).is_none() || values.contains(&name)
+            })
         {
             let Some(index) = values.get_index_of(&name) else {
                 let error = Diagnostic::new(field.span, format!("`{ty}` has no value `{name}`"));
