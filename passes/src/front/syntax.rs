@@ -148,10 +148,16 @@ pub trait Grammar<'a>: AsMut<Cursor<'a>> + Sized {
         })
     }
 
-    /// Reads `[a, b, c]` as a new array of `element`s, and gives it with its length.
+    /// Reads `[a, b, c]` as a new array of `element`s, and gives it with its length. Where
+    /// those are arrays, an item may be a list too.
     fn list_of(&mut self, element: &TypeSyntax) -> Parsed<(ExpressionId, usize)> {
         let start = self.as_mut().expect("[")?;
-        let items = Cursor::list(self, "]", Self::expression)?;
+        let items = Cursor::list(self, "]", |parser| match element {
+            TypeSyntax::Array(inner) if parser.as_mut().at("[") => {
+                Cursor::nested(parser, |parser| parser.list_of(inner)).map(|(list, _)| list)
+            }
+            _ => parser.expression(),
+        })?;
         let (name, count, mut block) = (Name::new("the-list"), items.len(), Block::new());
         let size = self.add(Expression::Literal(Constant::I32(count as i32)), start);
         let array = self.add(Expression::NewArray(element.clone(), vec![size]), start);

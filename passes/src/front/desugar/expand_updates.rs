@@ -67,8 +67,8 @@ pub fn read_again(program: &mut Surface, place: ExpressionId, block: &mut Block)
             }
             Expression::Index(copy(program, array), copy(program, index))
         }
-        // This is no place, which the checker will say.
-        _ => Expression::Literal(Constant::I32(0)),
+        // This is no place, which the checker will say. A narrow zero causes no second message.
+        _ => Expression::Literal(Constant::I16(0)),
     };
     program.add_expression(again, program.span_of(place))
 }
