@@ -63,7 +63,7 @@ fn compiler(target: &str) -> &'static Compiler<'static> {
     named(target).or_else(|| named("interp")).expect("the evaluator is a target")
 }
 
-/// A source file or a dump: compiled for the target that it names, or else evaluated.
+/// A source file is checked and evaluated. A dump is compiled for the target that it names, if any.
 fn program(source: &Source) -> Result<()> {
     let target = Header::read(source)?.and_then(|header| header.target);
     let compiler = compiler(target.as_deref().unwrap_or_default());
@@ -76,7 +76,11 @@ fn program(source: &Source) -> Result<()> {
         REGISTRY.source_language(&language)?.parse(source, compiler)?;
     }
     let pipeline = Pipeline::named("default", compiler, input.dialect)?;
-    let plan = Plan::new(&pipeline, &input, &[], &REGISTRY)?;
+    let mut plan = Plan::new(&pipeline, &input, &[], &REGISTRY)?;
+    if !input.program.is_readable() {
+        // `driver fuzz` tests what follows, with programs that do more.
+        plan.stop_after(plan.point_after("front", &input)?);
+    }
     let output = compiler.run(&plan, input, source, &mut Rereader(compiler))?;
     if let Some(image) = compiler.image(&output.program)?.filter(|image| image.has_entry()) {
         let (output, errors) = (&mut Vec::new(), &mut Vec::new());

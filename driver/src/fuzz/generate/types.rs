@@ -16,9 +16,11 @@ pub const EXCEPTIONS: [(&str, &str); 3] =
 /// The most values that a generator gives.
 pub const MOST_YIELDS: i64 = 8;
 
+type Fields = Vec<(Name, Type)>;
+
 #[derive(Clone)]
 pub enum Shape {
-    Structure(Vec<(Name, Type)>),
+    Structure(Fields),
     Class {
         parent: Option<Type>,
         methods: Vec<Routine>,
@@ -152,7 +154,7 @@ impl Generator<'_> {
         let methods: Vec<_> = (1..=self.random.between(1, 3))
             .map(|rank| self.any_routine("method", 3, 10 * rank * rank))
             .collect();
-        let mut classes: Vec<(Name, Option<Type>, Vec<(Name, Type)>)> = Vec::new();
+        let mut classes: Vec<(Name, Option<Type>, Fields)> = Vec::new();
         for _ in 0..if self.features.has_inheritance { self.random.between(1, 3) } else { 1 } {
             let (name, parent) = (self.fresh("Class"), self.random.find(&classes).cloned());
             self.line(match &parent {
