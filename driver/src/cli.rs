@@ -1,6 +1,10 @@
 //! The command line. Scripts are written against it: add to it freely, and rename nothing.
 
-use std::{ffi::OsString, io::IsTerminal, path::PathBuf};
+use std::{
+    ffi::OsString,
+    io::IsTerminal,
+    path::{Path, PathBuf},
+};
 
 use clap::{
     Arg, ArgAction, ArgMatches, Args, ColorChoice, CommandFactory, FromArgMatches, Parser,
@@ -15,7 +19,7 @@ pub const LEVELS: [&str; 3] = ["0", "1", "2"];
 
 /// Terrace: compile a program through many small passes, and look at it after any of them.
 #[derive(Parser)]
-#[command(name = "driver", version, after_help = EXAMPLES, disable_help_subcommand = true)]
+#[command(name = "driver", version, after_help = EXAMPLES)]
 #[command(args_override_self = true)]
 pub struct Arguments {
     #[command(subcommand)]
@@ -237,7 +241,12 @@ impl Options {
     pub fn has_own_passes(&self) -> bool {
         let has_edits =
             [&self.r#use, &self.replace, &self.exec_after].iter().any(|it| !it.is_empty());
-        has_edits || !self.skip.is_empty() || self.settings.iter().any(|(name, _)| *name == RULES)
+        has_edits || !self.skip.is_empty() || self.rule_files().next().is_some()
+    }
+
+    /// What `--rules` names.
+    pub fn rule_files(&self) -> impl Iterator<Item = &str> {
+        self.settings.iter().filter(|(name, _)| *name == RULES).map(|(_, path)| path.as_str())
     }
 
     /// Whether the program is to be printed on its way.
@@ -265,7 +274,23 @@ pub fn parse(registry: &Registry) -> Arguments {
         );
         std::process::exit(crate::report::USAGE.into());
     }
+    if let Some(word) = words.get(1).and_then(|word| word.to_str())
+        && let Some(meant) = misspelt_command(word)
+    {
+        eprintln!("error: there is no command or file `{word}`; did you mean `{meant}`?");
+        std::process::exit(crate::report::USAGE.into());
+    }
     parse_from(words, registry).unwrap_or_else(|error| error.exit())
+}
+
+/// The command that `word` is nearly. Any other first word is taken for a file to build.
+fn misspelt_command(word: &str) -> Option<String> {
+    let is_bare = word.starts_with(char::is_alphabetic) && !word.contains(['.', '/']);
+    if !is_bare || word == "help" || Command::has_subcommand(word) || Path::new(word).exists() {
+        return None;
+    }
+    let grammar = Arguments::command();
+    terrace_ir::nearest(word, grammar.get_subcommands().map(|it| it.get_name())).map(Into::into)
 }
 
 /// Reads a command line, whose first word is the program's name.
@@ -283,6 +308,15 @@ pub fn parse_from(
     arguments.options.settings = settings(&matches, registry);
     arguments.options.is_level_chosen =
         matches.value_source("level") == Some(ValueSource::CommandLine);
+    // Facts are a report. But the format of dumps is also that of outside passes, which stays.
+    let options = &mut arguments.options;
+    if options.json
+        && !options.show.is_empty()
+        && options.exec_after.len() + options.replace.len() == 0
+        && matches.value_source("dump_format") != Some(ValueSource::CommandLine)
+    {
+        options.dump_format = DumpFormat::Json;
+    }
     arguments.options.words = words_of(&matches, &command);
     Ok(arguments)
 }

@@ -1,9 +1,11 @@
 //! Reading input and writing output. An output file appears whole or not at all.
 
 use std::{
+    collections::BTreeSet,
     fs::{self, File},
     io::{self, Read, Write},
     path::{Path, PathBuf},
+    sync::{Mutex, MutexGuard},
 };
 
 use terrace_ir::{Diagnostic, Source, Span};
@@ -11,6 +13,12 @@ use terrace_passes::{Artifact, Error, Result};
 use terrace_targets::leftovers::uninterrupted;
 
 const STANDARD_INPUT: &str = "<stdin>";
+
+/// The files that have been read: besides the source, what it includes, a pipeline and rules.
+fn read_so_far() -> MutexGuard<'static, BTreeSet<PathBuf>> {
+    static PATHS: Mutex<BTreeSet<PathBuf>> = Mutex::new(BTreeSet::new());
+    PATHS.lock().expect("nothing panics while it holds the lock")
+}
 
 /// The path, unless it stands for a standard stream.
 pub fn named(path: Option<&Path>) -> Option<&Path> {
@@ -33,6 +41,7 @@ pub fn read_bytes(path: Option<&Path>) -> Result<(String, Vec<u8>)> {
         None => read_from(&mut io::stdin()),
     }
     .map_err(|error| Error::Usage(format!("cannot read {name}: {error}")))?;
+    read_so_far().extend(fs::canonicalize(named(path).unwrap_or("/dev/stdin".as_ref())));
     if bytes.len() > Source::MAX_BYTES {
         let message = format!("{name} is larger than the limit of {} MiB", Source::MAX_BYTES >> 20);
         return Err(Diagnostic::new(Span::NONE, message).into());
@@ -82,7 +91,7 @@ pub fn deliver(artifact: Artifact, output: Option<&Path>, input: Option<&Path>) 
         Artifact::Executable(_) if named(input).is_none() => "a.out".into(),
         _ => stem(input),
     };
-    let path = named(Some(output.unwrap_or(&default)));
+    let (path, input) = (named(Some(output.unwrap_or(&default))), input.or(Some("-".as_ref())));
     match (artifact, path) {
         (Artifact::File(_, bytes) | Artifact::Executable(bytes), None) => print(bytes),
         (Artifact::File(_, bytes), Some(path)) => write(path, &bytes, false, input),
@@ -101,7 +110,7 @@ pub fn make_folder(path: &Path) -> Result<()> {
         .map_err(|error| Error::Usage(format!("cannot make {}: {error}", path.display())))
 }
 
-/// Writes a file, unless it is the `input`.
+/// Writes a file, unless it is the `input` or, if there is one, a file that was read with it.
 pub fn write(path: &Path, bytes: &[u8], is_executable: bool, input: Option<&Path>) -> Result<()> {
     // A device or a pipe, such as /dev/null, must be written to and not replaced.
     match fs::metadata(path).is_ok_and(|metadata| !metadata.is_file()) {
@@ -134,7 +143,10 @@ struct Draft {
 impl Draft {
     fn new(path: &Path, bytes: &[u8], is_executable: bool, input: Option<&Path>) -> Result<Self> {
         let existing = fs::canonicalize(path).ok();
-        if existing.is_some() && existing == named(input).and_then(|it| fs::canonicalize(it).ok()) {
+        if let (Some(existing), Some(input)) = (&existing, input)
+            && (read_so_far().contains(existing)
+                || fs::canonicalize(input).is_ok_and(|input| input == *existing))
+        {
             let path = path.display();
             return Err(Error::Usage(format!(
                 "the output would replace the input {path}; name another with `-o`"

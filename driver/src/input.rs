@@ -2,10 +2,10 @@
 
 use std::path::Path;
 
-use terrace_ir::Source;
+use terrace_ir::{Source, text::Header};
 use terrace_passes::{BytecodeFile, BytecodeFormat, Error, Registry, Result};
 
-use crate::{cli::Options, files};
+use crate::{cli::Options, files, json};
 
 /// The contents of a file that can be run.
 pub enum Input<'a> {
@@ -16,15 +16,27 @@ pub enum Input<'a> {
 
 impl<'a> Input<'a> {
     /// Reads a file, which is bytecode if its extension or its first bytes say so.
+    /// A dump is one under any name.
     pub fn read(registry: &'a Registry, path: Option<&Path>) -> Result<Self> {
         let (name, bytes) = files::read_bytes(path)?;
         let mut formats = registry.bytecode_formats();
-        let format =
-            formats.find(|each| has_extension(path, each.extension()) || each.is_marked(&bytes));
+        let is_dump = || {
+            let text = Source::decode(name.clone(), &bytes);
+            json::is_dump(&text) || !matches!(Header::read(&text), Ok(None))
+        };
+        let format = formats.find(|each| {
+            each.is_marked(&bytes) || has_extension(path, each.extension()) && !is_dump()
+        });
         Ok(match format {
             Some(format) => Self::Bytecode(format, BytecodeFile::new(name, bytes)),
             None => Self::Text(Source::decode(name, &bytes)),
         })
+    }
+
+    /// The text, for a command that cannot work on bytecode.
+    pub fn to_compile(&self) -> Result<&Source> {
+        let message = "this is bytecode already; `run`, `check` and `disasm` take that";
+        self.source().ok_or_else(|| Error::Usage(message.into()))
     }
 
     /// The text in which to show errors.

@@ -1,6 +1,6 @@
 //! One input, and the compiler and the plan that the options choose for it.
 
-use terrace_ir::{Name, Source, text::Header};
+use terrace_ir::{Diagnostic, Name, Source, Span, text::Header};
 use terrace_passes::{Compiler, Error, Observer, Pipeline, Plan, Registry, Result, Stage, Step};
 
 use crate::{
@@ -10,7 +10,7 @@ use crate::{
     input::Input,
     json::{self, Translation},
     outside,
-    watch::Watchers,
+    watch::{TITLE, Watchers},
 };
 
 const DEFAULT_PIPELINE: &str = "default";
@@ -20,6 +20,9 @@ pub const OWN_PIPELINE: &str = "own";
 
 /// The target where neither an option, a dump nor a pipeline file names one.
 pub const DEFAULT_TARGET: &str = "x86";
+
+/// The target that runs every language which has an evaluator.
+pub const EVALUATOR: &str = "interp";
 
 /// A compilation that has been checked and not yet run.
 pub struct Job<'a> {
@@ -85,8 +88,11 @@ impl<'a> Choice<'a> {
             Some(file) => Pipeline::read(file, compiler, dialect)?,
             None => Pipeline::named(self.built_in, compiler, dialect)?,
         };
+        if let (Some(file), Some(dialect)) = (&self.pipeline_file, dialect) {
+            pipeline.check_front(file.name(), dialect, compiler)?;
+        }
         if !options.passes.is_empty() {
-            pipeline = pipeline.only(&options.passes, compiler.registry())?;
+            pipeline = pipeline.only(&options.passes, compiler)?;
         }
         let pass = |command| outside::pass(command, options.dump_format == DumpFormat::Json);
         for (old, new) in &options.r#use {
@@ -128,9 +134,40 @@ impl<'a> Choice<'a> {
 impl<'a> Job<'a> {
     /// Reads `source`, and checks the pipeline against it.
     pub fn new(registry: &'a Registry, options: &'a Options, source: &'a Source) -> Result<Self> {
+        Self::with_fallback(registry, options, source, None)
+    }
+
+    /// The same for a program that is only run or checked. A dump that names no target, in a
+    /// language that the default one never sees, such as `stack`, then goes to the evaluator.
+    pub fn to_run(
+        registry: &'a Registry,
+        options: &'a Options,
+        source: &'a Source,
+    ) -> Result<Self> {
+        Self::with_fallback(registry, options, source, Some(EVALUATOR.into()))
+    }
+
+    fn with_fallback(
+        registry: &'a Registry,
+        options: &'a Options,
+        source: &'a Source,
+        fallback: Option<Name>,
+    ) -> Result<Self> {
+        if source.text().starts_with(TITLE) {
+            let error = Diagnostic::new(Span::new(0..TITLE.len(), 1), "this is a list of dumps");
+            return Err(error.help("`--dump-dir` gives each a file that can be read back").into());
+        }
         let read = |text: &Source| {
-            let target = Header::read(text)?.and_then(|header| header.target);
-            let choice = Choice::new(registry, options, target)?;
+            let header = Header::read(text)?;
+            let mut choice =
+                Choice::new(registry, options, header.as_ref().and_then(|it| it.target))?;
+            if let Some(Header { language, .. }) = header
+                && !choice.is_target_chosen
+                && options.passes.is_empty()
+                && !passes_through(&choice.compiler, &language)
+            {
+                choice = Choice::new(registry, options, fallback)?;
+            }
             choice.compiler.read(text, options.lang.as_deref()).map(|input| (choice, input))
         };
         let (mut choice, input) = match json::is_dump(source).then(|| Translation::of(source)) {
@@ -140,13 +177,19 @@ impl<'a> Job<'a> {
             None => read(source),
         }?;
         let pipeline = choice.pipeline_for(&input)?;
+        let language = input.program.language();
+        let is_foreign = choice.pipeline_file.is_none()
+            && Header::read(source)?.is_some()
+            && !passes_through(&choice.compiler, language);
         let plan = match options.passes.as_slice() {
+            [] if is_foreign && input.target == EVALUATOR => Plan::default(),
+            [] if is_foreign => return Err(wrong_target(registry, &input)),
             [] => Plan::new(&pipeline, &input, &options.skip, registry)?,
             _ => Plan::exactly(&pipeline, &input, &options.skip, registry)?,
         };
         for (step, _) in options.r#use.iter().chain(&options.replace) {
             if plan.first_step_of(step).is_none()
-                && !pipeline.only(&[step], registry)?.steps().is_empty()
+                && !pipeline.only(&[step], &choice.compiler)?.steps().is_empty()
             {
                 return Err(Error::Usage(format!("`{step}` does not run on this input")));
             }
@@ -206,4 +249,23 @@ impl<'a> Job<'a> {
     pub fn finish(&self, stage: Stage) -> Result<Stage> {
         if self.is_whole { Ok(stage) } else { self.compiler.finish(stage, self.source) }
     }
+}
+
+/// Whether the default pipeline of the compiler's target has a program in `language` on its way.
+fn passes_through(compiler: &Compiler, language: &str) -> bool {
+    let is_on_it =
+        |(_, step): &(_, &Step)| [step.pass().input, step.pass().output].contains(&language);
+    Pipeline::named(DEFAULT_PIPELINE, compiler, None)
+        .is_ok_and(|it| it.steps().iter().any(is_on_it))
+}
+
+fn wrong_target(registry: &Registry, input: &Stage) -> Error {
+    let (language, target) = (input.program.language(), input.target);
+    let suits =
+        |name: &&str| Compiler::new(registry, name).is_ok_and(|it| passes_through(&it, language));
+    let others: Vec<_> = registry.targets().map(|target| target.name()).filter(suits).collect();
+    let others = others.join(", ");
+    Error::Usage(format!(
+        "{target} does not take `{language}`; with `--target`, choose from {others}"
+    ))
 }

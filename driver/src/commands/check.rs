@@ -32,7 +32,7 @@ pub fn check_one(registry: &Registry, options: &Options, input: &Input) -> Resul
             return format.verify(file, &Choice::new(registry, options, None)?.compiler);
         }
     };
-    let mut job = Job::new(registry, options, source)?;
+    let mut job = Job::to_run(registry, options, source)?;
     if !options.check_passes && !options.wants_dumps() {
         let in_front = job
             .plan

@@ -46,8 +46,8 @@ pub fn obey(arguments: Arguments, registry: &Registry) -> u8 {
         Command::Build(request @ Build { course: Some(backend), .. }) => {
             course::answer(registry, options, request, backend)
         }
-        Command::Build(request) => with_source(request.file.as_deref(), |source| {
-            build::build(registry, options, &request, source).map(|()| 0)
+        Command::Build(request) => with_input(registry, request.file.as_deref(), |input| {
+            build::build(registry, options, &request, input.to_compile()?).map(|()| 0)
         }),
         Command::Run { file } => {
             with_input(registry, file.as_deref(), |input| run::run(registry, options, input))
@@ -64,9 +64,9 @@ pub fn obey(arguments: Arguments, registry: &Registry) -> u8 {
         }),
         Command::Test(request) => test::test(registry, options, &request)
             .unwrap_or_else(|error| report::error(&error, None)),
-        Command::Explore { file, output } => with_source(file.as_deref(), |source| {
+        Command::Explore { file, output } => with_input(registry, file.as_deref(), |input| {
             let paths = (file.as_deref(), output.as_deref());
-            explore::explore(registry, options, source, paths).map(|()| 0)
+            explore::explore(registry, options, input.to_compile()?, paths).map(|()| 0)
         }),
         Command::NewPass(request) => status(new_pass::new_pass(registry, &request)),
         Command::Score(request) => score::score(registry, options, &request)
@@ -76,7 +76,7 @@ pub fn obey(arguments: Arguments, registry: &Registry) -> u8 {
         Command::Reduce(request) => with_source(Some(&request.file), |source| {
             reduce::reduce(registry, options, &request, source)
         }),
-        Command::Rules(request) => rules::rules(&request),
+        Command::Rules(request) => rules::rules(options, &request),
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut cli::command(registry), "driver", &mut script);

@@ -16,7 +16,7 @@ pub fn passes(registry: &Registry, options: &Options, name: Option<&str>) -> Res
     };
     match name.map(|name| (name, registry.pass(name))) {
         None => print_all(&pipeline),
-        Some((group, Err(_))) => print_all(&pipeline.only(&[group], registry)?),
+        Some((group, Err(_))) => print_all(&pipeline.only(&[group], &choice.compiler)?),
         Some((_, Ok(pass))) if !options.json => files::print(describe(pass, registry)?),
         Some((_, Ok(pass))) => {
             let has_example = !pass.info.example.is_empty();

@@ -12,6 +12,7 @@ use terrace_passes::{
 };
 
 use crate::{
+    cli::Options,
     files,
     prove::{self, Standing},
     report,
@@ -30,10 +31,11 @@ pub struct Request {
     steps: u32,
 }
 
-pub fn rules(request: &Request) -> u8 {
+pub fn rules(options: &Options, request: &Request) -> u8 {
     let check = |file: &Source| check(file, request).map(|()| 0);
-    match &request.file {
-        Some(path) => super::with_source(Some(path), check),
+    let paths = request.file.iter().cloned().chain(options.rule_files().map(PathBuf::from));
+    match paths.map(|path| super::with_source(Some(&path), check)).max() {
+        Some(status) => status,
         None => check(&rules::built_in())
             .unwrap_or_else(|it| report::error(&it, Some(&rules::built_in()))),
     }

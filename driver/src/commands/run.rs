@@ -6,7 +6,7 @@ use terrace_passes::{Connection, Error, Registry, Result};
 use crate::{
     cli::Options,
     input::Input,
-    job::{Choice, Compiled, Job},
+    job::{Choice, Compiled, EVALUATOR, Job},
     report,
 };
 
@@ -22,7 +22,7 @@ pub fn run(registry: &Registry, options: &Options, input: &Input) -> Result<u8> 
 
 fn compile_and_run(registry: &Registry, options: &Options, source: &Source) -> Result<u8> {
     let job_for = |options| {
-        let mut job = Job::new(registry, options, source)?;
+        let mut job = Job::to_run(registry, options, source)?;
         job.compiler.require_main();
         Ok::<_, Error>(job)
     };
@@ -30,7 +30,7 @@ fn compile_and_run(registry: &Registry, options: &Options, source: &Source) -> R
     let Err(obstacle) = job.compiler.target().check_runnable(&job.compiler) else {
         return execute(&job);
     };
-    let evaluated = Options { target: Some("interp".into()), ..options.clone() };
+    let evaluated = Options { target: Some(EVALUATOR.into()), ..options.clone() };
     match (job_for(&evaluated), &obstacle) {
         (Ok(fallback), Error::Usage(why))
             if !job.is_target_chosen && own_passes(&fallback) == own_passes(&job) =>

@@ -40,7 +40,7 @@ pub fn exercise(
                 (analysis(task, ours), format!("add_analysis::<{module}::MyAnalysis>()"))
             }
             Subject::Pass(step) => {
-                let (code, add) = pass(task, step, &pipeline, registry)?;
+                let (code, add) = pass(task, step, &pipeline, &compiler)?;
                 (code, format!("{add}({module}::MyPass)"))
             }
         };
@@ -92,9 +92,9 @@ fn pass(
     task: &Task,
     step: &str,
     pipeline: &Pipeline,
-    registry: &Registry,
+    compiler: &Compiler,
 ) -> Result<(String, &'static str)> {
-    let replaced = pipeline.only(&[step], registry)?;
+    let replaced = pipeline.only(&[step], compiler)?;
     let steps = replaced.steps();
     // Only `level` can be empty.
     let input = steps.first().map_or("ssa", |(_, first)| first.pass().input);

@@ -9,6 +9,9 @@ use crate::{cli::DumpFormat, colour::Stream, facts, files, job::Job, json};
 
 const ALL: &str = "all";
 
+/// What stands before each of several dumps on standard output.
+pub const TITLE: &str = "// ---- after";
+
 pub struct Dumps<'a> {
     job: &'a Job<'a>,
     /// The names that were asked for, each with its point in the plan.
@@ -157,7 +160,7 @@ impl<'a> Dumps<'a> {
                 match self.job.options.dump_format {
                     DumpFormat::Diff => files::print(Stream::Output.paint_diff(text)),
                     DumpFormat::Text | DumpFormat::Dot if has_titles => {
-                        files::print(format!("// ---- after {after} ----\n{text}\n"))
+                        files::print(format!("{TITLE} {after} ----\n{text}\n"))
                     }
                     _ => files::print(text),
                 }

@@ -6,7 +6,7 @@ mod timing;
 
 use std::{io::Read, time::Duration};
 
-pub use dumps::{diff, last_point, show};
+pub use dumps::{TITLE, diff, last_point, show};
 use terrace_passes::{Observer, Remark, Result, Stage, Step};
 
 use crate::job::Job;

@@ -35,7 +35,7 @@ impl Pipeline {
         let registry = compiler.registry();
         let nodes = match registry.pipeline(new) {
             Ok(_) if registry.pass(new).is_err() => Self::named(new, compiler, None)?.nodes,
-            _ => self.only(&[new], registry)?.nodes,
+            _ => self.only(&[new], compiler)?.nodes,
         };
         self.replace_by(step, &nodes)
     }
@@ -61,7 +61,7 @@ impl Pipeline {
 
     fn replace(&mut self, step: &str, make: &dyn Fn(&Contract) -> Result<Vec<Node>>) -> Result<()> {
         let previous = self.last_pass_up_to(step)?;
-        Plan::flatten(self, &[step.into()])?;
+        Plan::flatten(self, &[])?.mentions_of(step)?;
         each_mention(&mut self.nodes, step, &mut |node| {
             *node = Node::Group(step.into(), make(&Contract::of(node, &previous))?);
             Ok(())

@@ -1,6 +1,7 @@
 //! Pipelines: the files that put passes in order. `docs/pipelines.md` has the format.
 
 mod edit;
+mod fit;
 mod plan;
 mod read;
 mod write;
@@ -11,7 +12,7 @@ pub use edit::OutsidePass;
 pub use plan::Plan;
 use terrace_ir::{Diagnostic, Name, Source, Span};
 
-use crate::{Error, ParameterValue, Property, RegisteredPass, Registry, Result};
+use crate::{Compiler, Error, ParameterValue, Property, RegisteredPass, Result};
 
 /// A pipeline file, with every name in it resolved.
 #[derive(Clone, Default)]
@@ -48,19 +49,26 @@ impl Pipeline {
     pub const VERSION: u32 = 1;
 
     /// A pipeline of just these passes and groups. Each gets the options of its last mention in
-    /// this pipeline; a pass that is not in it gets its defaults.
-    pub fn only(&self, names: &[impl AsRef<str>], registry: &Registry) -> Result<Self> {
-        let mut nodes = Vec::new();
+    /// this pipeline; a pass or a registered pipeline that is not in it gets its defaults.
+    pub fn only(&self, names: &[impl AsRef<str>], compiler: &Compiler) -> Result<Self> {
+        let (mut nodes, registry) = (Vec::new(), compiler.registry());
         for name in names.iter().map(AsRef::as_ref) {
             let mentions = self.mentions();
             let last = mentions.iter().rfind(|node| node.name() == Some(name));
             nodes.push(match (last, registry.pass(name)) {
                 (Some(&node), _) => node.clone(),
                 (None, Ok(pass)) => Node::Pass(Step::new(pass, None)),
+                (None, Err(_)) if registry.pipeline(name).is_ok() => {
+                    Node::Group(name.into(), Self::named(name, compiler, None)?.nodes)
+                }
                 (None, Err(_)) => {
                     let own = mentions.iter().filter_map(|node| node.name());
                     let known = own.chain(registry.passes().map(|pass| pass.info.name));
-                    return Err(Error::unknown("pass", name, known));
+                    return Err(Error::unknown(
+                        "pass",
+                        name,
+                        known.chain(registry.pipeline_names()),
+                    ));
                 }
             });
         }

@@ -168,15 +168,19 @@ impl Plan {
         Ok((name, number))
     }
 
-    fn mentions_of(&self, name: &str) -> Result<Vec<Range<usize>>> {
+    pub(super) fn mentions_of(&self, name: &str) -> Result<Vec<Range<usize>>> {
         let named = self.mentions.iter().filter(|mention| mention.0 == name);
         let ranges: Vec<_> = named.map(|mention| mention.1.clone()).collect();
-        let known = self.mentions.iter().map(|mention| mention.0);
-        if ranges.is_empty() {
-            Err(Error::unknown("step in this pipeline named", name, known))
-        } else {
-            Ok(ranges)
+        if !ranges.is_empty() {
+            return Ok(ranges);
         }
+        let hint = match terrace_ir::nearest(name, self.mentions.iter().map(|mention| mention.0)) {
+            Some(nearest) => format!("did you mean `{nearest}`?"),
+            None => {
+                "the steps depend on `--target` and `-O`, and `driver passes` lists them".into()
+            }
+        };
+        Err(Error::Usage(format!("there is no step in this pipeline named `{name}`; {hint}")))
     }
 
     /// Leaves out the steps before `start`, and those whose work the input still shows.
@@ -291,7 +295,10 @@ impl State {
                 "`{}` takes `{input}`, but here the program is `{}`",
                 info.name, self.language
             );
-            let is_past = leads_to(input, self.language, registry);
+            // `cfg` and `ssa` lead to each other, and there the one that is made first is earlier.
+            let rung = |language| registry.passes().position(|pass| pass.output == language);
+            let is_past = leads_to(input, self.language, registry)
+                && (!leads_to(self.language, input, registry) || rung(input) < rung(self.language));
             let makes_input = |pass: &RegisteredPass| pass.output == input && pass.input != input;
             return Err((
                 step,

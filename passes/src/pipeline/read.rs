@@ -21,7 +21,9 @@ impl Pipeline {
     /// the first source language; `level` and `target` stand for those of `compiler`.
     pub fn read(file: &Source, compiler: &Compiler, dialect: Option<Name>) -> Result<Self> {
         let reader = Reader { file: Arc::new(file.clone()), compiler, dialect, including: &[] };
-        Ok(Self { nodes: reader.file()?, target: Self::declared_target(file) })
+        let mut pipeline = Self { nodes: reader.file()?, target: Self::declared_target(file) };
+        pipeline.fit_target(file.name(), compiler)?;
+        Ok(pipeline)
     }
 
     /// Reads a registered pipeline.

@@ -8,21 +8,22 @@ use std::sync::Arc;
 
 use indexmap::IndexSet;
 use terrace_ir::{
-    Builtin, Constant, Diagnostic, FAILURE_HANDLER, Name, Operation, Program, RUNTIME_PREFIX, Span, Type,
+    Builtin, Constant, Diagnostic, FAILURE_HANDLER, Name, Operation, Program, RUNTIME_PREFIX, Span,
+    Type,
     graph::{Cfg, Function, Instruction, Ssa},
 };
 
 use super::{collector, compile};
 use crate::{
-    Context, Info, Parameter, Pass, Result,
+    Context, Error, Info, Parameter, Pass, Result,
     property::{LEGAL, LINKED, NO_CRITICAL_EDGES},
 };
 
 pub struct LinkRuntime;
 
-const START: &str = "runtime::start";
+pub(super) const START: &str = "runtime::start";
 const PREPARE: &str = "runtime::prepare";
-const CALLER_LINE: &str = "runtime::caller-line";
+pub(super) const CALLER_LINE: &str = "runtime::caller-line";
 const SOURCE_FILE: &str = "runtime::source-file";
 
 impl Pass for LinkRuntime {
@@ -42,6 +43,15 @@ impl Pass for LinkRuntime {
         );
 
     fn run(&self, mut program: Ssa, context: &Context) -> Result<Ssa> {
+        if let Some(bytes) = program.declarations.pointer_bytes
+            && context.target().pointer_bytes() != Some(bytes)
+        {
+            return Err(Error::Usage(format!(
+                "this program is laid out for addresses of {bytes} bytes, which {} does not have; \
+                 a dump from before `lay-out` suits every target",
+                context.target().name()
+            )));
+        }
         if let Some(library) = refer_to_library(&mut program, context.words("keep"), context)? {
             merge(&mut program, &library);
         }

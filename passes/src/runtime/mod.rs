@@ -4,10 +4,15 @@
 pub mod collector;
 mod compile;
 mod link_runtime;
+mod unlink;
 
 use terrace_ir::{Builtin, Language, eval::Image};
+pub(crate) use unlink::unlink;
 
 use crate::{Compiler, Registry, Result};
+
+/// The global that is the linear memory, which programs share with the library.
+pub(crate) const MEMORY: &str = "runtime::memory";
 
 pub(crate) fn register(registry: &mut Registry) {
     registry.add_pass(link_runtime::LinkRuntime).add_pass(link_runtime::LinkRuntimeCfg);

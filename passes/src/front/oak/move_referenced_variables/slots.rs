@@ -10,7 +10,7 @@ use terrace_ir::{
     tree::{Block, ExpressionId, Function, Statement, VariableId},
 };
 
-pub const MEMORY: &str = "runtime::memory";
+pub(crate) use crate::runtime::MEMORY;
 
 /// The fields of `pointer` and of `string`, with their offsets.
 const FIELDS: [(&str, i32); 2] = [("start", 0), ("size", 4)];
