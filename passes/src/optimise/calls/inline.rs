@@ -1,7 +1,8 @@
 //! Replaces a call by a copy of the function's body, where that is likely to pay.
 //!
 //! Callees are finished before their callers. Tiny ones are always copied, and larger ones only
-//! into code that a loop or a recursion repeats, which is where the time goes.
+//! into code that a loop or a recursion repeats, which is where the time goes. A nest of loops
+//! dwarfs its call, and is better compiled alone, by a register allocator as by the JVM.
 
 use terrace_ir::{
     Operation, Table,
@@ -57,6 +58,7 @@ impl Pass for Inline {
             calls: graph.call_counts(),
             direct_calls: graph.direct_call_counts(),
             sizes: vec![None; graph.len()],
+            has_nest: vec![false; graph.len()],
             limit: context.number("limit") as usize,
             largest: context.target().largest_function(),
         };
@@ -68,6 +70,7 @@ impl Pass for Inline {
             let recurses =
                 caller.instructions().any(|it| it.operation == Operation::Call(caller.name));
             inliner.sizes[position] = (!recurses).then(|| caller.size());
+            inliner.has_nest[position] = has_nested_loops(&caller);
             program.functions[position] = caller;
         }
         Ok(program)
@@ -80,6 +83,7 @@ struct Inliner<'a> {
     direct_calls: Vec<u32>,
     /// The size of each function that is finished and does not call itself.
     sizes: Vec<Option<usize>>,
+    has_nest: Vec<bool>,
     limit: usize,
     largest: usize,
 }
@@ -96,6 +100,7 @@ impl Inliner<'_> {
             let size = self.sizes[position]?;
             let factor = match (self.direct_calls[position], self.calls[position]) {
                 (1, _) if frees_record(call) => LAST_CALL_FACTOR,
+                _ if self.has_nest[position] && !frees_record(call) => return None,
                 (_, 1) => ONLY_CALL_FACTOR,
                 _ => 1,
             };
@@ -141,6 +146,17 @@ fn blocks_in_loops(function: &Function) -> Table<Block, bool> {
         in_loop[id] = earliest <= index_of(id);
     }
     in_loop
+}
+
+/// Whether an edge back lies within the blocks that an edge to an earlier header passes over.
+fn has_nested_loops(function: &Function) -> bool {
+    let mut earliest = usize::MAX;
+    function.blocks.iter().rev().any(|(id, block)| {
+        block.successors().filter(|&next| next <= id).map(index_of).any(|header| {
+            earliest = earliest.min(header);
+            earliest < header
+        })
+    })
 }
 
 fn new_records(function: &Function) -> Table<Value, bool> {
