@@ -6,9 +6,7 @@ use std::{
 };
 
 use indexmap::IndexMap;
-use terrace_ir::{
-    Diagnostic, Dump, Name, Source, Span, eval::Image, graph::Ssa, text::Header, tree::Typed,
-};
+use terrace_ir::{Diagnostic, Dump, Name, Source, Span, eval::Image, text::Header, tree::Typed};
 
 use crate::{
     AnyProgram, Error, Pipeline, Plan, Registry, Result, Stage, Target, front::SourceText, runtime,
@@ -184,14 +182,8 @@ impl<'a> Compiler<'a> {
         dump.instruction_set = self.target.instruction_set().filter(|_| is_own_target);
         let program = parse(&dump)?;
         let dialect = header.dialect.or(dialect.map(Name::new));
-        let mut stage = Stage { program, properties, source: header.source, dialect, target };
+        let stage = Stage { program, properties, source: header.source, dialect, target };
         stage.verify(self.target)?;
-        if !is_own_target && let Some(linked) = stage.program.as_language::<Ssa>() {
-            let mut program = linked.clone();
-            runtime::unlink(&mut program);
-            stage.program = AnyProgram::new(program);
-            stage.verify(self.target)?;
-        }
         Ok(stage)
     }
 

@@ -44,6 +44,7 @@ impl Compiler<'_> {
         source: &Source,
         observer: &mut dyn Observer,
     ) -> Result<Stage> {
+        let stage = crate::runtime::before_linking(stage, plan, self.target())?;
         let mut runner = Runner {
             compiler: self,
             plan,

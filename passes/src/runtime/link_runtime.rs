@@ -164,7 +164,7 @@ fn call_routines(function: &mut Function, supplied: &dyn Fn(Builtin) -> bool) {
     }
 }
 
-/// Adds what the program does not have from an earlier linking, for another target.
+/// Adds what the program does not have from an earlier linking that could not be undone.
 fn merge(program: &mut Program<Function>, library: &Program<Function>) {
     let source_file = Name::new(SOURCE_FILE);
     let globals = library.declarations.globals.iter().filter(|(name, _)| **name != source_file);

@@ -7,7 +7,7 @@ mod link_runtime;
 mod unlink;
 
 use terrace_ir::{Builtin, Language, eval::Image};
-pub(crate) use unlink::unlink;
+pub(crate) use unlink::before_linking;
 
 use crate::{Compiler, Registry, Result};
 

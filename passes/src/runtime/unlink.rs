@@ -1,22 +1,39 @@
-//! Undoes `link-runtime`, for a dump that goes on to another target than it was linked for.
+//! Undoes `link-runtime`, for a dump that is about to be linked again, perhaps for another target.
 //!
 //! Routines that were chosen for one target do not suit the next: they may call what it lacks, or
 //! keep output in a buffer that its own runtime errors know nothing of.
 
 use indexmap::IndexMap;
 use terrace_ir::{
-    Builtin, Name, Operation, RUNTIME_PREFIX,
-    graph::{Function, Instruction, Ssa},
+    Builtin, Name, Operation, Program, RUNTIME_PREFIX,
+    graph::{Cfg, Function, Instruction, Ssa},
 };
 
 use super::{
     MEMORY,
     link_runtime::{CALLER_LINE, START},
 };
+use crate::{AnyProgram, Plan, Result, Stage, Target, property::LINKED};
+
+/// The stage without the routines of an earlier linking, if `plan` links it.
+pub fn before_linking(mut stage: Stage, plan: &Plan, target: &dyn Target) -> Result<Stage> {
+    let links = plan.steps().any(|(_, step)| step.pass().info.establishes.contains(&LINKED));
+    let is_linked = |program: &Program<Function>| links && program.declarations.entry == START;
+    if let Some(ssa) = stage.program.as_language::<Ssa>().filter(|ssa| is_linked(ssa)) {
+        stage.program = AnyProgram::new(Ssa::from(unlink(ssa.clone().into())));
+    } else if let Some(cfg) = stage.program.as_language::<Cfg>().filter(|cfg| is_linked(cfg)) {
+        stage.program = AnyProgram::new(Cfg::from(unlink(cfg.clone().into())));
+    } else {
+        return Ok(stage);
+    }
+    // A dump that was edited may have given a routine another type than its built-in has.
+    stage.verify(target)?;
+    Ok(stage)
+}
 
 /// Turns calls of routines back into built-ins, and removes the library. A program that is laid
 /// out, or into which routines have been inlined, cannot be told from its library and stays.
-pub fn unlink(program: &mut Ssa) {
+fn unlink(mut program: Program<Function>) -> Program<Function> {
     let builtins: IndexMap<Name, Builtin> = Builtin::all().map(|it| (it.routine(), it)).collect();
     let is_ours = |name: &Name| name.starts_with(RUNTIME_PREFIX);
     let is_entangled = |instruction: &Instruction| match instruction.operation {
@@ -29,14 +46,14 @@ pub fn unlink(program: &mut Ssa) {
     if program.declarations.pointer_bytes.is_some()
         || own.flat_map(Function::instructions).any(is_entangled)
     {
-        return;
+        return program;
     }
     let start = program.functions.iter().filter(|function| function.name == START);
     let main = start.flat_map(Function::instructions).find_map(|it| match it.operation {
         Operation::Call(name) if !is_ours(&name) => Some(name),
         _ => None,
     });
-    let Some(main) = main else { return };
+    let Some(main) = main else { return program };
 
     program.declarations.entry = main;
     program.declarations.exports.retain(|name| !is_ours(name));
@@ -53,4 +70,5 @@ pub fn unlink(program: &mut Ssa) {
             }
         }
     }
+    program
 }
