@@ -24,6 +24,7 @@ impl Pass for CheckReturns {
     const INFO: Info =
         Info::new("check-returns", "Rejects a function that may end without its result")
             .establishes(&[ALL_PATHS_RETURN])
+            .gives_meaning()
             .example("fn sign(n: i32) -> i32 { if n < 0 { return -1; } else { return 1; } }");
 
     fn run(&self, program: Typed, _: &Context) -> Result<Typed> {

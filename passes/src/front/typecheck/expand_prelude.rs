@@ -29,6 +29,7 @@ impl Pass for ExpandPrelude {
     type Output = Typed;
     const INFO: Info = Info::new("expand-prelude", "Writes out the prelude's `inline` functions")
         .establishes(&[PRELUDE_EXPANDED])
+        .gives_meaning()
         .example(
             "fn half(n: i32) -> i32 inline { return n / 2; }
              fn quarter(n: i32) -> i32 { return half(half(n)); }",
