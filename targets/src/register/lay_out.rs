@@ -173,7 +173,8 @@ impl Objects<'_> {
     /// A reference of type `ty` to so many zeroed bytes.
     fn allocate(&mut self, ty: Type, bytes: Operand) -> Result<Operand> {
         let (allocate, [next, end]) = (ALLOCATE.into(), [HEAP_NEXT, HEAP_END].map(Name::new));
-        if !self.declarations.exports.contains(&allocate) {
+        let is_declared = |global| self.declarations.globals.get(global) == Some(&Type::Addr);
+        if !self.declarations.exports.contains(&allocate) || ![next, end].iter().all(is_declared) {
             let message = "`lay-out` needs the allocator, which `link-runtime` adds";
             return Err(Error::Usage(message.into()));
         }

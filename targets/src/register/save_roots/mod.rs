@@ -52,7 +52,8 @@ impl Pass for SaveRoots {
         if !program.functions.iter().flat_map(Function::instructions).any(|it| safepoints.has(it)) {
             return Ok(program);
         }
-        let has_global = |name| program.declarations.globals.contains_key(&Name::new(name));
+        let has_global =
+            |name| program.declarations.globals.get(&Name::new(name)) == Some(&Type::Addr);
         if !ROUTINES.into_iter().all(has) || ![ROOTS_TOP, ROOTS_END].into_iter().all(has_global) {
             let message = "`save-roots` needs the collector, which `link-runtime` adds";
             return Err(Error::Usage(message.into()));
