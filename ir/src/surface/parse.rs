@@ -285,7 +285,10 @@ impl Parser<'_> {
 
     fn unary(&mut self) -> Parsed<ExpressionId> {
         let start = self.cursor.peek().span;
-        let expression = if let Some(constant) = self.constant()? {
+        // A truth value is printed without parentheses, so a call or a field may follow it.
+        let expression = if self.cursor.at("true") || self.cursor.at("false") {
+            return self.postfix();
+        } else if let Some(constant) = self.constant()? {
             Expression::Literal(constant)
         } else if let Some(operator) = UnaryOperator::from_symbol(self.cursor.text()) {
             self.cursor.advance();
@@ -330,6 +333,8 @@ impl Parser<'_> {
             self.cursor.expect(")")?;
             let Some(ty) = ty else { return Ok(inner) };
             Expression::Ascribe(inner, ty)
+        } else if let Some(truth) = self.constant()? {
+            Expression::Literal(truth)
         } else if self.cursor.eat("default") {
             let (_, ty, _) =
                 (self.cursor.expect("[")?, self.type_syntax()?, self.cursor.expect("]")?);
