@@ -27,6 +27,7 @@ mod primitive;
 mod program;
 mod recursion;
 mod scopes;
+mod short_list;
 mod source;
 pub mod stack;
 pub mod surface;

@@ -14,7 +14,8 @@ pub(crate) fn postorder<Node: Copy>(
     roots: impl IntoIterator<Item = Node>,
     children: impl Fn(Node, &mut Vec<Node>),
 ) -> Vec<Node> {
-    let (mut order, mut pending) = (Vec::new(), Vec::from_iter(roots));
+    let (mut order, mut pending) = (Vec::with_capacity(64), Vec::with_capacity(64));
+    pending.extend(roots);
     while let Some(node) = pending.pop() {
         order.push(node);
         children(node, &mut pending);

@@ -35,6 +35,11 @@ impl<Node, T> Table<Node, T> {
         Self { facts: vec![fact; arena.len()], node: PhantomData }
     }
 
+    /// No facts yet, and room for so many.
+    pub(crate) fn with_capacity(capacity: usize) -> Self {
+        Self { facts: Vec::with_capacity(capacity), node: PhantomData }
+    }
+
     /// Adds the fact for the node that was allocated last.
     pub fn push(&mut self, fact: T) {
         self.facts.push(fact);

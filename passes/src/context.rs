@@ -87,15 +87,15 @@ impl<'a> Deref for Context<'a> {
 /// A [`Context`], and what one function may know of the rest of its program.
 pub struct FunctionContext<'a> {
     context: Context<'a>,
-    typing: Typing<'a>,
-    survey: Box<dyn Any + Send + Sync>,
+    typing: &'a Typing<'a>,
+    survey: &'a (dyn Any + Send + Sync),
 }
 
 impl<'a> FunctionContext<'a> {
     pub(crate) fn new(
         context: &Context<'a>,
-        typing: Typing<'a>,
-        survey: Box<dyn Any + Send + Sync>,
+        typing: &'a Typing<'a>,
+        survey: &'a (dyn Any + Send + Sync),
     ) -> Self {
         Self { context: *context, typing, survey }
     }
@@ -115,7 +115,7 @@ impl<'a> FunctionContext<'a> {
 
     /// The signatures of the program's functions, and the type of any operation.
     pub fn typing(&self) -> &Typing<'a> {
-        &self.typing
+        self.typing
     }
 }
 

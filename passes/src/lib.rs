@@ -22,6 +22,7 @@ mod registry;
 mod remark;
 mod runner;
 mod runtime;
+mod stretch;
 mod target;
 
 pub use bytecode::{BytecodeFile, BytecodeFormat};

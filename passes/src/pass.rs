@@ -1,11 +1,13 @@
 //! What a pass is.
 
-use std::any::Any;
+use std::{any::Any, sync::Arc};
 
-use rayon::prelude::*;
-use terrace_ir::{Callable, FunctionLanguage, Language, Program, Typing};
+use terrace_ir::{FunctionLanguage, Language};
 
-use crate::{AnyProgram, Context, FunctionContext, Property, Result, Stage};
+use crate::{
+    AnyProgram, Context, FunctionContext, Property, Result, Stage,
+    stretch::{self, AnyFunctionPass},
+};
 
 /// A transformation of a whole program. Most passes are a [`FunctionPass`] instead.
 pub trait Pass: Send + Sync + 'static {
@@ -159,57 +161,44 @@ pub struct RegisteredPass {
     pub is_built_in: bool,
     pub(crate) is_output_readable: bool,
     pub(crate) run: Box<Run>,
+    /// The same pass, if it can share a [stretch] with its neighbours.
+    pub(crate) by_function: Option<Arc<dyn AnyFunctionPass>>,
 }
 
 impl RegisteredPass {
     pub(crate) fn whole<P: Pass>(pass: P) -> Self {
-        Self::new(P::INFO, move |program, context| {
-            let mut program = pass.run(program, context)?;
-            program.tidy();
-            Ok(program)
+        Self::of::<P::Input, P::Output>(P::INFO, move |stage, context| {
+            let input = stage.program.into_language().expect("the plan has checked the languages");
+            let mut output = pass.run(input, context)?;
+            output.tidy();
+            Ok(AnyProgram::new(output))
         })
     }
 
     pub(crate) fn per_function<P: FunctionPass>(pass: P) -> Self {
-        /// Below this size, waking other threads costs more than it saves.
-        const WORTH_THREADS: usize = 5000;
-        Self::new(P::INFO, move |program: P::Input, context| {
-            let is_large = program.size() >= WORTH_THREADS;
-            let survey = pass.survey(&program);
-            let Program { declarations, functions, .. } = program.into();
-            let signatures = functions.iter().map(|each| (each.name(), each.signature()));
-            let context =
-                FunctionContext::new(context, Typing::new(&declarations, signatures), survey);
-            let run = |function| {
-                let mut function = pass.run(function, &context)?;
-                function.tidy();
-                Ok(function)
-            };
-            let results: Vec<Result<_>> = match is_large && functions.len() > 1 {
-                true => functions.into_par_iter().map(run).collect(),
-                false => functions.into_iter().map(run).collect(),
-            };
-            let functions = results.into_iter().collect::<Result<_>>()?;
-            Ok(P::Output::from(Program::new(declarations, functions)))
-        })
+        let pass: Arc<dyn AnyFunctionPass> = Arc::new(pass);
+        let by_function = Some(pass.clone());
+        let alone = Self::of::<P::Input, P::Output>(P::INFO, move |stage, context| {
+            stretch::run(&[(&*pass, *context)], stage.program)
+        });
+        Self { by_function, ..alone }
     }
 
-    fn new<Input: Language, Output: Language>(
+    /// A pass between the languages of these names, whose output can be read back.
+    pub(crate) fn new(
         info: Info,
-        run: impl Fn(Input, &Context) -> Result<Output> + Send + Sync + 'static,
+        (input, output): (&'static str, &'static str),
+        run: impl Fn(Stage, &Context) -> Result<AnyProgram> + Send + Sync + 'static,
     ) -> Self {
-        let run = move |stage: Stage, context: &Context| {
-            let program =
-                stage.program.into_language().expect("the plan has checked the languages");
-            run(program, context).map(AnyProgram::new)
-        };
-        Self {
-            info,
-            input: Input::NAME,
-            output: Output::NAME,
-            is_built_in: false,
-            is_output_readable: Output::IS_READABLE,
-            run: Box::new(run),
-        }
+        let (run, by_function) = (Box::new(run), None);
+        Self { info, input, output, is_built_in: false, is_output_readable: true, run, by_function }
+    }
+
+    fn of<Input: Language, Output: Language>(
+        info: Info,
+        run: impl Fn(Stage, &Context) -> Result<AnyProgram> + Send + Sync + 'static,
+    ) -> Self {
+        let pass = Self::new(info, (Input::NAME, Output::NAME), run);
+        Self { is_output_readable: Output::IS_READABLE, ..pass }
     }
 }

@@ -1,6 +1,7 @@
 //! The one loop that runs passes, and does everything around them.
 
 use std::{
+    ops::Range,
     panic::{AssertUnwindSafe, catch_unwind},
     sync::Mutex,
     time::{Duration, Instant},
@@ -8,13 +9,19 @@ use std::{
 
 use terrace_ir::{Diagnostic, Source};
 
-use crate::{Compiler, Context, Error, Plan, Remark, Result, Stage, Step};
+use crate::{Compiler, Context, Error, Plan, Remark, Result, Stage, Step, stretch};
 
 /// Watches a run, to dump, time or evaluate the program after each pass.
 pub trait Observer {
     /// Whether to verify the output of built-in passes too.
     fn wants_verifying(&self) -> bool {
         false
+    }
+
+    /// Whether [`after`](Self::after) must see every step. If not, a large program is compiled
+    /// sooner, because each function can go through several passes at a time.
+    fn wants_every_step(&self) -> bool {
+        true
     }
 
     /// Where to put each pass's remarks before [`after`](Self::after), if it wants them.
@@ -28,6 +35,10 @@ pub trait Observer {
 
 /// The observer that does nothing.
 impl Observer for () {
+    fn wants_every_step(&self) -> bool {
+        false
+    }
+
     fn after(&mut self, _: usize, _: &Step, _: &Stage, _: Duration) -> Result<()> {
         Ok(())
     }
@@ -49,11 +60,21 @@ impl Compiler<'_> {
             compiler: self,
             plan,
             source,
+            makes_stretches: !observer.wants_every_step()
+                && !observer.wants_verifying()
+                && observer.remarks().is_none()
+                && plan.steps().all(|(_, step)| step.pass().is_built_in),
             started: 0,
             limit: usize::MAX,
             mistakes: Mutex::default(),
         };
         let mut result = runner.range(0..plan.steps.len(), stage.clone(), observer, 0);
+        if runner.makes_stretches && matches!(result, Err(Error::Fault(_))) {
+            // Only a run of one pass at a time can tell which is at fault.
+            (runner.makes_stretches, runner.started) = (false, 0);
+            runner.mistakes().clear();
+            result = runner.range(0..plan.steps.len(), stage.clone(), observer, 0);
+        }
         let mut mistakes = std::mem::take(runner.mistakes());
         if !mistakes.is_empty() {
             if let Err(Error::Rejected(later)) = result {
@@ -89,6 +110,8 @@ struct Runner<'a> {
     compiler: &'a Compiler<'a>,
     plan: &'a Plan,
     source: &'a Source,
+    /// Whether neighbouring per-function passes run as one [stretch].
+    makes_stretches: bool,
     /// How many passes have been started, and how many may be.
     started: usize,
     limit: usize,
@@ -96,7 +119,7 @@ struct Runner<'a> {
     mistakes: Mutex<Vec<Diagnostic>>,
 }
 
-impl Runner<'_> {
+impl<'a> Runner<'a> {
     fn mistakes(&mut self) -> &mut Vec<Diagnostic> {
         self.mistakes.get_mut().expect("nothing panics while it holds the lock")
     }
@@ -104,7 +127,7 @@ impl Runner<'_> {
     /// Runs some steps, with those of the plan's repeats from `first_repeat` on that lie in them.
     fn range(
         &mut self,
-        range: std::ops::Range<usize>,
+        range: Range<usize>,
         mut stage: Stage,
         observer: &mut dyn Observer,
         first_repeat: usize,
@@ -114,8 +137,12 @@ impl Runner<'_> {
             let mut repeats = self.plan.repeats.iter().enumerate().skip(first_repeat);
             let Some((number, repeat)) = repeats.find(|(_, repeat)| repeat.steps.start == index)
             else {
-                stage = self.step(index, stage, observer)?;
-                index += 1;
+                let steps = self.stretch_at_start_of(index..range.end);
+                stage = match steps.len() > 1 {
+                    true => self.stretch(steps, stage)?,
+                    false => self.step(index, stage, observer)?,
+                };
+                index += steps.len().max(1);
                 continue;
             };
             let mut text = stage.dump();
@@ -127,6 +154,29 @@ impl Runner<'_> {
             }
             index = repeat.steps.end;
         }
+        Ok(stage)
+    }
+
+    /// The first steps of `range` that can run as one stretch. There may be none.
+    fn stretch_at_start_of(&mut self, range: Range<usize>) -> &'a [Step] {
+        let (start, Plan { steps, repeats, .. }) = (range.start, self.plan);
+        let fits = |&index: &usize| {
+            let pass = steps[index].pass().by_function.as_ref().filter(|_| steps[index].runs);
+            let starts_repeat = || repeats.iter().any(|repeat| repeat.steps.start == index);
+            pass.is_some_and(|pass| index == start || !(pass.surveys() || starts_repeat()))
+        };
+        let may_run = self.makes_stretches && self.mistakes().is_empty();
+        &steps[start..][..range.take_while(|index| may_run && fits(index)).count()]
+    }
+
+    fn stretch(&self, steps: &[Step], mut stage: Stage) -> Result<Stage> {
+        let passes = Vec::from_iter(steps.iter().filter_map(|step| {
+            let context = Context::new(self.compiler, step, self.source, &stage, &self.mistakes);
+            Some((step.pass().by_function.as_deref()?, context))
+        }));
+        stage.program =
+            blaming(steps[0].pass().info.name, || stretch::run(&passes, stage.program))?;
+        steps.iter().for_each(|step| step.update(&mut stage.properties));
         Ok(stage)
     }
 
@@ -142,13 +192,11 @@ impl Runner<'_> {
         }
         self.started += 1;
         let (pass, start) = (step.pass(), Instant::now());
-        let fault = |problem: String| Error::fault(pass.info.name, problem);
         let remarks = Mutex::default();
         let mut context = Context::new(self.compiler, step, self.source, &stage, &self.mistakes);
         context.remarks = observer.remarks().map(|_| &remarks);
         let input = Stage { program: stage.program, properties: stage.properties.clone(), ..stage };
-        stage.program = guarded(|| (pass.run)(input, &context))
-            .map_err(|message| fault(format!("panicked: {message}")))??;
+        stage.program = blaming(pass.info.name, || (pass.run)(input, &context))?;
         let took = start.elapsed();
         step.update(&mut stage.properties);
         if !self.mistakes().is_empty() {
@@ -163,7 +211,8 @@ impl Runner<'_> {
                     .map_err(|e| self.compiler.show_in_listing(&stage, &e))
             });
             if let Err(why) = verdict.flatten() {
-                return Err(fault(format!("gave an invalid program:\n{}", why.trim_end())));
+                let problem = format!("gave an invalid program:\n{}", why.trim_end());
+                return Err(Error::fault(pass.info.name, problem));
             }
         }
         if let Some(wanted) = observer.remarks() {
@@ -174,6 +223,11 @@ impl Runner<'_> {
         observer.after(index, step, &stage, took)?;
         Ok(stage)
     }
+}
+
+/// The result of `work`, in which a panic is a fault of `pass`.
+fn blaming<T>(pass: &str, work: impl FnOnce() -> Result<T>) -> Result<T> {
+    guarded(work).map_err(|message| Error::fault(pass, format!("panicked: {message}")))?
 }
 
 /// The result of `work`, or the message of its panic.

@@ -44,6 +44,11 @@ impl Observer for Watchers<'_> {
         self.checks.is_some()
     }
 
+    fn wants_every_step(&self) -> bool {
+        let Self { dumps, timing, checks, other } = self;
+        dumps.is_some() || timing.is_some() || checks.is_some() || other.wants_every_step()
+    }
+
     fn remarks(&mut self) -> Option<&mut Vec<Remark>> {
         self.other.remarks()
     }

@@ -5,7 +5,10 @@ use std::ops::{Index, IndexMut};
 use la_arena::{Arena, Idx};
 use smallvec::SmallVec;
 
-use crate::{Callable, Constant, Effect, Name, Operation, Signature, Span, Type, id_at};
+use crate::{
+    Callable, Constant, Effect, Name, Operation, Signature, Span, Type, id_at,
+    short_list::short_list,
+};
 
 /// Names a [`Block`] of one function.
 pub type BlockId = Idx<Block>;
@@ -30,7 +33,7 @@ pub struct Function {
     /// The blocks. The first is the entry, which has no parameters and no predecessors.
     pub blocks: Arena<Block>,
     /// The edges as they were when the blocks were last put in order.
-    pub(super) ordered_edges: Vec<u32>,
+    pub(super) ordered_edges: Vec<[u32; 2]>,
 }
 
 /// What is known of a variable or of an instruction's result.
@@ -253,13 +256,14 @@ impl Block {
 
 impl Instruction {
     /// `result = operation operands`.
+    #[inline]
     pub fn new(
         result: Option<ValueId>,
         operation: impl Into<Operation>,
         operands: impl IntoIterator<Item = Operand>,
         span: Span,
     ) -> Self {
-        Self { result, operation: operation.into(), operands: operands.into_iter().collect(), span }
+        Self { result, operation: operation.into(), operands: short_list(operands), span }
     }
 }
 

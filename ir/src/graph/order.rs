@@ -22,19 +22,12 @@ impl Function {
             let loops = Loops::new(self, &predecessors, &Dominators::new(self, &predecessors));
             self.reorder(&loops.gather(self));
         }
-        self.ordered_edges = self.edge_list().collect();
+        self.ordered_edges = self.blocks.values().map(targets).collect();
     }
 
     /// Whether no edge has changed since the last [`tidy`](Self::tidy).
     pub(super) fn is_tidy(&self) -> bool {
-        self.edge_list().eq(self.ordered_edges.iter().copied())
-    }
-
-    fn edge_list(&self) -> impl Iterator<Item = u32> {
-        self.blocks.values().flat_map(|block| {
-            let target = |at| block.terminator.edges().get(at).map(|edge: &Edge| edge.target);
-            [0, 1].map(|at| target(at).map_or(u32::MAX, |block| index_of(block) as u32))
-        })
+        self.blocks.values().map(targets).eq(self.ordered_edges.iter().copied())
     }
 
     fn reorder(&mut self, order: &[BlockId]) {
@@ -48,6 +41,12 @@ impl Function {
             edge.target = new_ids[edge.target];
         }
     }
+}
+
+/// The positions of the blocks that `block` goes to, with `u32::MAX` for an edge that it lacks.
+fn targets(block: &Block) -> [u32; 2] {
+    let edges = block.terminator.edges();
+    [0, 1].map(|at| edges.get(at).map_or(u32::MAX, |edge| index_of(edge.target) as u32))
 }
 
 impl GraphBase for Function {

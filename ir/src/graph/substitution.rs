@@ -26,7 +26,12 @@ impl Substitution {
     }
 
     /// What `operand` stands for.
+    #[inline]
     pub fn resolve(&mut self, operand: Operand) -> Operand {
+        if self.next(operand).is_none() { operand } else { self.follow(operand) }
+    }
+
+    fn follow(&mut self, operand: Operand) -> Operand {
         let mut end = operand;
         while let Some(next) = self.next(end) {
             end = next;
@@ -49,6 +54,7 @@ impl Substitution {
         }
     }
 
+    #[inline]
     fn next(&self, operand: Operand) -> Option<Operand> {
         *self.replacements.get(operand.as_value()?)?
     }

@@ -7,6 +7,7 @@ use super::{Class, InstructionSet, Opcode, Operand, Place, Register, Role};
 use crate::{
     Callable, Name, Signature, Span, Type,
     graph::{Value, ValueId},
+    short_list::short_list,
 };
 
 /// Names a [`Block`] of one function.
@@ -117,15 +118,17 @@ impl Block {
 
 impl Instruction {
     /// An instruction of these parts.
+    #[inline]
     pub fn new(
         opcode: impl Into<Opcode>,
         operands: impl IntoIterator<Item = Operand>,
         span: Span,
     ) -> Self {
-        Self { opcode: opcode.into(), operands: operands.into_iter().collect(), span }
+        Self { opcode: opcode.into(), operands: short_list(operands), span }
     }
 
     /// An allocator's copy.
+    #[inline]
     pub fn new_move(to: Place, from: Place, span: Span) -> Self {
         Self::new(Opcode::MOVE, [Role::Write.at(to).into(), Role::Read.at(from).into()], span)
     }

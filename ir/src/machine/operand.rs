@@ -100,6 +100,7 @@ impl Operand {
     }
 
     /// The register, or those of the address.
+    #[inline]
     pub fn registers(&self) -> impl Iterator<Item = &Register> {
         let (first, second) = match self {
             Self::Register(register) => (Some(register), None),
@@ -109,10 +110,11 @@ impl Operand {
             ),
             Self::Constant(_) | Self::Symbol(_) | Self::Condition(_) => (None, None),
         };
-        first.into_iter().chain(second)
+        both(first, second)
     }
 
     /// The same registers, to change.
+    #[inline]
     pub fn registers_mut(&mut self) -> impl Iterator<Item = &mut Register> {
         let (first, second) = match self {
             Self::Register(register) => (Some(register), None),
@@ -122,8 +124,13 @@ impl Operand {
             ),
             Self::Constant(_) | Self::Symbol(_) | Self::Condition(_) => (None, None),
         };
-        first.into_iter().chain(second)
+        both(first, second)
     }
+}
+
+/// The same as a chain of the two, in a form that compiles to much less.
+fn both<T>(mut first: Option<T>, mut second: Option<T>) -> impl Iterator<Item = T> {
+    std::iter::from_fn(move || first.take().or_else(|| second.take()))
 }
 
 impl Register {

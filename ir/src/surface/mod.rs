@@ -29,12 +29,28 @@ pub struct Surface {
     expressions: Arena<Expression>,
     statement_spans: Table<Statement, Span>,
     expression_spans: Table<Expression, Span>,
+    /// Whether there may be a statement inside an expression, where a search must then look too.
+    may_nest: bool,
 }
 
 impl Surface {
     /// Reads text in the form that dumps have. It needs no header.
     pub fn read(source: &Source) -> Result<Self, Diagnostic> {
         parse::program(source)
+    }
+
+    /// An empty program, with room for what a parser is likely to make of `source`. To grow a large
+    /// arena step by step would touch twice the memory, and room that is never touched is free.
+    pub fn with_room_for(source: &Source) -> Self {
+        const MOST_NODES: usize = 1 << 20;
+        let expressions = (source.text().len() / 3).min(MOST_NODES);
+        Self {
+            statements: Arena::with_capacity(expressions / 4),
+            expressions: Arena::with_capacity(expressions),
+            statement_spans: Table::with_capacity(expressions / 4),
+            expression_spans: Table::with_capacity(expressions),
+            ..Self::default()
+        }
     }
 
     /// Adds a statement, which is in no block yet.
@@ -45,6 +61,7 @@ impl Surface {
 
     /// Adds an expression. If it can fail, it reports the line of `span`.
     pub fn add_expression(&mut self, expression: Expression, span: Span) -> ExpressionId {
+        self.may_nest |= matches!(expression, Expression::Sequence(..) | Expression::Lambda(_));
         self.expression_spans.push(span);
         self.expressions.alloc(expression)
     }
@@ -137,6 +154,7 @@ impl Index<ExpressionId> for Surface {
 
 impl IndexMut<ExpressionId> for Surface {
     fn index_mut(&mut self, expression: ExpressionId) -> &mut Expression {
+        self.may_nest = true;
         &mut self.expressions[expression]
     }
 }

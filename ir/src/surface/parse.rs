@@ -7,14 +7,15 @@ use super::{
 use crate::{
     Diagnostic, Source, Span,
     text::{
-        Cursor, DUMP_LEXICON, DumpParser, Parsed, TokenKind,
+        Cursor, DUMP_LEXICON, DumpParser, MAX_DIMENSIONS, Parsed, TokenKind,
         infix::{Unmarked, precedence},
     },
 };
 
 pub(super) fn program(source: &Source) -> Parsed<Surface> {
     let cursor = Cursor::new(source.text(), &DUMP_LEXICON);
-    let mut parser = Parser { cursor, program: Surface::default(), unmarked: Unmarked::new() };
+    let mut parser =
+        Parser { cursor, program: Surface::with_room_for(source), unmarked: Unmarked::new() };
     let mut outcome = Ok(());
     while outcome.is_ok() && !parser.cursor.at_end() {
         outcome = parser.definition().map(|definition| parser.program.definitions.push(definition));
@@ -101,10 +102,9 @@ impl Parser<'_> {
     }
 
     fn type_syntax(&mut self) -> Parsed<TypeSyntax> {
-        const MAX_DIMENSIONS: usize = 2000;
         let mut ty = Cursor::nested(self, Self::element_type)?;
         for _ in 0..MAX_DIMENSIONS {
-            if !(self.is_second("]") && self.cursor.eat("[")) {
+            if !(self.cursor.is_ahead(1, "]") && self.cursor.eat("[")) {
                 break;
             }
             self.cursor.advance();
@@ -127,10 +127,6 @@ impl Parser<'_> {
             TypeSyntax::Generator(inner)
         };
         self.cursor.expect("]").map(|_| ty)
-    }
-
-    fn is_second(&self, text: &str) -> bool {
-        self.cursor.text_of(self.cursor.ahead(1)) == text
     }
 
     fn block(&mut self) -> Parsed<Block> {
@@ -168,14 +164,14 @@ impl Parser<'_> {
     }
 
     fn statement(&mut self) -> Parsed<Statement> {
-        let is_label = self.cursor.peek().kind == TokenKind::Name && self.is_second(":");
+        let is_label = self.cursor.peek().kind == TokenKind::Name && self.cursor.is_ahead(1, ":");
         Ok(if self.cursor.eat("let") {
             let name = self.identifier()?;
             let ty = self.cursor.eat(":").then(|| self.type_syntax()).transpose()?;
             Statement::Declare(name, ty, self.cursor.eat("=").then(|| self.marked()).transpose()?)
         } else if self.cursor.eat("if") {
             let mut arms = vec![self.arm()?];
-            while self.is_second("if") && self.cursor.eat("else") {
+            while self.cursor.is_ahead(1, "if") && self.cursor.eat("else") {
                 self.cursor.advance();
                 arms.push(self.arm()?);
             }
@@ -194,7 +190,7 @@ impl Parser<'_> {
             Statement::Continue
         } else if self.cursor.eat("return") {
             Statement::Return((!self.cursor.at(";")).then(|| self.marked()).transpose()?)
-        } else if !self.is_second("(") && self.cursor.eat("fn") {
+        } else if !self.cursor.is_ahead(1, "(") && self.cursor.eat("fn") {
             Statement::Function(Box::new(self.function()?))
         } else if self.cursor.eat("throw") {
             Statement::Throw(self.marked()?)
@@ -274,7 +270,7 @@ impl Parser<'_> {
         let mut left = Cursor::nested(self, Self::unary)?;
         while let Some(binds) = precedence(self.cursor.text()).filter(|&binds| binds >= loosest)
             && let Some(operator) = BinaryOperator::from_symbol(self.cursor.text())
-            && !(operator == BinaryOperator::Join && self.is_second(";"))
+            && !(operator == BinaryOperator::Join && self.cursor.is_ahead(1, ";"))
         {
             let token = self.cursor.advance().span.on_line(0);
             let right = self.binary(binds + 1)?;

@@ -26,12 +26,16 @@ impl Surface {
 
     /// Every node of the program, from left to right, and each after those inside it.
     pub fn nodes(&self) -> Vec<Node> {
+        self.nodes_under(self.roots())
+    }
+
+    fn roots(&self) -> impl Iterator<Item = Node> {
         let globals = self.definitions.iter().filter_map(|definition| match definition {
             Definition::Global(declaration) => Some(declaration),
             _ => None,
         });
         let bodies = self.functions().flat_map(|function| &function.body);
-        self.nodes_under(globals.chain(bodies).copied().map(Node::Statement))
+        globals.chain(bodies).copied().map(Node::Statement)
     }
 
     /// The same, for `roots` and what is inside them.
@@ -39,12 +43,23 @@ impl Surface {
         postorder(roots, |node, children| self.push_children(node, children))
     }
 
+    /// Whether some expression is wanted. It is quick to find that none is.
+    pub fn has_expression(&self, is_wanted: impl Fn(&Expression) -> bool) -> bool {
+        let is_found = |node| matches!(node, Node::Expression(id) if is_wanted(&self[id]));
+        self.expressions.values().any(&is_wanted) && self.nodes().into_iter().any(is_found)
+    }
+
     /// Replaces each statement for which `rewrite` gives another, inner ones first.
     pub fn rewrite_statements(
         mut self,
         mut rewrite: impl FnMut(&mut Self, StatementId) -> Option<Statement>,
     ) -> Self {
-        for node in self.nodes() {
+        let nodes = postorder(self.roots(), |node, children| {
+            if self.may_nest || matches!(node, Node::Statement(_)) {
+                self.push_children(node, children);
+            }
+        });
+        for node in nodes {
             if let Node::Statement(id) = node
                 && let Some(statement) = rewrite(&mut self, id)
             {

@@ -45,16 +45,19 @@ impl<'a> Cursor<'a> {
     }
 
     /// The next token.
+    #[inline]
     pub fn peek(&self) -> Token {
         self.tokens[self.next]
     }
 
     /// The token so many places after the next.
+    #[inline]
     pub fn ahead(&self, distance: usize) -> Token {
         self.tokens[(self.next + distance).min(self.tokens.len() - 1)]
     }
 
     /// The text of a token.
+    #[inline]
     pub fn text_of(&self, token: Token) -> &'a str {
         &self.text[self.bytes_of(token)]
     }
@@ -65,11 +68,13 @@ impl<'a> Cursor<'a> {
     }
 
     /// The span of the token that was read last.
+    #[inline]
     pub fn previous(&self) -> Span {
         self.tokens[self.next.saturating_sub(1)].span
     }
 
     /// The span from `start` to the token that was read last.
+    #[inline]
     pub fn since(&self, start: Span) -> Span {
         start.to(self.previous())
     }
@@ -77,10 +82,13 @@ impl<'a> Cursor<'a> {
     /// Whether the next token is spelt `text`.
     #[inline]
     pub fn at(&self, text: &str) -> bool {
-        self.text.as_bytes()[self.bytes_of(self.peek())] == *text.as_bytes()
+        let next = &self.text.as_bytes()[self.bytes_of(self.peek())];
+        // Most questions are settled by the first byte, with no call of `memcmp`.
+        next.first() == text.as_bytes().first() && next == text.as_bytes()
     }
 
     /// Whether the token so many places after the next is spelt `text`.
+    #[inline]
     pub fn is_ahead(&self, distance: usize, text: &str) -> bool {
         self.text_of(self.ahead(distance)) == text
     }
@@ -96,6 +104,7 @@ impl<'a> Cursor<'a> {
     }
 
     /// Reads the next token.
+    #[inline]
     pub fn advance(&mut self) -> Token {
         let token = self.peek();
         self.next += usize::from(token.kind != TokenKind::End);

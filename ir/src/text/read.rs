@@ -39,11 +39,13 @@ fn dump_word(text: &str) -> usize {
     end
 }
 
+/// How deep the array types of a dump may be.
+pub(crate) const MAX_DIMENSIONS: usize = 2000;
+
 /// Reads the parts that all dumps share. Each method reverses a `Display` of the same thing.
 pub trait DumpParser<'a>: AsMut<Cursor<'a>> + Sized {
     /// Reads a type.
     fn ty(&mut self) -> Parsed<Type> {
-        const MAX_DIMENSIONS: usize = 2000;
         let cursor = self.as_mut();
         let mut ty = if let Some(&(_, ty)) = Type::NAMED.iter().find(|row| cursor.eat(row.0)) {
             ty

@@ -6,7 +6,10 @@ use la_arena::{Arena, Idx};
 use smallvec::SmallVec;
 
 use super::Lambda;
-use crate::{Callable, Constant, Declarations, Name, Operation, Signature, Span, Table, Type};
+use crate::{
+    Callable, Constant, Declarations, Name, Operation, Signature, Span, Table, Type,
+    short_list::short_list,
+};
 
 /// The record that every exception is, or extends.
 pub const EXCEPTION: &str = "Exception";
@@ -218,11 +221,7 @@ impl Function {
         ty: Type,
         span: Span,
     ) -> ExpressionId {
-        self.add_expression(
-            Expression::Apply(operation.into(), operands.into_iter().collect()),
-            ty,
-            span,
-        )
+        self.add_expression(Expression::Apply(operation.into(), short_list(operands)), ty, span)
     }
 
     /// Appends `let t = value` to `block` for a new temporary `t`, and gives `t`.

@@ -52,6 +52,12 @@ impl Function {
         self.statements.values().any(&is_wanted) && self.statements().any(|id| is_wanted(&self[id]))
     }
 
+    /// The same for an expression.
+    pub fn has_expression(&self, is_wanted: impl Fn(&Expression) -> bool) -> bool {
+        self.expressions.values().any(&is_wanted)
+            && self.expressions().any(|id| is_wanted(&self[id]))
+    }
+
     /// Every expression of the body, in that order.
     pub fn expressions(&self) -> impl DoubleEndedIterator<Item = ExpressionId> + use<> {
         self.nodes().into_iter().filter_map(|node| match node {

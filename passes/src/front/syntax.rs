@@ -41,8 +41,9 @@ pub trait Grammar<'a>: AsMut<Cursor<'a>> + Sized {
         let mut left = Cursor::nested(self, Self::operand)?;
         loop {
             let cursor = self.as_mut();
-            let next = Self::OPERATORS.iter().enumerate().skip(loosest).find_map(|(level, row)| {
-                row.iter().find(|(symbol, _)| cursor.at(symbol)).map(|found| (level, found.1))
+            let next = (loosest..Self::OPERATORS.len()).find_map(|level| {
+                let found = Self::OPERATORS[level].iter().find(|(symbol, _)| cursor.at(symbol))?;
+                Some((level, found.1))
             });
             let Some((level, operator)) = next else { return Ok(left) };
             let token = cursor.advance().span;
@@ -188,6 +189,13 @@ pub trait Grammar<'a>: AsMut<Cursor<'a>> + Sized {
             if cursor.peek().span == start {
                 cursor.advance();
             }
+        }
+    }
+
+    /// Does [that](Self::recovering) again and again, to the end of the file.
+    fn until_end(&mut self, mut read: impl FnMut(&mut Self) -> Parsed<()>) {
+        while !self.as_mut().at_end() {
+            self.recovering(&mut read);
         }
     }
 

@@ -35,6 +35,9 @@ impl FunctionPass for InsertChecks {
 
     fn run(&self, mut function: Function, _: &FunctionContext) -> Result<Function> {
         for block in function.block_ids() {
+            if !function[block].instructions.iter().any(|each| is_at_risk(&function, each)) {
+                continue;
+            }
             for instruction in std::mem::take(&mut function[block].instructions) {
                 if is_at_risk(&function, &instruction) {
                     Guard { function: &mut function, block, span: instruction.span }

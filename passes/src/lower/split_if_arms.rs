@@ -32,17 +32,17 @@ impl FunctionPass for SplitIfArms {
             );
 
     fn run(&self, mut function: Function, _: &FunctionContext) -> Result<Function> {
-        if function.statements().any(|id| must_split(&function, id)) {
+        if function.has_statement(|statement| must_split(&function, statement)) {
             function.rewrite_statements(|function, id| {
-                must_split(function, id).then(|| split(function, id))
+                must_split(function, &function[id]).then(|| split(function, id))
             });
         }
         Ok(function)
     }
 }
 
-fn must_split(function: &Function, id: StatementId) -> bool {
-    let Statement::If(arms, _) = &function[id] else { return false };
+fn must_split(function: &Function, statement: &Statement) -> bool {
+    let Statement::If(arms, _) = statement else { return false };
     arms.iter().skip(1).any(|arm| !function.is_atom(arm.condition))
 }
 
@@ -79,7 +79,7 @@ fn leaves(statement: &Statement) -> bool {
 
 fn check(program: &Typed) -> Result<(), Diagnostic> {
     for function in &program.functions {
-        if let Some(id) = function.statements().find(|&id| must_split(function, id)) {
+        if let Some(id) = function.statements().find(|&id| must_split(function, &function[id])) {
             let message = "this `if` has an `else if` whose condition takes work";
             return Err(Diagnostic::new(function.span_of_statement(id), message));
         }

@@ -103,9 +103,8 @@ fn outside(
         let name = like.info.name;
         return Err(Error::Usage(format!("what `{name}` gives is final, and cannot be read back")));
     }
-    let run = Box::new(move |stage: Stage, context: &Context| pass(&stage, output, context));
-    let pass =
-        RegisteredPass { info, input, output, is_built_in: false, is_output_readable: true, run };
+    let run = move |stage: Stage, context: &Context| pass(&stage, output, context);
+    let pass = RegisteredPass::new(info, (input, output), run);
     Ok(Node::Pass(Step::new(&Arc::new(pass), None)))
 }
 
@@ -156,10 +155,9 @@ impl Contract {
             )));
         }
         let inner = new.pass.clone();
-        let run = Box::new(move |stage: Stage, context: &Context| (inner.run)(stage, context));
-        let info = self.info(info);
-        let pass =
-            RegisteredPass { info, input, output, is_built_in: false, is_output_readable, run };
+        let run = move |stage: Stage, context: &Context| (inner.run)(stage, context);
+        let pass = RegisteredPass::new(self.info(info), (input, output), run);
+        let pass = RegisteredPass { is_output_readable, ..pass };
         Ok(Step { pass: Arc::new(pass), ..new.clone() })
     }
 }

@@ -10,7 +10,7 @@ use indexmap::IndexSet;
 use terrace_ir::{
     Builtin, Constant, Diagnostic, FAILURE_HANDLER, Name, Operation, Program, RUNTIME_PREFIX, Span,
     Type,
-    graph::{Cfg, Function, Instruction, Ssa},
+    graph::{Block, Cfg, Function, Instruction, Ssa},
 };
 
 use super::{collector, compile};
@@ -147,11 +147,14 @@ fn add_start(program: &mut Program<Function>, exit: Builtin) {
 }
 
 fn call_routines(function: &mut Function, supplied: &dyn Fn(Builtin) -> bool) {
-    for block in function.blocks.values_mut() {
+    let lacking = |instruction: &Instruction| match instruction.operation {
+        Operation::Builtin(builtin) if !supplied(builtin) => Some(builtin),
+        _ => None,
+    };
+    let lacks_one = |block: &&mut Block| block.instructions.iter().any(|it| lacking(it).is_some());
+    for block in function.blocks.values_mut().filter(lacks_one) {
         for mut instruction in std::mem::take(&mut block.instructions) {
-            if let Operation::Builtin(builtin) = instruction.operation
-                && !supplied(builtin)
-            {
+            if let Some(builtin) = lacking(&instruction) {
                 if builtin.can_fail() {
                     let (set, span) = (Operation::SetGlobal(CALLER_LINE.into()), instruction.span);
                     let line = Constant::I32(span.line() as i32);

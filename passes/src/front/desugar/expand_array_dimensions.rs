@@ -37,6 +37,9 @@ impl Pass for ExpandArrayDimensions {
             .example("fn grid(n: i32) -> i32[][] { return new i32[n][3]; }");
 
     fn run(&self, program: Surface, _: &Context) -> Result<Surface> {
+        if !program.has_expression(|expression| dimensions(expression).is_some()) {
+            return Ok(program);
+        }
         Ok(program.rewrite_expressions(|program, id| {
             let (element, sizes) = dimensions(&program[id])?;
             let (mut element, sizes, span) = (element.clone(), sizes.to_vec(), program.span_of(id));

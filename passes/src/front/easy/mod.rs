@@ -68,10 +68,9 @@ impl SourceLanguage for Easy {
 
     fn parse(&self, source: &Source, _: &Compiler) -> Result<Surface> {
         let cursor = Cursor::new(source.text(), &LEXICON);
-        let mut parser = Parser { cursor, program: Surface::default(), may_declare: false };
-        while !parser.cursor.at_end() {
-            parser.recovering(Parser::function);
-        }
+        let mut parser =
+            Parser { cursor, program: Surface::with_room_for(source), may_declare: false };
+        parser.until_end(Parser::function);
         finish(parser.cursor, parser.program)
     }
 

@@ -66,10 +66,8 @@ impl SourceLanguage for Javalette {
 
     fn parse(&self, source: &Source, _: &Compiler) -> Result<Surface> {
         let cursor = Cursor::new(source.text(), &LEXICON);
-        let mut parser = Parser { cursor, program: Surface::default(), extras: self.0 };
-        while !parser.cursor.at_end() {
-            parser.recovering(Parser::definition);
-        }
+        let mut parser = Parser { cursor, program: Surface::with_room_for(source), extras: self.0 };
+        parser.until_end(Parser::definition);
         finish(parser.cursor, parser.program)
     }
 

@@ -2,9 +2,11 @@
 //!
 //! Conditions are ignored, so `while (true)` counts as a loop that may end.
 
+use std::cell::OnceCell;
+
 use terrace_ir::{
     Diagnostic, Operation, Span, Table, Type, deeper,
-    tree::{Expression, ExpressionId, Function, Label, Statement, StatementId, Typed},
+    tree::{Expression, ExpressionId, Function, Label, LabelId, Statement, StatementId, Typed},
 };
 
 use crate::{Context, Error, Info, Pass, Property, Result};
@@ -42,16 +44,7 @@ fn mistakes(function: &Function) -> Vec<Diagnostic> {
         }),
     );
     bodies.retain(|&(_, result, _)| result != Type::Void);
-    if bodies.is_empty() {
-        return Vec::new();
-    }
-    let mut is_left = Table::filled(&function.labels, false);
-    for id in function.statements() {
-        if let Statement::Break(label) = function[id] {
-            is_left[label] = true;
-        }
-    }
-    let flow = Flow { function, is_left };
+    let flow = Flow { function, left: OnceCell::new() };
     bodies.retain(|(body, ..)| flow.block_ends(body));
     bodies.into_iter().map(|(.., span)| missing_return(span)).collect()
 }
@@ -65,11 +58,24 @@ pub fn missing_return(span: Span) -> Diagnostic {
 /// Says whether control may reach the end of a piece of a function.
 struct Flow<'a> {
     function: &'a Function,
-    /// Whether some `break` names the label.
-    is_left: Table<Label, bool>,
+    /// Whether some `break` names the label. A body that ends in `return` never asks.
+    left: OnceCell<Table<Label, bool>>,
 }
 
 impl Flow<'_> {
+    fn is_left(&self, label: LabelId) -> bool {
+        let left = self.left.get_or_init(|| {
+            let mut left = Table::filled(&self.function.labels, false);
+            for id in self.function.statements() {
+                if let Statement::Break(label) = self.function[id] {
+                    left[label] = true;
+                }
+            }
+            left
+        });
+        left[label]
+    }
+
     fn block_ends(&self, block: &[StatementId]) -> bool {
         block.iter().rev().all(|&id| deeper(|| self.statement_ends(id)))
     }
@@ -81,8 +87,8 @@ impl Flow<'_> {
                 let handler_ends = catches.iter().any(|catch| self.block_ends(&catch.body));
                 (handler_ends || self.block_ends(body)) && self.block_ends(cleanup)
             }
-            Statement::Loop(label, _) => self.is_left[*label],
-            Statement::Block(label, body) => self.is_left[*label] || self.block_ends(body),
+            Statement::Loop(label, _) => self.is_left(*label),
+            Statement::Block(label, body) => self.is_left(*label) || self.block_ends(body),
             Statement::If(arms, otherwise) => {
                 self.block_ends(otherwise) || arms.iter().any(|arm| self.block_ends(&arm.body))
             }

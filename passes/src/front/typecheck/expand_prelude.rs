@@ -38,7 +38,11 @@ impl Pass for ExpandPrelude {
     fn run(&self, mut program: Typed, _: &Context) -> Result<Typed> {
         let inline = program.functions.extract_if(.., |function| function.is_inline);
         let inline: Inline = inline.map(|function| (function.name, function)).collect();
-        for function in program.functions.iter_mut().filter(|_| !inline.is_empty()) {
+        let is_expanded = |expression: &Expression| match expression {
+            Expression::Apply(Operation::Call(callee), _) => inline.contains_key(callee),
+            _ => false,
+        };
+        for function in program.functions.iter_mut().filter(|it| it.has_expression(is_expanded)) {
             function.expressions().try_for_each(|id| expand(function, id, &inline, 0))?;
         }
         Ok(program)

@@ -69,7 +69,7 @@ impl Body<'_> {
         }
         let value = self.expect(value, place.map(|place| place.1), "what it is assigned to")?;
         let mut place = place?;
-        if !self.is_quiet(value) {
+        if matches!(place.0, Location::Field(..) | Location::Element(..)) && !self.is_quiet(value) {
             place = self.check_first(place, span, block);
         }
         let (operation, operands) = match place.0 {

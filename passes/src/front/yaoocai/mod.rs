@@ -73,7 +73,8 @@ impl SourceLanguage for Yaoocai {
 
     fn parse(&self, source: &Source, _: &Compiler) -> Result<Surface> {
         let cursor = Cursor::new(source.text(), &LEXICON);
-        let mut parser = Parser { cursor, program: Surface::default(), last_step: None };
+        let mut parser =
+            Parser { cursor, program: Surface::with_room_for(source), last_step: None };
         parser.script();
         finish(parser.cursor, parser.program)
     }

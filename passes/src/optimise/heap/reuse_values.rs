@@ -6,7 +6,7 @@
 
 use std::{any::Any, collections::hash_map::Entry};
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 use smallvec::SmallVec;
 use terrace_ir::{
     Constant, Declarations, Effect, Operation, Table,
@@ -64,7 +64,7 @@ impl FunctionPass for ReuseValues {
             versions: vec![0; places.count()],
             versions_at_end: Table::filled(&function.blocks, Vec::new()),
             last_version: 0,
-            known: FxHashMap::default(),
+            known: FxHashMap::with_capacity_and_hasher(function.size(), FxBuildHasher),
             truths: Table::filled(&function.values, None),
             substitution: Substitution::new(&function),
             dominators: &dominators,

@@ -37,7 +37,8 @@ impl FunctionPass for ExpandDivision {
             }
             // So that `n / 10` and `n % 10` share their work.
             let mut quotients = FxHashMap::default();
-            for instruction in std::mem::take(&mut function[block].instructions) {
+            let room = Vec::with_capacity(2 * function[block].instructions.len());
+            for instruction in std::mem::replace(&mut function[block].instructions, room) {
                 let ty = function.result_type(&instruction);
                 let has = |needed: &Primitive| context.target().welcomes((*needed).into(), ty);
                 let division = Division::of(&instruction);

@@ -46,11 +46,12 @@ struct InstructionFacts {
 
 impl Problem {
     pub fn new(function: &Function) -> Self {
+        let size = function.blocks.values().map(|block| block.instructions.len()).sum();
         let mut this = Self {
             set: function.set,
             blocks: function.blocks.iter().map(|_| BlockFacts::default()).collect(),
-            instructions: Vec::new(),
-            operands: Vec::new(),
+            instructions: Vec::with_capacity(size),
+            operands: Vec::with_capacity(3 * size),
             numbers: Table::filled(&function.values, None),
             value_count: 0,
         };

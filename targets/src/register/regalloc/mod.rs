@@ -76,21 +76,22 @@ fn register_limit(context: &FunctionContext) -> Result<usize> {
 
 fn apply(function: &mut Function, problem: &Problem, output: &Output) {
     for (index, block) in function.blocks.values_mut().enumerate() {
-        let mut old = std::mem::take(&mut block.instructions).into_iter().peekable();
-        block.instructions.reserve(old.len());
+        let mut old = std::mem::take(&mut block.instructions).into_iter();
+        block.instructions.reserve(old.len() * 3 / 2);
         for step in output.block_insts_and_edits(problem, regalloc2::Block::new(index)) {
-            let span = old.peek().expect("no move follows the end of a block").span;
-            block.instructions.extend(match step {
+            let span = old.as_slice().first().expect("no move follows the end of a block").span;
+            block.instructions.push(match step {
                 InstOrEdit::Edit(&Edit::Move { from, to }) => {
-                    Some(Instruction::new_move(place(to), place(from), span))
+                    Instruction::new_move(place(to), place(from), span)
                 }
-                InstOrEdit::Inst(number) => old.next().map(|mut instruction| {
-                    let registers = instruction.registers_mut().filter(|it| it.value.is_some());
-                    for (register, &allocation) in registers.zip(output.inst_allocs(number)) {
-                        register.place = Some(place(allocation));
-                    }
+                InstOrEdit::Inst(number) => {
+                    let mut instruction = old.next().expect("it has given the span");
+                    let mut allocations = output.inst_allocs(number).iter().copied();
+                    instruction.registers_mut().filter(|it| it.value.is_some()).for_each(|it| {
+                        it.place = allocations.next().map(place);
+                    });
                     instruction
-                }),
+                }
             });
         }
     }

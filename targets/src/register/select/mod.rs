@@ -17,6 +17,7 @@ use std::marker::PhantomData;
 pub use calls::Convention;
 use facts::Facts;
 pub use patterns::{number, read, tied, write};
+use smallvec::SmallVec;
 use terrace_ir::{
     Callable, Constant, Declarations, Operation, Primitive, Span, Table, Type,
     graph::{self, BlockId, Operand, Terminator, Value, ValueId},
@@ -107,6 +108,7 @@ pub struct Selector<'a, T> {
 
 impl<'a, T: Patterns> Selector<'a, T> {
     /// Adds an instruction after the others that this pattern has added.
+    #[inline]
     pub fn emit(
         &mut self,
         opcode: impl Into<Opcode>,
@@ -213,7 +215,7 @@ impl<'a, T: Patterns> Selector<'a, T> {
 
         (self.block, self.span, self.epoch) = (id, block.span, self.facts.last_epoch(id));
         self.output.blocks[output_id].edges =
-            self.in_order(|this| this.terminator(&block.terminator)).into();
+            self.in_order(|this| this.terminator(&block.terminator));
         for instruction in block.instructions.iter().rev() {
             let effect = source.effect(instruction);
             self.epoch -= u32::from(facts::ends_epoch(effect));
@@ -245,7 +247,7 @@ impl<'a, T: Patterns> Selector<'a, T> {
         result
     }
 
-    fn terminator(&mut self, terminator: &Terminator) -> Vec<machine::Edge> {
+    fn terminator(&mut self, terminator: &Terminator) -> SmallVec<[machine::Edge; 2]> {
         let edges = terminator.edges().iter().map(|edge| self.edge(edge)).collect();
         match *terminator {
             Terminator::Jump(_) => self.emit(T::CONVENTION.jump, []),

@@ -14,7 +14,7 @@ use crate::{Result, front::syntax::finish};
 
 pub fn program(source: &Source) -> Result<Surface> {
     let cursor = Cursor::new(source.text(), &words::LEXICON);
-    let mut parser = Parser { cursor, program: Surface::default(), mistakes: 0 };
+    let mut parser = Parser { cursor, program: Surface::with_room_for(source), mistakes: 0 };
     while !parser.cursor.at_end() {
         let definition = match parser.cursor.at("_function") {
             true => parser.function().map(Definition::Function),

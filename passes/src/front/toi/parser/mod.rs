@@ -39,7 +39,7 @@ const LEXICON: Lexicon = {
 pub fn program(source: &Source, compiler: &Compiler) -> Result<Surface> {
     let mut parser = Parser {
         cursor: Cursor::new(source.text(), &LEXICON),
-        program: Surface::default(),
+        program: Surface::with_room_for(source),
         files: Files::new(source, compiler),
         scopes: vec![Scope::new(Owner::Program)],
     };
@@ -69,9 +69,7 @@ enum Owner {
 
 impl Parser<'_> {
     fn statements_of_file(&mut self, block: &mut Block) {
-        while !self.cursor.at_end() {
-            self.recovering(|parser| parser.statement(block));
-        }
+        self.until_end(|parser| parser.statement(block));
     }
 
     fn scope(&mut self) -> &mut Scope {
