@@ -47,7 +47,9 @@ pub fn obey(arguments: Arguments, registry: &Registry) -> u8 {
             course::answer(registry, options, request, backend)
         }
         Command::Build(request) => with_input(registry, request.file.as_deref(), |input| {
-            build::build(registry, options, &request, input.to_compile()?).map(|()| 0)
+            let source = input.to_compile()?;
+            // On a thread of the pool, what the whole-program passes free serves the others.
+            rayon::scope(|_| build::build(registry, options, &request, source)).map(|()| 0)
         }),
         Command::Run { file } => {
             with_input(registry, file.as_deref(), |input| run::run(registry, options, input))
