@@ -99,14 +99,15 @@ fn scan(text: &str, lexicon: &Lexicon, errors: &mut Vec<Diagnostic>) -> Vec<Toke
     let mut tokens = Vec::with_capacity(text.len() / 3);
     let (mut at, mut line) = (0, 1);
     while at < text.len() && errors.len() < MAX_ERRORS {
+        if let byte @ (b' ' | b'\t' | b'\n' | b'\x0c') = text.as_bytes()[at] {
+            line += u32::from(byte == b'\n');
+            at += 1;
+            continue;
+        }
         let rest = &text[at..];
-        let blank = match rest.as_bytes()[0] {
-            b' ' | b'\t' | b'\n' | b'\x0c' => 1,
-            _ => lexer.comment(rest),
-        };
-        if blank > 0 {
-            line += line_ends(&rest[..blank]);
-            at += blank;
+        if let length @ 1.. = lexer.comment(rest) {
+            line += line_ends(&rest[..length]);
+            at += length;
             continue;
         }
         let (kind, length) = lexer.token(rest);
@@ -149,7 +150,7 @@ impl<'a> Lexer<'a> {
     fn comment(&self, text: &str) -> usize {
         if text.as_bytes()[0].is_ascii_alphanumeric() {
             0
-        } else if self.lexicon.line_comments.iter().any(|start| text.starts_with(start)) {
+        } else if self.lexicon.line_comments.iter().any(|start| starts_with(text, start)) {
             text.find('\n').unwrap_or(text.len())
         } else if self.lexicon.block_comments && text.starts_with("/*") {
             text[2..].find("*/").map_or(0, |end| end + 4)
@@ -172,14 +173,20 @@ impl<'a> Lexer<'a> {
         }
         let word = &text[..(self.lexicon.word)(text)];
         if !word.is_empty() {
-            let kind = if fixed.contains(&word) { TokenKind::Keyword } else { TokenKind::Name };
+            let is_keyword = fixed.iter().any(|it| it.len() == word.len() && starts_with(word, it));
+            let kind = if is_keyword { TokenKind::Keyword } else { TokenKind::Name };
             return (kind, word.len());
         }
-        match fixed.iter().find(|&symbol| text.starts_with(symbol)) {
+        match fixed.iter().find(|&symbol| starts_with(text, symbol)) {
             Some(symbol) => (TokenKind::Symbol, symbol.len()),
             None => (TokenKind::Invalid, text.ceil_char_boundary(1)),
         }
     }
+}
+
+/// The same as `str::starts_with`, whose call of `memcmp` costs more than these few bytes do.
+fn starts_with(text: &str, start: &str) -> bool {
+    start.len() <= text.len() && text.bytes().zip(start.bytes()).all(|(a, b)| a == b)
 }
 
 fn run(text: &str, belongs: impl Fn(u8) -> bool) -> usize {

@@ -6,7 +6,7 @@
 
 use std::{any::Any, collections::hash_map::Entry};
 
-use rustc_hash::{FxBuildHasher, FxHashMap};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 use terrace_ir::{
     Constant, Declarations, Effect, Operation, Table,
@@ -46,15 +46,7 @@ impl FunctionPass for ReuseValues {
 
     fn run(&self, mut function: Function, context: &FunctionContext) -> Result<Function> {
         let places: &Places = context.survey();
-        // Arithmetic alone is left to `egraph`, which shares it too.
-        let is_other = |it: &Instruction| match places.effect(&function, it) {
-            Effect::Pure | Effect::Guarded => {
-                matches!(it.operation, Operation::Length | Operation::Cast(_)) || fold(it).is_some()
-            }
-            Effect::Checks => places.is_pure_call(it),
-            effect => effect == Effect::Reads,
-        };
-        if !function.instructions().any(is_other) {
+        if !has_candidates(&function, places) {
             return Ok(function);
         }
         let facts = Facts::about(&function);
@@ -88,6 +80,18 @@ impl FunctionPass for ReuseValues {
         reuser.substitution.apply(&mut function);
         Ok(function)
     }
+}
+
+/// Whether more than arithmetic may repeat. That alone is left to `egraph`, which shares it too.
+fn has_candidates(function: &Function, places: &Places) -> bool {
+    let mut pure_calls = FxHashSet::default();
+    function.instructions().any(|it| match places.effect(function, it) {
+        Effect::Pure | Effect::Guarded => {
+            matches!(it.operation, Operation::Length | Operation::Cast(_)) || fold(it).is_some()
+        }
+        Effect::Checks => places.is_pure_call(it) && !pure_calls.insert(it.operation),
+        effect => effect == Effect::Reads,
+    })
 }
 
 /// An operation, its operands and, for a read, the version of its place.
