@@ -73,6 +73,9 @@ opcodes! {
     IdivL: op("idivl", "w w r l"), SPELT_OUT;
     /// The same for unsigned numbers.
     DivL: op("divl", "w w r l"), SPELT_OUT;
+    /// A signed quotient by a constant: the last two operands are the reciprocal, which is read as
+    /// unsigned, and how far the product is shifted. The second is for scratch.
+    QuotientL: op("quotientl", "w e r i i"), SPELT_OUT;
     NegL: op("negl", IN_PLACE), alone(L, Neg_rm32);
     NotL: op("notl", IN_PLACE), alone(L, Not_rm32);
     NotQ: op("notq", IN_PLACE), alone(Q, Not_rm64);

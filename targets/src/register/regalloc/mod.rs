@@ -77,8 +77,9 @@ fn register_limit(context: &FunctionContext) -> Result<usize> {
 fn apply(function: &mut Function, problem: &Problem, output: &Output) {
     for (index, block) in function.blocks.values_mut().enumerate() {
         let mut old = std::mem::take(&mut block.instructions).into_iter();
-        block.instructions.reserve(old.len() * 3 / 2);
-        for step in output.block_insts_and_edits(problem, regalloc2::Block::new(index)) {
+        let steps = || output.block_insts_and_edits(problem, regalloc2::Block::new(index));
+        block.instructions.reserve_exact(steps().count());
+        for step in steps() {
             let span = old.as_slice().first().expect("no move follows the end of a block").span;
             block.instructions.push(match step {
                 InstOrEdit::Edit(&Edit::Move { from, to }) => {

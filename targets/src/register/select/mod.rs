@@ -186,6 +186,11 @@ impl<'a, T: Patterns> Selector<'a, T> {
         }
     }
 
+    /// Whether a loop repeats the instruction that is being selected.
+    pub fn is_in_loop(&self) -> bool {
+        !self.loops.is_empty()
+    }
+
     /// How well `operand` suits an instruction that overwrites it: the higher the better.
     /// It suits if nothing reads it later, and best if a loop is likely to carry it round.
     pub fn expendability(&self, operand: Operand) -> u8 {

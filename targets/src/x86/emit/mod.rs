@@ -3,22 +3,22 @@
 //! A jump to the next block is left out, loops are aligned, and what seldom runs goes to the end of
 //! its function: a check is one conditional jump to there.
 
+mod division;
 mod encode;
 mod system;
 
-use iced_x86::Code;
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashSet};
 use terrace_ir::{
     Constant, Diagnostic, FAILURE_HANDLER, Name, Span, Table, id_at, index_of,
-    machine::{Block, BlockId, Function, Instruction, Machine, Operand, Physical},
+    machine::{Block, BlockId, Function, Instruction, Machine, Operand},
 };
 use terrace_passes::{Context, Error, Info, Pass, Result, Setting};
 
 use super::{
     assembly::{Assembly, Item, JUMP, JUMPS_IF, Place, Syntax},
     opcodes::{Op, SET},
-    registers::{Condition, RAX, RDI, RDX, RSI, RSP, read, written},
+    registers::{Condition, RDI, RSI, RSP, read, written},
 };
 use crate::register::{
     data::{Symbol, Symbols},
@@ -145,18 +145,10 @@ impl Emitter {
                 let failure = self.later(Seldom::Failure(self.span.line(), cause));
                 self.jump(Condition::among(operands).map(Condition::opposite), failure);
             }
-            (Op::IdivL, [.., divisor]) => {
-                let done = self.new_label();
-                let negation = self.later(Seldom::Negation(done));
-                self.encode(Op::CmpL, &[divisor.clone(), Constant::I32(-1).into()])?;
-                self.jump(Some(Condition::Equal), negation);
-                self.push(iced_x86::Instruction::with(Code::Cdq));
-                self.divide(Code::Idiv_rm32, divisor)?;
-                self.items.push(Item::Place(done));
-            }
-            (Op::DivL, [.., divisor]) => {
-                self.zero(RDX)?;
-                self.divide(Code::Div_rm32, divisor)?;
+            (Op::IdivL, [.., divisor]) => self.signed_division(divisor)?,
+            (Op::DivL, [.., divisor]) => self.unsigned_division(divisor)?,
+            (Op::QuotientL, [result, scratch, n, factor, count]) => {
+                self.quotient([result, scratch, n, factor, count])?
             }
             (op, operands) => self.encode(op, operands)?,
         }
@@ -170,10 +162,7 @@ impl Emitter {
                 self.encode(Op::MovL, &[written(RDI), Constant::I32(line as i32).into()])?;
                 self.place(Symbol::Failure(cause))
             }
-            Seldom::Negation(done) => {
-                self.encode(Op::NegL, &[written(RAX), read(RAX)])?;
-                self.zero(RDX).map(|()| done)?
-            }
+            Seldom::Negation(done) => self.division_by_minus_one().map(|()| done)?,
         };
         self.jump(None, next);
         Ok(())
@@ -190,10 +179,6 @@ impl Emitter {
             self.encode(Op::Stop, &[])?;
         }
         Ok(())
-    }
-
-    fn zero(&mut self, register: Physical) -> Result<()> {
-        self.encode(Op::XorL, &[written(register), read(register), read(register)])
     }
 
     fn jump(&mut self, condition: Option<Condition>, target: Place) {

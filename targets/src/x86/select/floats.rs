@@ -24,7 +24,6 @@ impl Selector<'_> {
         b: Operand,
     ) {
         let ty = self.type_of(a);
-        let (a, b) = if primitive.is_commutative() { self.best_order(a, b) } else { (a, b) };
         match primitive {
             Add => self.two_address(sized(ty, Op::AddSs, Op::AddSd), result, a, b),
             Subtract => self.two_address(sized(ty, Op::SubSs, Op::SubSd), result, a, b),

@@ -8,11 +8,7 @@ use terrace_ir::{
     machine::{Base, Memory, Role},
 };
 
-use super::{
-    Op, Selector, is_wide, number, read,
-    registers::{RAX, RCX, RDX},
-    sized, tied,
-};
+use super::{Op, Selector, is_wide, number, read, registers::RCX, sized, tied};
 
 impl Selector<'_> {
     /// A primitive with one operand ignores `b`.
@@ -24,11 +20,10 @@ impl Selector<'_> {
         b: Operand,
     ) {
         let ty = self.type_of(a);
-        let (a, b) = if primitive.is_commutative() { self.best_order(a, b) } else { (a, b) };
         match primitive {
             Add | Multiply | ShiftLeft if self.try_lea(result, primitive, a, b) => {}
-            Subtract | ShiftRightUnsigned
-                if self.try_quotient(result, primitive, a, b).is_some() => {}
+            Subtract if self.try_signed_quotient(result, a, b).is_some() => {}
+            ShiftRightUnsigned if self.try_unsigned_quotient(result, a, b).is_some() => {}
             Add | Subtract | And | Or | Xor => {
                 let op = arithmetic(primitive, ty).expect("these have opcodes");
                 self.two_address(op, result, a, b);
@@ -103,10 +98,12 @@ impl Selector<'_> {
         let ty = self.type_of(a);
         let (op, shift) = (sized(ty, Op::ImulL, Op::ImulQ), sized(ty, Op::ShlL, Op::ShlQ));
         let Some(factor) = self.immediate(b) else { return self.two_address(op, result, a, b) };
-        // A shift and an addition take two cycles, and a multiplication three.
+        // A shift and an addition take two cycles, and a multiplication three. But that is shorter,
+        // which counts for more outside loops.
+        let excesses: &[i32] = if self.is_in_loop() { &[0, 1, -1] } else { &[0] };
         let is_power =
             |it: &i32| factor > 1 && factor.checked_add(*it).is_some_and(|it| it.count_ones() == 1);
-        let Some(excess) = [0, 1, -1].into_iter().find(is_power) else {
+        let Some(excess) = excesses.iter().copied().find(is_power) else {
             let a = self.register_or_memory(a);
             return self.define(op, result, [a, number(factor)]);
         };
@@ -118,73 +115,6 @@ impl Selector<'_> {
         let op =
             if excess > 0 { sized(ty, Op::SubL, Op::SubQ) } else { sized(ty, Op::AddL, Op::AddQ) };
         self.define(op, result, [tied(shifted), read(a)]);
-    }
-
-    /// Selects the last steps of a division by a constant, which are a shift of the upper half of
-    /// a product and for signed numbers a subtraction, with one shift of the whole product.
-    fn try_quotient(
-        &mut self,
-        result: ValueId,
-        last: Primitive,
-        a: Operand,
-        b: Operand,
-    ) -> Option<()> {
-        let is_signed = last == Subtract;
-        let (high, count) = if is_signed { self.made_by(ShiftRight, a)? } else { (a, b) };
-        let count = number(32 + (self.immediate(count)? & 31));
-        if !is_signed {
-            let (n, factor) = self.made_by(MultiplyHighUnsigned, high)?;
-            let product = self.wide_product(MultiplyHighUnsigned, n, factor);
-            self.define(Op::ShrQ, result, [tied(product), count]);
-            return Some(());
-        }
-        let product = match self.made_by(Add, high) {
-            // Adding `n` makes up for a factor that was read as negative. Here it need not be.
-            Some((high, added)) => {
-                let (n, factor) = self.made_by(MultiplyHigh, high)?;
-                self.immediate(factor).filter(|&factor| factor < 0 && n == added)?;
-                let (n, factor) = (read(self.register(n)), read(self.register(factor)));
-                let wide = self.compute(Op::MovSlq, Type::Addr, [n]);
-                self.compute(Op::ImulQ, Type::Addr, [tied(wide), factor])
-            }
-            None => {
-                let (n, factor) = self.made_by(MultiplyHigh, high)?;
-                self.wide_product(MultiplyHigh, n, factor)
-            }
-        };
-        let inputs =
-            [tied(self.compute(Op::SarQ, Type::Addr, [tied(product), count])), self.anything(b)];
-        self.define(Op::SubL, result, inputs);
-        Some(())
-    }
-
-    /// All 64 bits of the product of two `i32`s.
-    fn wide_product(&mut self, primitive: Primitive, a: Operand, b: Operand) -> ValueId {
-        let is_signed = primitive == MultiplyHigh;
-        let widen = |this: &mut Self, operand| match this.register(operand) {
-            narrow if is_signed => this.compute(Op::MovSlq, Type::Addr, [read(narrow)]),
-            unsigned => unsigned,
-        };
-        let a = widen(self, a);
-        let inputs = match self.immediate(b).filter(|&factor| is_signed || factor >= 0) {
-            Some(factor) => [read(a), number(factor)],
-            None => [tied(widen(self, b)), read(a)],
-        };
-        self.compute(Op::ImulQ, Type::Addr, inputs)
-    }
-
-    fn divide(&mut self, result: ValueId, primitive: Primitive, a: Operand, b: Operand) {
-        let op = if matches!(primitive, Divide | Remainder) { Op::IdivL } else { Op::DivL };
-        let other = self.temporary(Type::I32);
-        let is_quotient = matches!(primitive, Divide | DivideUnsigned);
-        let (quotient, remainder) = if is_quotient { (result, other) } else { (other, result) };
-        let operands = [
-            Role::WriteFixed(RAX).of(quotient),
-            Role::WriteFixed(RDX).of(remainder),
-            Role::ReadFixed(RAX).of(self.register(a)),
-            Role::ReadLate.of(self.register(b)),
-        ];
-        self.emit(op, operands.map(Into::into));
     }
 
     fn shift(&mut self, op: Op, result: ValueId, a: Operand, count: Operand) {

@@ -1,6 +1,7 @@
 //! Chooses x86 instructions for `ssa`, taking in loads, sums and comparisons where one has room.
 
 mod conditions;
+mod division;
 mod floats;
 mod integers;
 mod operands;
@@ -53,6 +54,8 @@ impl Patterns for X86 {
                 let b = rest.first().copied().unwrap_or(a);
                 let has_floats =
                     selector.type_of(a).is_float() || selector.type_of_value(result).is_float();
+                let is_free = primitive.is_commutative() && !primitive.is_comparison();
+                let (a, b) = if is_free { selector.best_order(a, b) } else { (a, b) };
                 match () {
                     () if primitive.is_comparison() => selector.truth(result, primitive, a, b),
                     () if has_floats => selector.float_primitive(result, primitive, a, b),

@@ -1,0 +1,57 @@
+//! Spells out the opcodes that divide, each of which stands for several real instructions.
+
+use iced_x86::{Code, Instruction};
+use terrace_ir::{Constant, machine::Operand};
+use terrace_passes::Result;
+
+use super::{Emitter, Item, Op, Seldom};
+use crate::x86::registers::{Condition, RAX, RDX, read, written};
+
+impl Emitter {
+    pub(super) fn signed_division(&mut self, divisor: &Operand) -> Result<()> {
+        let done = self.new_label();
+        let negation = self.later(Seldom::Negation(done));
+        self.encode(Op::CmpL, &[divisor.clone(), Constant::I32(-1).into()])?;
+        self.jump(Some(Condition::Equal), negation);
+        self.push(Instruction::with(Code::Cdq));
+        self.divide(Code::Idiv_rm32, divisor)?;
+        self.items.push(Item::Place(done));
+        Ok(())
+    }
+
+    pub(super) fn division_by_minus_one(&mut self) -> Result<()> {
+        self.encode(Op::NegL, &[written(RAX), read(RAX)])?;
+        self.clear_rdx()
+    }
+
+    pub(super) fn unsigned_division(&mut self, divisor: &Operand) -> Result<()> {
+        self.clear_rdx()?;
+        self.divide(Code::Div_rm32, divisor)
+    }
+
+    /// The shifted product is rounded down, so a negative dividend's gains 1.
+    pub(super) fn quotient(&mut self, operands: [&Operand; 5]) -> Result<()> {
+        let [result, scratch, n, factor, count] = operands;
+        let mut emit =
+            |op, to: &Operand, from: &Operand| self.encode(op, &[to.clone(), from.clone()]);
+        if let Operand::Constant(Constant::I32(..0)) = factor {
+            // `imulq` would extend the sign of such a number, where `movl` does not.
+            emit(Op::MovL, scratch, factor)?;
+            emit(Op::MovSlq, result, n)?;
+            emit(Op::ImulQ, scratch, result)?;
+        } else {
+            emit(Op::MovSlq, scratch, n)?;
+            if result.physical() != n.physical() {
+                emit(Op::MovL, result, n)?;
+            }
+            self.encode(Op::ImulQ, &[scratch.clone(), scratch.clone(), factor.clone()])?;
+        }
+        self.encode(Op::SarQ, &[scratch.clone(), count.clone()])?;
+        self.encode(Op::ShrL, &[result.clone(), Constant::I32(31).into()])?;
+        self.encode(Op::AddL, &[result.clone(), scratch.clone()])
+    }
+
+    fn clear_rdx(&mut self) -> Result<()> {
+        self.encode(Op::XorL, &[written(RDX), read(RDX), read(RDX)])
+    }
+}
