@@ -9,7 +9,7 @@ pub use damage::damaged;
 pub use readers::read_any;
 use terrace::{
     ir::Source,
-    passes::{Compiler, Error, Pipeline, Plan, Registry, Stage},
+    passes::{Compiler, Error, Observer, Pipeline, Plan, Registry, Stage},
 };
 
 /// Everything that comes with Terrace.
@@ -28,17 +28,30 @@ pub fn compile_to(path: &Path, point: &str) -> Result<Stage, Error> {
 
 /// The same for a program that has been [`read`]. Its messages may point into what it includes.
 pub fn compile_source_to(source: &Source, path: &Path, point: &str) -> Result<Stage, Error> {
+    compile_watched(source, path, "x86", Some(point), &mut ())
+}
+
+/// The same for any target, and to the end if there is no `point`.
+pub fn compile_watched(
+    source: &Source,
+    path: &Path,
+    target: &str,
+    point: Option<&str>,
+    observer: &mut dyn Observer,
+) -> Result<Stage, Error> {
     let load = |name: &str| {
         let bytes =
             fs::read(path.with_file_name(name)).map_err(|_| format!("cannot read {name}"))?;
         Ok(Source::decode(name, &bytes))
     };
-    let compiler = Compiler::new(&REGISTRY, "x86")?.with_files(&load);
+    let compiler = Compiler::new(&REGISTRY, target)?.with_files(&load);
     let input = compiler.read(source, None)?;
     let pipeline = Pipeline::named("default", &compiler, input.dialect)?;
     let mut plan = Plan::new(&pipeline, &input, &[], &REGISTRY)?;
-    plan.stop_after(plan.point_after(point, &input)?);
-    compiler.run(&plan, input, source, &mut ())
+    if let Some(point) = point {
+        plan.stop_after(plan.point_after(point, &input)?);
+    }
+    compiler.run(&plan, input, source, observer)
 }
 
 /// A failure whose message keeps its line breaks when a harness prints it.

@@ -1,10 +1,13 @@
 //! Whole programs: each one in `corpus/` runs on every target at every level, behaves the same
 //! after every pass, and runs again from its dumps. Those in a folder `bad` must be rejected.
 
-use std::path::Path;
+use std::{path::Path, time::Duration};
 
-use terrace::{passes::Error, testing};
-use terrace_tests::{Failure, REGISTRY, compile_source_to, compile_to, read};
+use terrace::{
+    passes::{Error, Observer, Stage, Step},
+    testing,
+};
+use terrace_tests::{Failure, REGISTRY, compile_source_to, compile_to, compile_watched, read};
 
 /// The points of the pipeline whose names users type.
 const LADDER: [&str; 7] = ["desugar", "typecheck", "anf", "cfg", "ssa", "egraph", "regalloc"];
@@ -32,6 +35,37 @@ fn under_stress(program: &Path) -> datatest_stable::Result<()> {
 
 fn after_every_pass(program: &Path) -> datatest_stable::Result<()> {
     Ok(testing::program(&REGISTRY, program, &["--check-passes"]).map_err(Failure)?)
+}
+
+/// Counts the steps that run on their own.
+struct Counter {
+    wants_every_step: bool,
+    seen: usize,
+}
+
+impl Observer for Counter {
+    fn wants_every_step(&self) -> bool {
+        self.wants_every_step
+    }
+
+    fn after(&mut self, _: usize, _: &Step, _: &Stage, _: Duration) -> Result<(), Error> {
+        self.seen += 1;
+        Ok(())
+    }
+}
+
+/// Taking each function through several passes at a time changes no byte of the result.
+fn in_stretches(program: &Path) -> datatest_stable::Result<()> {
+    for target in ["x86", "mips", "jvm"] {
+        let [singly, together] = [true, false].map(|wants_every_step| {
+            let mut counter = Counter { wants_every_step, seen: 0 };
+            let stage = compile_watched(&read(program), program, target, None, &mut counter);
+            (stage.expect("the program compiles").dump(), counter.seen)
+        });
+        assert_eq!(singly.0, together.0, "on {target}");
+        assert!(together.1 < singly.1, "on {target}, every pass ran on its own");
+    }
+    Ok(())
 }
 
 fn from_dumps(program: &Path) -> datatest_stable::Result<()> {
@@ -81,6 +115,7 @@ datatest_stable::harness! {
     { test = everywhere, root = "../corpus", pattern = GOOD },
     { test = under_stress, root = "../corpus", pattern = GOOD },
     { test = after_every_pass, root = "../corpus", pattern = GOOD },
+    { test = in_stretches, root = "../corpus", pattern = GOOD },
     { test = from_dumps, root = "../corpus", pattern = GOOD },
     { test = damaged, root = "formats" },
     { test = damaged, root = "../corpus", pattern = r"^(?!bench/|passes/).*/[a-c][^/]*\.(jl|easy|oak|yaoocai|ti)$" },

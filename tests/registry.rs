@@ -5,8 +5,11 @@ mod reference;
 use std::path::Path;
 
 use terrace::{
-    ir::Source,
-    passes::{Compiler, Error, Pipeline},
+    ir::{
+        Source,
+        graph::{Function, Ssa},
+    },
+    passes::{Compiler, Error, FunctionContext, FunctionPass, Info, Pipeline, Plan},
 };
 use terrace_tests::REGISTRY;
 
@@ -68,4 +71,34 @@ fn a_pass_that_gives_a_language_its_meaning_cannot_be_skipped() {
     let easy = Pipeline::named("default", &compiler, Some("easy".into())).unwrap();
     assert!(easy.clone().without(&["dce".into()]).is_ok());
     assert!(matches!(easy.without(&["copy-arrays".into()]), Err(Error::Usage(_))));
+}
+
+struct Panic;
+
+impl FunctionPass for Panic {
+    type Input = Ssa;
+    type Output = Ssa;
+    const INFO: Info = Info::new("panic", "Panics");
+
+    fn run(&self, _: Function, _: &FunctionContext) -> Result<Function, Error> {
+        panic!("as planned")
+    }
+}
+
+#[test]
+fn a_built_in_pass_that_panics_among_others_is_named_with_its_own_input() {
+    let mut registry = terrace::registry();
+    registry.add_function_pass(Panic).mark_built_in();
+    let compiler = Compiler::new(&registry, "interp").unwrap();
+    let text = "// terrace 1 ssa\nfn f(%n: i32) {\nb0:\n  %dead: i32 = add %n, 1\n  return\n}";
+    let source = Source::new("f.ssa", text);
+    let input = compiler.read(&source, None).unwrap();
+    let pipeline = Pipeline::default().only(&["dce", "panic", "dce"], &compiler).unwrap();
+    let plan = Plan::exactly(&pipeline, &input, &[], &registry).unwrap();
+
+    let Err(Error::Fault(fault)) = compiler.run(&plan, input, &source, &mut ()) else {
+        panic!("the panic must be a fault");
+    };
+    assert_eq!((&*fault.pass, &*fault.problem), ("panic", "panicked: as planned"));
+    assert!(fault.input.is_some_and(|input| input.contains("fn f") && !input.contains("%dead")));
 }

@@ -14,7 +14,7 @@ impl Emitter {
         self.encode(Op::CmpL, &[divisor.clone(), Constant::I32(-1).into()])?;
         self.jump(Some(Condition::Equal), negation);
         self.push(Instruction::with(Code::Cdq));
-        self.divide(Code::Idiv_rm32, divisor)?;
+        self.divide(Op::IdivL, Code::Idiv_rm32, divisor)?;
         self.items.push(Item::Place(done));
         Ok(())
     }
@@ -26,12 +26,14 @@ impl Emitter {
 
     pub(super) fn unsigned_division(&mut self, divisor: &Operand) -> Result<()> {
         self.clear_rdx()?;
-        self.divide(Code::Div_rm32, divisor)
+        self.divide(Op::DivL, Code::Div_rm32, divisor)
     }
 
-    /// The shifted product is rounded down, so a negative dividend's gains 1.
-    pub(super) fn quotient(&mut self, operands: [&Operand; 5]) -> Result<()> {
-        let [result, scratch, n, factor, count] = operands;
+    /// `result = (n * factor >> count) + (n < 0)`: the shift rounds down, and a quotient to zero.
+    pub(super) fn quotient(&mut self, operands: &[Operand]) -> Result<()> {
+        let [result, scratch, n, factor, count] = operands else {
+            unreachable!("the verifier has counted the operands")
+        };
         let mut emit =
             |op, to: &Operand, from: &Operand| self.encode(op, &[to.clone(), from.clone()]);
         if let Operand::Constant(Constant::I32(..0)) = factor {

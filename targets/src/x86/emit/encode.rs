@@ -44,9 +44,9 @@ impl Emitter {
         self.push_if_valid(op, encoded)
     }
 
-    pub(super) fn divide(&mut self, code: Code, divisor: &Operand) -> Result<()> {
+    pub(super) fn divide(&mut self, op: Op, code: Code, divisor: &Operand) -> Result<()> {
         let encoded = self.real(divisor, Width::L).and_then(|divisor| build(code, &[divisor]));
-        self.push_if_valid(Op::IdivL, encoded)
+        self.push_if_valid(op, encoded)
     }
 
     fn push_if_valid(&mut self, op: Op, encoded: Option<Instruction>) -> Result<()> {

@@ -147,9 +147,7 @@ impl Emitter {
             }
             (Op::IdivL, [.., divisor]) => self.signed_division(divisor)?,
             (Op::DivL, [.., divisor]) => self.unsigned_division(divisor)?,
-            (Op::QuotientL, [result, scratch, n, factor, count]) => {
-                self.quotient([result, scratch, n, factor, count])?
-            }
+            (Op::QuotientL, operands) => self.quotient(operands)?,
             (op, operands) => self.encode(op, operands)?,
         }
         Ok(())
