@@ -5,7 +5,10 @@ use indexmap::IndexMap;
 use super::{BlockId, Edge, Function, Instruction, Operand, Terminator, ValueId};
 use crate::{
     Diagnostic, Name, Operation, Span, Type,
-    text::{Cursor, DumpParser, Parsed, TokenKind},
+    text::{
+        Cursor, DumpParser, Parsed, TokenKind,
+        blocks::{ValueName, at_end_of_block},
+    },
 };
 
 pub(super) fn function(cursor: &mut Cursor) -> Parsed<Function> {
@@ -72,7 +75,7 @@ impl Parser<'_, '_> {
     /// An instruction, or `None` for a line that only gives the type of a variable.
     fn instruction(&mut self) -> Parsed<Option<Instruction>> {
         let start = self.cursor.peek().span;
-        if self.cursor.at("}") || self.cursor.text_of(self.cursor.ahead(1)) == ":" {
+        if at_end_of_block(self.cursor) {
             return Err(self.cursor.expected("`jump`, `branch` or `return` to end the block"));
         }
         let result = self.cursor.at("%").then(|| self.typed_value()).transpose()?;
@@ -148,16 +151,11 @@ impl Parser<'_, '_> {
     }
 
     fn value(&mut self) -> Parsed<&mut Mention<ValueId>> {
-        let start = self.cursor.expect("%")?;
-        let (key, name) = if self.cursor.peek().kind == TokenKind::Number {
-            (self.integer::<u32>()?.to_string().into(), None)
-        } else {
-            self.cursor.name("a value's name or number").map(|name| (name, Some(name)))?
-        };
-        let first = self.cursor.since(start);
+        let ValueName { key, variable, span } =
+            ValueName::read(self.cursor, "a value's name or number")?;
         Ok(self.values.entry(key).or_insert_with(|| Mention {
-            id: self.function.add_value(Type::Void, name),
-            first,
+            id: self.function.add_value(Type::Void, variable),
+            first: span,
             is_defined: false,
         }))
     }

@@ -2,8 +2,8 @@
 
 use super::{BlockId, Edge, Function, Instruction, Operand, Terminator, Value, ValueId};
 use crate::{
-    Operation, Program, Span, Table, Type, index_of,
-    text::{Listing, Namer, Word, comma_separated, print_program},
+    Operation, Program, Span, Table,
+    text::{Listing, Namer, Word, blocks, comma_separated, print_program},
 };
 
 pub(super) fn program(program: &Program<Function>, listing: &mut Listing) {
@@ -89,12 +89,8 @@ impl<'a> Printer<'a> {
         match terminator {
             Terminator::Jump(edge) => format!("jump {}", self.edge(edge)),
             Terminator::Branch(condition, [yes, no]) => {
-                format!(
-                    "branch {}, {}, {}",
-                    self.operand(*condition),
-                    self.edge(yes),
-                    self.edge(no)
-                )
+                let (yes, no) = (self.edge(yes), self.edge(no));
+                format!("branch {}, {yes}, {no}", self.operand(*condition))
             }
             Terminator::Return(Some(value)) => format!("return {}", self.operand(*value)),
             Terminator::Return(None) => "return".into(),
@@ -110,13 +106,12 @@ impl<'a> Printer<'a> {
     pub(super) fn heading(&self) -> String {
         let Function { name, parameters, result, .. } = self.function;
         let parameters = comma_separated(parameters.iter().map(|&value| self.typed(value)));
-        let result = if *result == Type::Void { String::new() } else { format!(" -> {result}") };
-        format!("fn {}({parameters}){result}", Word(name))
+        blocks::heading(*name, &parameters, *result)
     }
 
     pub(super) fn label(&self, block: BlockId) -> String {
         let parameters = self.function[block].parameters.iter().map(|&value| self.typed(value));
-        with_list(block, comma_separated(parameters))
+        blocks::label(block, &comma_separated(parameters))
     }
 
     /// The lines under a block's label.
@@ -138,11 +133,6 @@ impl<'a> Printer<'a> {
     }
 
     fn edge(&self, edge: &Edge) -> String {
-        with_list(edge.target, self.list(&edge.arguments))
+        blocks::label(edge.target, &self.list(&edge.arguments))
     }
-}
-
-fn with_list(block: BlockId, list: String) -> String {
-    let number = index_of(block);
-    if list.is_empty() { format!("b{number}") } else { format!("b{number}({list})") }
 }

@@ -9,8 +9,10 @@ use super::{
 use crate::{
     Diagnostic, Name, Signature, Span, Type,
     graph::ValueId,
-    id_at, index_of,
-    text::{Cursor, DumpParser, Parsed, TokenKind},
+    text::{
+        Cursor, DumpParser, Parsed, TokenKind,
+        blocks::{Labels, ValueName, at_end_of_block},
+    },
 };
 
 pub(super) fn function(cursor: &mut Cursor, set: &'static InstructionSet) -> Parsed<Function> {
@@ -19,8 +21,8 @@ pub(super) fn function(cursor: &mut Cursor, set: &'static InstructionSet) -> Par
     let signature = Signature::new(Cursor::list(cursor, ")", Cursor::ty)?, cursor.result_type()?);
     cursor.expect("{")?;
     let function = Function::new(name, signature, span, set);
-    let (values, labels, mentions) = (IndexMap::new(), IndexMap::new(), Vec::new());
-    let mut parser = Parser { cursor, function, values, labels, mentions };
+    let mut parser =
+        Parser { cursor, function, values: IndexMap::new(), labels: Labels::default() };
     loop {
         parser.block()?;
         if parser.cursor.eat("}") {
@@ -34,10 +36,7 @@ struct Parser<'a, 'text> {
     function: Function,
     /// Each value with its first mention. Its type is `void` until it is set.
     values: IndexMap<Name, (ValueId, Span)>,
-    /// The labels, in the order of their blocks.
-    labels: IndexMap<Name, ()>,
-    /// The labels that edges name. Until the function ends, an edge's target is an index in here.
-    mentions: Vec<(Name, Span)>,
+    labels: Labels,
 }
 
 impl<'text> AsMut<Cursor<'text>> for Parser<'_, 'text> {
@@ -50,9 +49,7 @@ impl<'text> DumpParser<'text> for Parser<'_, 'text> {}
 
 impl Parser<'_, '_> {
     fn block(&mut self) -> Parsed<()> {
-        if self.labels.insert(self.cursor.name("a block's label")?, ()).is_some() {
-            return Err(Diagnostic::new(self.cursor.previous(), "two blocks have this label"));
-        }
+        self.labels.define(self.cursor)?;
         let mut block = Block::default();
         if self.cursor.eat("(") {
             block.parameters = Cursor::list(self, ")", Self::typed_value)?;
@@ -76,8 +73,7 @@ impl Parser<'_, '_> {
     }
 
     fn edge(&mut self) -> Parsed<Edge> {
-        let mut edge = Edge { target: id_at(self.mentions.len()), arguments: Vec::new() };
-        self.mentions.push((self.cursor.name("a block's label")?, self.cursor.previous()));
+        let mut edge = Edge { target: self.labels.mention(self.cursor)?, arguments: Vec::new() };
         if self.cursor.eat("(") {
             edge.arguments = Cursor::list(self, ")", Self::value)?;
         }
@@ -86,7 +82,7 @@ impl Parser<'_, '_> {
 
     fn instruction(&mut self) -> Parsed<Instruction> {
         let start = self.cursor.peek().span;
-        if self.cursor.at("}") || self.cursor.text_of(self.cursor.ahead(1)) == ":" {
+        if at_end_of_block(self.cursor) {
             return Err(self.cursor.expected("an instruction that ends the block"));
         }
         let mut operands = Vec::new();
@@ -192,13 +188,9 @@ impl Parser<'_, '_> {
     }
 
     fn value(&mut self) -> Parsed<ValueId> {
-        let start = self.cursor.expect("%")?;
-        let name = match self.cursor.peek().kind {
-            TokenKind::Number => None,
-            _ => Some(self.cursor.name("a value's name or number")?),
-        };
-        let key = name.map_or_else(|| self.integer::<u32>().map(|it| it.to_string().into()), Ok)?;
-        let new = || (self.function.add_value(Type::Void, name), self.cursor.since(start));
+        let ValueName { key, variable, span } =
+            ValueName::read(self.cursor, "a value's name or number")?;
+        let new = || (self.function.add_value(Type::Void, variable), span);
         Ok(self.values.entry(key).or_insert_with(new).0)
     }
 
@@ -219,9 +211,7 @@ impl Parser<'_, '_> {
             }
         }
         for edge in self.function.blocks.values_mut().flat_map(|block| &mut block.edges) {
-            let (name, span) = self.mentions[index_of(edge.target)];
-            let unknown = || Diagnostic::new(span, format!("there is no block `{name}`"));
-            edge.target = id_at(self.labels.get_index_of(&name).ok_or_else(unknown)?);
+            edge.target = self.labels.resolve(edge.target)?;
         }
         Ok(self.function)
     }

@@ -2,25 +2,20 @@
 
 use super::{Base, BlockId, Flow, Function, Instruction, Memory, Operand, Place, Register, Role};
 use crate::{
-    Span, Table, Type,
+    Span, Table,
     graph::{Value, ValueId},
-    index_of,
-    text::{Listing, Namer, Word, comma_separated},
+    text::{Listing, Namer, Word, blocks, comma_separated},
 };
 
 pub(super) fn function(function: &Function, listing: &mut Listing) {
     let (printer, signature) = (Printer::new(function), &function.signature);
     let parameters = comma_separated(&signature.parameters);
-    let result = match signature.result {
-        Type::Void => String::new(),
-        ty => format!(" -> {ty}"),
-    };
-    let name = Word(&function.name);
-    listing.line(function.span, format_args!("fn {name}({parameters}){result} {{"));
+    let heading = blocks::heading(function.name, &parameters, signature.result);
+    listing.line(function.span, format_args!("{heading} {{"));
     for (id, block) in function.blocks.iter() {
         let own = label(id, block.parameters.iter().map(|&value| printer.typed(value)));
-        listing
-            .line(Span::NONE, format_args!("{own}{}:", if block.is_cold { " cold" } else { "" }));
+        let cold = if block.is_cold { " cold" } else { "" };
+        listing.line(Span::NONE, format_args!("{own}{cold}:"));
         listing.indent();
         for (index, instruction) in block.instructions.iter().enumerate() {
             let mut text = printer.instruction(instruction);
@@ -46,10 +41,7 @@ impl Function {
 }
 
 fn label(block: BlockId, values: impl Iterator<Item = String>) -> String {
-    match (index_of(block), comma_separated(values)) {
-        (number, list) if list.is_empty() => format!("b{number}"),
-        (number, list) => format!("b{number}({list})"),
-    }
+    blocks::label(block, &comma_separated(values))
 }
 
 struct Printer<'a> {

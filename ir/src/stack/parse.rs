@@ -2,17 +2,20 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{Action, Block, BlockId, Function, LocalId, Terminator};
+use super::{Action, Block, Function, LocalId, Terminator};
 use crate::{
-    Diagnostic, Name, Span, Type, id_at, index_of,
-    text::{Cursor, DumpParser, Parsed, TokenKind},
+    Diagnostic, Name, Span, Type,
+    text::{
+        Cursor, DumpParser, Parsed,
+        blocks::{Labels, ValueName, at_end_of_block},
+    },
 };
 
 pub(super) fn function(cursor: &mut Cursor) -> Parsed<Function> {
     let span = cursor.peek().span.on_line(0);
     let function = Function::new(cursor.name("a function's name")?, Type::Void, span);
-    let (locals, labels, jumps) = Default::default();
-    let mut parser = Parser { cursor, function, locals, labels, jumps, line: 0 };
+    let (locals, labels) = Default::default();
+    let mut parser = Parser { cursor, function, locals, labels, line: 0 };
     parser.cursor.expect("(")?;
     parser.function.parameter_count = Cursor::list(&mut parser, ")", Parser::declaration)?.len();
     parser.function.result = parser.cursor.result_type()?;
@@ -32,9 +35,7 @@ struct Parser<'a, 'text> {
     cursor: &'a mut Cursor<'text>,
     function: Function,
     locals: FxHashMap<Name, LocalId>,
-    labels: FxHashMap<Name, BlockId>,
-    /// The labels that terminators name. Until all are known, a target is an index into this.
-    jumps: Vec<(Name, Span)>,
+    labels: Labels,
     /// The last `@LINE`.
     line: u32,
 }
@@ -47,7 +48,7 @@ impl<'text> AsMut<Cursor<'text>> for Parser<'_, 'text> {
 
 impl Parser<'_, '_> {
     fn declaration(&mut self) -> Parsed<()> {
-        let (key, span) = self.local_name()?;
+        let ValueName { key, span, .. } = self.local_name()?;
         self.cursor.expect(":")?;
         let name = key.parse::<u32>().is_err().then_some(key);
         let local = self.function.add_local(self.cursor.ty()?, name);
@@ -58,10 +59,7 @@ impl Parser<'_, '_> {
     }
 
     fn block(&mut self) -> Parsed<()> {
-        let label = self.cursor.name("a block's label")?;
-        if self.labels.insert(label, id_at(self.function.blocks.len())).is_some() {
-            return Err(Diagnostic::new(self.cursor.previous(), "two blocks have this label"));
-        }
+        self.labels.define(self.cursor)?;
         self.cursor.expect(":")?;
         let mut instructions = Vec::new();
         loop {
@@ -76,7 +74,7 @@ impl Parser<'_, '_> {
     }
 
     fn action(&mut self) -> Parsed<Action> {
-        if self.cursor.at("}") || self.cursor.text_of(self.cursor.ahead(1)) == ":" {
+        if at_end_of_block(self.cursor) {
             return Err(self.cursor.expected("`jump`, `branch` or `return` to end the block"));
         }
         Ok(if self.cursor.eat("push") {
@@ -94,11 +92,11 @@ impl Parser<'_, '_> {
 
     fn terminator(&mut self) -> Parsed<Option<Terminator>> {
         Ok(if self.cursor.eat("jump") {
-            Some(Terminator::Jump(self.target()?))
+            Some(Terminator::Jump(self.labels.mention(self.cursor)?))
         } else if self.cursor.eat("branch") {
-            let yes = self.target()?;
+            let yes = self.labels.mention(self.cursor)?;
             self.cursor.expect(",")?;
-            Some(Terminator::Branch([yes, self.target()?]))
+            Some(Terminator::Branch([yes, self.labels.mention(self.cursor)?]))
         } else if self.cursor.eat("return") {
             Some(Terminator::Return)
         } else {
@@ -106,24 +104,14 @@ impl Parser<'_, '_> {
         })
     }
 
-    fn target(&mut self) -> Parsed<BlockId> {
-        self.jumps.push((self.cursor.name("a block's label")?, self.cursor.previous()));
-        Ok(id_at(self.jumps.len() - 1))
-    }
-
     fn local(&mut self) -> Parsed<LocalId> {
-        let (key, span) = self.local_name()?;
+        let ValueName { key, span, .. } = self.local_name()?;
         let undeclared = || Diagnostic::new(span, format!("there is no local `%{key}`"));
         self.locals.get(&key).copied().ok_or_else(undeclared)
     }
 
-    fn local_name(&mut self) -> Parsed<(Name, Span)> {
-        let start = self.cursor.expect("%")?;
-        let key = match self.cursor.peek().kind {
-            TokenKind::Number => self.cursor.integer::<u32>()?.to_string().into(),
-            _ => self.cursor.name("a local's name or number")?,
-        };
-        Ok((key, self.cursor.since(start)))
+    fn local_name(&mut self) -> Parsed<ValueName> {
+        ValueName::read(self.cursor, "a local's name or number")
     }
 
     fn span_since(&mut self, start: Span) -> Parsed<Span> {
@@ -135,9 +123,7 @@ impl Parser<'_, '_> {
     fn finish(mut self) -> Parsed<Function> {
         let blocks = self.function.blocks.values_mut();
         for target in blocks.flat_map(|block| block.terminator.targets_mut()) {
-            let (label, span) = self.jumps[index_of(*target)];
-            let missing = || Diagnostic::new(span, format!("there is no block `{label}`"));
-            *target = *self.labels.get(&label).ok_or_else(missing)?;
+            *target = self.labels.resolve(*target)?;
         }
         Ok(self.function)
     }

@@ -2,8 +2,8 @@
 
 use super::{Action, BlockId, Function, LocalId, Terminator};
 use crate::{
-    Span, Type, index_of,
-    text::{Listing, Namer, Word, comma_separated},
+    Span, index_of,
+    text::{Listing, Namer, Word, blocks, comma_separated},
 };
 
 pub(super) fn function(function: &Function, listing: &mut Listing) {
@@ -11,12 +11,8 @@ pub(super) fn function(function: &Function, listing: &mut Listing) {
     let name = |local: LocalId| &names[index_of(local)];
     let mut typed = function.locals.iter().map(|(id, local)| format!("{}: {}", name(id), local.ty));
     let parameters = comma_separated(typed.by_ref().take(function.parameter_count));
-    let result = match function.result {
-        Type::Void => String::new(),
-        ty => format!(" -> {ty}"),
-    };
-    listing
-        .line(function.span, format_args!("fn {}({parameters}){result} {{", Word(&function.name)));
+    let heading = blocks::heading(function.name, &parameters, function.result);
+    listing.line(function.span, format_args!("{heading} {{"));
     typed.for_each(|local| listing.line(Span::NONE, format_args!("  local {local}")));
 
     let mut line = 0;
@@ -63,5 +59,5 @@ fn terminator(terminator: Terminator) -> String {
 }
 
 fn label(block: BlockId) -> String {
-    format!("b{}", index_of(block))
+    blocks::label(block, "")
 }

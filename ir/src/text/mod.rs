@@ -1,6 +1,7 @@
 //! Reading and writing text: one lexer for source languages and dumps, and the syntax that all
 //! dumps share.
 
+pub(crate) mod blocks;
 mod cursor;
 mod header;
 pub(crate) mod infix;
