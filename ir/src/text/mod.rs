@@ -16,6 +16,6 @@ pub use cursor::{Cursor, Parsed};
 pub use header::Header;
 pub use lexer::{Lexicon, Token, TokenKind};
 pub use listing::{Listing, Namer};
-pub(crate) use read::MAX_DIMENSIONS;
 pub use read::{DUMP_LEXICON, DumpParser};
+pub(crate) use read::{MAX_DIMENSIONS, bracketed};
 pub use write::{Quoted, Word, comma_separated, print_program};

@@ -116,7 +116,7 @@ pub trait DumpParser<'a>: AsMut<Cursor<'a>> + Sized {
     /// Reads an operation's name, and what it is about.
     fn operation(&mut self) -> Parsed<Operation> {
         let cursor = self.as_mut();
-        let (word, unknown) = (cursor.text(), cursor.peek().span);
+        let (word, span) = (cursor.text(), cursor.peek().span);
         if !matches!(cursor.peek().kind, TokenKind::Name | TokenKind::Keyword) {
             return Err(cursor.expected("an operation"));
         }
@@ -148,15 +148,12 @@ pub trait DumpParser<'a>: AsMut<Cursor<'a>> + Sized {
                 Ok(Operation::Load(ty, address(parser)?))
             })?,
             "store" => Operation::Store(bracketed(self, address)?),
+            _ if let Some(primitive) = Primitive::named(word) => primitive.into(),
+            _ if let Some(builtin) = Builtin::named(word) => builtin.into(),
             _ => {
-                let primitive = Primitive::named(word).map(Operation::from);
-                primitive.or_else(|| Builtin::named(word).map(Operation::from)).ok_or_else(
-                    || {
-                        let primitives = Primitive::NAMED.iter().map(|row| row.0);
-                        Diagnostic::new(unknown, format!("unknown operation `{word}`"))
-                            .suggest(word, primitives.chain(Builtin::all().map(Builtin::name)))
-                    },
-                )?
+                let primitives = Primitive::NAMED.iter().map(|row| row.0);
+                return Err(Diagnostic::new(span, format!("unknown operation `{word}`"))
+                    .suggest(word, primitives.chain(Builtin::all().map(Builtin::name))));
             }
         })
     }
@@ -257,7 +254,8 @@ fn number(text: &str) -> Option<Constant> {
     }
 }
 
-fn bracketed<'a, P: DumpParser<'a>, T>(
+/// Reads what `inside` does, between `[` and `]`.
+pub(crate) fn bracketed<'a, P: DumpParser<'a>, T>(
     parser: &mut P,
     inside: impl FnOnce(&mut P) -> Parsed<T>,
 ) -> Parsed<T> {

@@ -7,7 +7,7 @@ use super::{
 use crate::{
     Callable, Diagnostic, Dump, Name, Operation, Primitive, Program, Scopes, Span, Type, Typing,
     text::{
-        Cursor, DumpParser, Parsed, TokenKind,
+        Cursor, DumpParser, Parsed, TokenKind, bracketed,
         infix::{Unmarked, precedence},
     },
 };
@@ -154,8 +154,7 @@ impl Parser<'_, '_> {
     }
 
     fn lambda(&mut self) -> Parsed<Lambda> {
-        let (_, record, _) =
-            (self.cursor.expect("[")?, self.cursor.name("a record")?, self.cursor.expect("]")?);
+        let record = bracketed(self, |parser| parser.cursor.name("a record"))?;
         let name = self.cursor.name("a name for the closure")?;
         let own = self.function.add_variable(Type::Record(record), Some(name));
         self.variables.enter();
@@ -236,7 +235,7 @@ impl Parser<'_, '_> {
             Expression::Sequence(statements, value)
         } else if self.cursor.eat("fn") {
             Expression::Lambda(Box::new(self.lambda()?))
-        } else if self.cursor.at("$") || self.cursor.text_of(self.cursor.ahead(1)) == "(" {
+        } else if self.cursor.at("$") || self.cursor.is_ahead(1, "(") {
             let operation = match self.cursor.eat("$") {
                 true => self.operation()?,
                 false => Operation::Call(self.cursor.name("an expression")?),

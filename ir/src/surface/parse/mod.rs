@@ -1,0 +1,134 @@
+//! Reads the text of `surface`. Definitions and types are read here.
+
+mod expressions;
+mod statements;
+
+use super::{
+    Binding, Definition, ExpressionId, Function, Identifier, Record, RecordKind, Surface,
+    TypeSyntax,
+};
+use crate::{
+    Source,
+    text::{Cursor, DUMP_LEXICON, DumpParser, MAX_DIMENSIONS, Parsed, infix::Unmarked},
+};
+
+pub(super) fn program(source: &Source) -> Parsed<Surface> {
+    let cursor = Cursor::new(source.text(), &DUMP_LEXICON);
+    let mut parser =
+        Parser { cursor, program: Surface::with_room_for(source), unmarked: Unmarked::new() };
+    let mut outcome = Ok(());
+    while outcome.is_ok() && !parser.cursor.at_end() {
+        outcome = parser.definition().map(|definition| parser.program.definitions.push(definition));
+    }
+    parser.cursor.finish(outcome.map(|()| parser.program))
+}
+
+struct Parser<'a> {
+    cursor: Cursor<'a>,
+    program: Surface,
+    unmarked: Unmarked<ExpressionId>,
+}
+
+impl<'a> AsMut<Cursor<'a>> for Parser<'a> {
+    fn as_mut(&mut self) -> &mut Cursor<'a> {
+        &mut self.cursor
+    }
+}
+
+impl<'a> DumpParser<'a> for Parser<'a> {}
+
+impl Parser<'_> {
+    fn definition(&mut self) -> Parsed<Definition> {
+        let start = self.cursor.peek().span;
+        if self.cursor.eat("fn") {
+            self.function().map(Definition::Function)
+        } else if self.cursor.at("let") {
+            let declaration = self.statement()?;
+            self.end_statement(declaration, start).map(Definition::Global)
+        } else if let Some(&(_, kind)) = RecordKind::NAMED.iter().find(|row| self.cursor.eat(row.0))
+        {
+            self.record(kind).map(Definition::Record)
+        } else if self.cursor.eat("enum") {
+            let name = self.identifier()?;
+            self.cursor.expect("{")?;
+            Ok(Definition::Enumeration(name, Cursor::list(self, "}", Self::identifier)?))
+        } else if self.cursor.eat("type") {
+            let name = self.identifier()?;
+            self.cursor.expect("=")?;
+            let record = self.identifier()?;
+            self.cursor.expect(";").map(|_| Definition::Alias(name, record))
+        } else {
+            Err(self.cursor.expected("`fn`, `let` or the definition of a type"))
+        }
+    }
+
+    fn record(&mut self, kind: RecordKind) -> Parsed<Record> {
+        let mut record = Record::new(kind, self.identifier()?);
+        record.parent = self.cursor.eat("extends").then(|| self.identifier()).transpose()?;
+        self.cursor.expect("{")?;
+        while !self.cursor.eat("}") {
+            if self.cursor.eat("fn") {
+                record.methods.push(self.function()?);
+            } else {
+                record.fields.push(self.binding()?);
+                self.cursor.expect(";")?;
+            }
+        }
+        Ok(record)
+    }
+
+    fn function(&mut self) -> Parsed<Function> {
+        let name = self.identifier()?;
+        self.function_called(name)
+    }
+
+    /// What follows the name of a function, or the `fn` of a lambda.
+    fn function_called(&mut self, name: Identifier) -> Parsed<Function> {
+        self.cursor.expect("(")?;
+        let parameters = Cursor::list(self, ")", Self::binding)?;
+        let result = self.cursor.eat("->").then(|| self.type_syntax()).transpose()?;
+        let is_inline = self.cursor.eat("inline");
+        Ok(Function { name, parameters, result, body: self.block()?, is_inline })
+    }
+
+    fn identifier(&mut self) -> Parsed<Identifier> {
+        Ok(Identifier {
+            span: self.cursor.peek().span.on_line(0),
+            name: self.cursor.name("a name")?,
+        })
+    }
+
+    fn binding(&mut self) -> Parsed<Binding> {
+        let name = self.identifier()?;
+        self.cursor.expect(":")?;
+        Ok(Binding { name, ty: self.type_syntax()? })
+    }
+
+    fn type_syntax(&mut self) -> Parsed<TypeSyntax> {
+        let mut ty = Cursor::nested(self, Self::element_type)?;
+        for _ in 0..MAX_DIMENSIONS {
+            if !(self.cursor.is_ahead(1, "]") && self.cursor.eat("[")) {
+                break;
+            }
+            self.cursor.advance();
+            ty = ty.array();
+        }
+        Ok(ty)
+    }
+
+    fn element_type(&mut self) -> Parsed<TypeSyntax> {
+        let is_function = self.cursor.eat("fn");
+        if !(is_function || self.cursor.eat("yield")) {
+            return self.identifier().map(TypeSyntax::Named);
+        }
+        self.cursor.expect("[")?;
+        let inner = Box::new(self.type_syntax()?);
+        let ty = if is_function {
+            self.cursor.expect("(")?;
+            TypeSyntax::Function(inner, Cursor::list(self, ")", Self::type_syntax)?)
+        } else {
+            TypeSyntax::Generator(inner)
+        };
+        self.cursor.expect("]").map(|_| ty)
+    }
+}
