@@ -84,18 +84,12 @@ impl Layout {
 
     /// Lays out the records of `declarations`.
     pub fn new(declarations: &Declarations, pointer_bytes: u32) -> Self {
-        let mut family_sizes: FxHashMap<Name, u32> = FxHashMap::default();
-        for (&name, record) in declarations.records.iter().rev() {
-            let size = *family_sizes.entry(name).and_modify(|size| *size += 1).or_insert(1);
-            if let Some(parent) = record.parent {
-                *family_sizes.entry(parent).or_default() += size;
-            }
-        }
-
+        let family_sizes = family_sizes(declarations);
         let (mut records, mut offsets) = (FxHashMap::default(), FxHashMap::default());
         let (mut shapes, mut kinds) = (String::new(), FxHashMap::default());
         let mut next_numbers: FxHashMap<Option<Name>, u32> = FxHashMap::default();
         for (&name, record) in &declarations.records {
+            // Numbers are in preorder, so "is or extends this record" is a test of a range.
             let next = next_numbers.entry(record.parent).or_default();
             let numbers = *next..*next + family_sizes[&name];
             *next = numbers.end;
@@ -109,10 +103,8 @@ impl Layout {
                 room.take(pointer_bytes);
             }
             for (&field, ty) in &record.fields {
-                offsets.insert(
-                    Member { record: name, name: field },
-                    room.take(ty.bytes(pointer_bytes)),
-                );
+                let offset = room.take(ty.bytes(pointer_bytes));
+                offsets.insert(Member { record: name, name: field }, offset);
             }
             let bytes = room.end.next_multiple_of(Self::ALIGNMENT);
 
@@ -162,4 +154,16 @@ impl Layout {
     pub fn offset(&self, field: Member) -> i32 {
         self.offsets[&field] as i32
     }
+}
+
+/// For each record, how many records are it or extend it.
+fn family_sizes(declarations: &Declarations) -> FxHashMap<Name, u32> {
+    let mut sizes: FxHashMap<Name, u32> = FxHashMap::default();
+    for (&name, record) in declarations.records.iter().rev() {
+        let size = *sizes.entry(name).and_modify(|size| *size += 1).or_insert(1);
+        if let Some(parent) = record.parent {
+            *sizes.entry(parent).or_default() += size;
+        }
+    }
+    sizes
 }

@@ -8,8 +8,8 @@
 //! | `machine` | [`machine`] | the instructions of a target that has registers |
 //! | `stack` | [`stack`] | operand-stack code with locals |
 //!
-//! Each is a [`Language`]: it can be printed, parsed and verified. From `typed` on they share one
-//! set of [`Operation`]s, and [`eval`] runs them. This crate does no I/O of its own.
+//! Each is a [`Language`]: it can be printed, parsed and verified. From `typed` on, all but
+//! `machine` share one set of [`Operation`]s, and [`eval`] runs them. This crate does no I/O.
 
 mod builtin;
 pub mod cause;

@@ -1,4 +1,4 @@
-//! Everything that a program can do besides control flow. All languages from `typed` on share this.
+//! Everything that a program can do besides control flow, from `typed` to `ssa` and in `stack`.
 
 use crate::{Builtin, Constant, Name, Primitive, Type};
 

@@ -1,4 +1,4 @@
-//! The evaluator that runs every language from `typed` to `ssa`.
+//! The evaluator that runs every language from `typed` to `ssa`, and `stack`.
 //!
 //! A language says what its control flow means by [loading](crate::Language::load) a program into
 //! an [`Image`] through an [`Assembler`]. One loop then runs any image, with its frames in an

@@ -59,17 +59,20 @@ fn immediate_dominators(function: &Function, predecessors: &Predecessors) -> Tab
     while std::mem::take(&mut changed) {
         for block in function.block_ids().skip(1) {
             let known = predecessors[block].iter().rev().filter(|&&from| parents[from] != unknown);
-            let nearest = known.copied().reduce(|mut a, mut b| {
-                while a != b {
-                    if a > b { a = parents[a] } else { b = parents[b] }
-                }
-                a
-            });
+            let nearest = known.copied().reduce(|a, b| common_dominator(&parents, a, b));
             let nearest = nearest.expect("in reverse postorder, a block follows a predecessor");
             changed |= std::mem::replace(&mut parents[block], nearest) != nearest;
         }
     }
     parents
+}
+
+/// The paper's `intersect`. A dominator comes earlier in the order, so the later block climbs.
+fn common_dominator(parents: &Table<Block, BlockId>, mut a: BlockId, mut b: BlockId) -> BlockId {
+    while a != b {
+        if a > b { a = parents[a] } else { b = parents[b] }
+    }
+    a
 }
 
 #[cfg(test)]

@@ -8,8 +8,7 @@ use crate::{
 };
 
 pub(super) fn function(function: &Function, code: &mut Assembler) {
-    let mut slots = Table::default();
-    function.values.values().for_each(|value| slots.push(code.slot(value.ty)));
+    let slots: Table<_, _> = function.values.values().map(|value| code.slot(value.ty)).collect();
     function.parameters.iter().for_each(|&parameter| code.parameter(slots[parameter]));
     let labels = function.block_ids().map(|_| code.label()).collect();
     let mut loader = Loader { function, code, slots, labels };

@@ -51,6 +51,7 @@ impl Loops {
         let mut innermost = Table::filled(&function.blocks, None);
         // For each loop, the outermost one found so far that holds it, or a step towards that.
         let mut outer: Table<Loop, LoopId> = Table::default();
+        // Inner loops are found first, so a walk back from an edge passes each in one step.
         for header in function.block_ids().rev() {
             let closes_loop = |&from: &BlockId| dominators.dominates(header, from);
             let mut work: Vec<_> =
@@ -62,16 +63,13 @@ impl Loops {
             outer.push(this);
             innermost[header] = Some(this);
             while let Some(block) = work.pop() {
-                let Some(mut inner) = innermost[block] else {
+                let Some(inner) = innermost[block] else {
                     innermost[block] = Some(this);
                     loops[this].size += 1;
                     work.extend(&predecessors[block]);
                     continue;
                 };
-                while outer[inner] != inner {
-                    outer[inner] = outer[outer[inner]];
-                    inner = outer[inner];
-                }
+                let inner = outermost(&mut outer, inner);
                 if inner != this {
                     (outer[inner], loops[inner].parent) = (this, Some(this));
                     loops[this].size += loops[inner].size;
@@ -118,6 +116,15 @@ impl Loops {
         }
         order
     }
+}
+
+/// The outermost loop found so far that holds `inner`: the `find` of union-find, with path halving.
+fn outermost(outer: &mut Table<Loop, LoopId>, mut inner: LoopId) -> LoopId {
+    while outer[inner] != inner {
+        outer[inner] = outer[outer[inner]];
+        inner = outer[inner];
+    }
+    inner
 }
 
 impl Index<LoopId> for Loops {

@@ -45,23 +45,19 @@ impl Verifier<'_> {
         if !function[function.entry()].parameters.is_empty() {
             return Err(at(function.span)("the entry block cannot have parameters".into()));
         }
-        function
-            .parameters
-            .iter()
-            .try_for_each(|&p| self.value(p).map(drop))
-            .map_err(at(function.span))?;
+        self.parameters(&function.parameters).map_err(at(function.span))?;
         for block in function.blocks.values() {
-            block
-                .parameters
-                .iter()
-                .try_for_each(|&p| self.value(p).map(drop))
-                .map_err(at(block.span))?;
+            self.parameters(&block.parameters).map_err(at(block.span))?;
             for instruction in &block.instructions {
                 self.instruction(instruction).map_err(at(instruction.span))?;
             }
             self.terminator(block).map_err(at(block.span))?;
         }
         Ok(())
+    }
+
+    fn parameters(&self, parameters: &[ValueId]) -> Result<(), String> {
+        parameters.iter().try_for_each(|&parameter| self.value(parameter).map(drop))
     }
 
     fn instruction(&self, instruction: &Instruction) -> Result<(), String> {

@@ -43,7 +43,11 @@ impl Lexicon {
 
 fn ascii_word(text: &str) -> usize {
     let starts = text.starts_with(|c: char| c.is_ascii_alphabetic());
-    if starts { run(text, |byte| byte.is_ascii_alphanumeric() || byte == b'_') } else { 0 }
+    if starts {
+        prefix_length(text, |byte| byte.is_ascii_alphanumeric() || byte == b'_')
+    } else {
+        0
+    }
 }
 
 /// One token. Its text is the text of its span.
@@ -189,12 +193,13 @@ fn starts_with(text: &str, start: &str) -> bool {
     start.len() <= text.len() && text.bytes().zip(start.bytes()).all(|(a, b)| a == b)
 }
 
-fn run(text: &str, belongs: impl Fn(u8) -> bool) -> usize {
+/// How many bytes at the start of `text` belong.
+fn prefix_length(text: &str, belongs: impl Fn(u8) -> bool) -> usize {
     text.bytes().position(|byte| !belongs(byte)).unwrap_or(text.len())
 }
 
 fn number(text: &str) -> usize {
-    let digits_at = |at: usize| at + run(&text[at..], |byte| byte.is_ascii_digit());
+    let digits_at = |at: usize| at + prefix_length(&text[at..], |byte| byte.is_ascii_digit());
     let mut end = digits_at(0);
     if let [b'.', b'0'..=b'9', ..] = text.as_bytes()[end..] {
         end = digits_at(end + 1);
@@ -202,7 +207,7 @@ fn number(text: &str) -> usize {
     if let [b'e' | b'E', b'+' | b'-', b'0'..=b'9', ..] = text.as_bytes()[end..] {
         end = digits_at(end + 2);
     }
-    end + run(&text[end..], |byte| byte.is_ascii_alphanumeric() || byte == b'_')
+    end + prefix_length(&text[end..], |byte| byte.is_ascii_alphanumeric() || byte == b'_')
 }
 
 /// Text from a quote to the same quote, where a backslash escapes one character.

@@ -62,7 +62,7 @@ pub(super) fn infer(
             typing.storable(Type::Record(lambda.record)).map(|()| Type::Record(lambda.record))
         }
     };
-    ty.map_err(|message| Diagnostic::new(function.span_of(id), message))
+    ty.map_err(at(function.span_of(id)))
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -119,11 +119,7 @@ impl Verifier<'_> {
             Statement::Assign(variable, value) => {
                 self.fitting(*value, function[*variable].ty)?;
                 require(!self.closures[*variable], span, "a lambda's own name cannot be assigned")?;
-                require(
-                    self.variables[*variable] == Life::InScope,
-                    span,
-                    "this variable is not in scope",
-                )
+                self.in_scope(*variable, span)
             }
             Statement::Evaluate(value) => self.expression(*value),
             Statement::If(arms, otherwise) => {
@@ -154,17 +150,17 @@ impl Verifier<'_> {
                 require(self.body.result == Type::Void, span, "this must return a value")
             }
             Statement::Throw(value) => {
-                self.exception(Type::Null, span)?;
+                self.exceptions_are_declared(span)?;
                 self.fitting(*value, Type::Record(EXCEPTION.into()))
             }
             Statement::Try(body, catches, cleanup) => {
-                self.exception(Type::Null, span)?;
+                self.exceptions_are_declared(span)?;
                 self.sequence(body, None)?;
                 for catch in catches {
                     let ty = function[catch.variable].ty;
                     require(ty != Type::Null, span, "`null` is never thrown")?;
                     self.declare(catch.variable, span)?;
-                    self.exception(ty, span)?;
+                    self.typing.expect(ty, Type::Record(EXCEPTION.into())).map_err(at(span))?;
                     self.sequence(&catch.body, None)?;
                     self.variables[catch.variable] = Life::Over;
                 }
@@ -178,11 +174,8 @@ impl Verifier<'_> {
         }
     }
 
-    /// Checks that the program declares exceptions, and that `ty` fits them.
-    fn exception(&self, ty: Type, span: Span) -> Verdict {
-        let root = Type::Record(EXCEPTION.into());
-        let verdict = self.typing.storable(root).and_then(|()| self.typing.expect(ty, root));
-        verdict.map_err(|message| Diagnostic::new(span, message))
+    fn exceptions_are_declared(&self, span: Span) -> Verdict {
+        self.typing.storable(Type::Record(EXCEPTION.into())).map_err(at(span))
     }
 
     fn lambda(&mut self, lambda: &Lambda, span: Span) -> Verdict {
@@ -214,33 +207,28 @@ impl Verifier<'_> {
     }
 
     fn declare(&mut self, variable: VariableId, span: Span) -> Verdict {
-        self.typing
-            .storable(self.function[variable].ty)
-            .map_err(|message| Diagnostic::new(span, message))?;
+        self.typing.storable(self.function[variable].ty).map_err(at(span))?;
         let before = std::mem::replace(&mut self.variables[variable], Life::InScope);
         require(before == Life::Unborn, span, "this variable is declared twice")
+    }
+
+    fn in_scope(&self, variable: VariableId, span: Span) -> Verdict {
+        require(self.variables[variable] == Life::InScope, span, "this variable is not in scope")
     }
 
     fn fitting(&mut self, id: ExpressionId, wanted: Type) -> Verdict {
         self.expression(id)?;
         let verdict = self.typing.expect(self.function.type_of(id), wanted);
-        verdict.map_err(|message| Diagnostic::new(self.function.span_of(id), message))
+        verdict.map_err(at(self.function.span_of(id)))
     }
 
     fn expression(&mut self, id: ExpressionId) -> Verdict {
         let (function, span) = (self.function, self.function.span_of(id));
-        require(
-            !std::mem::replace(&mut self.seen[id], true),
-            span,
-            "this expression has two parents",
-        )?;
+        let is_new = !std::mem::replace(&mut self.seen[id], true);
+        require(is_new, span, "this expression has two parents")?;
         deeper(|| match &function[id] {
             Expression::Constant(_) => Ok(()),
-            Expression::Variable(variable) => require(
-                self.variables[*variable] == Life::InScope,
-                span,
-                "this variable is not in scope",
-            ),
+            Expression::Variable(variable) => self.in_scope(*variable, span),
             Expression::Apply(_, operands) => {
                 operands.iter().try_for_each(|&each| self.expression(each))
             }
@@ -254,7 +242,7 @@ impl Verifier<'_> {
             Expression::Lambda(lambda) => self.lambda(lambda, span),
         })?;
         let verdict = self.typing.expect(infer(function, id, self.typing)?, function.type_of(id));
-        verdict.map_err(|message| Diagnostic::new(span, message))
+        verdict.map_err(at(span))
     }
 }
 
@@ -290,6 +278,11 @@ pub(super) fn normal_form(function: &Function) -> Verdict {
             _ => Ok(()),
         },
     })
+}
+
+/// Gives a place to a message of [`Typing`].
+fn at(span: Span) -> impl Fn(String) -> Diagnostic {
+    move |message| Diagnostic::new(span, message)
 }
 
 fn require(holds: bool, span: Span, message: &str) -> Verdict {
