@@ -99,6 +99,12 @@ pub trait Grammar<'a>: AsMut<Cursor<'a>> + Sized {
         Ok(Arm { condition, body: self.body()? })
     }
 
+    /// Reads what follows a `return`, up to its `;`.
+    fn return_statement(&mut self) -> Parsed<Statement> {
+        let has_value = !self.as_mut().at(";");
+        Ok(Statement::Return(has_value.then(|| self.expression()).transpose()?))
+    }
+
     /// Reads an expression, and then `close`.
     fn closed_by(&mut self, close: &str) -> Parsed<ExpressionId> {
         let inner = self.expression()?;
@@ -222,6 +228,32 @@ pub trait Grammar<'a>: AsMut<Cursor<'a>> + Sized {
 pub fn finish(cursor: Cursor, program: Surface) -> Result<Surface> {
     let errors = cursor.into_errors();
     if errors.is_empty() { Ok(program) } else { Err(Error::Rejected(errors)) }
+}
+
+/// The value of decimal `digits` as an `int` of 32 bits.
+pub fn int(digits: &str, is_negative: bool, span: Span) -> Parsed<Constant> {
+    let range = "an `int` is from -2147483648 to 2147483647";
+    integer(digits, is_negative, span, range).map(Constant::I32)
+}
+
+/// Reads an [`int`], or an `f64` with a point. Its sign, if it has one, has been read at `start`.
+/// `forms` says how the language writes numbers, for the message.
+pub fn int_or_f64(
+    cursor: &mut Cursor,
+    is_negative: bool,
+    start: Span,
+    forms: &str,
+) -> Parsed<Constant> {
+    let (text, span) = (cursor.text(), start.to(cursor.advance().span));
+    if text.bytes().all(|byte| byte.is_ascii_digit()) {
+        return int(text, is_negative, span);
+    }
+    match text.parse::<f64>() {
+        Ok(value) if text.contains('.') => {
+            Ok(Constant::f64(if is_negative { -value } else { value }))
+        }
+        _ => Err(Diagnostic::new(span, "this is not a number").help(forms)),
+    }
 }
 
 /// The value of decimal `digits`, which must fit a `T`. `range` says what does, for the message.

@@ -7,7 +7,7 @@ use terrace_ir::{
 };
 
 use super::Parser;
-use crate::front::syntax::{ESCAPES, Grammar, integer};
+use crate::front::syntax::{ESCAPES, Grammar, int};
 
 impl Parser<'_> {
     pub fn signed(&mut self) -> Parsed<ExpressionId> {
@@ -80,8 +80,7 @@ impl Parser<'_> {
                 Ok(Constant::f32(if is_negative { -value } else { value }))
             }
             _ if is_plain && (text == "0" || !text.starts_with('0')) => {
-                let range = "an `int` is from -2147483648 to 2147483647";
-                integer(text, is_negative, span, range).map(Constant::I32)
+                int(text, is_negative, span)
             }
             _ => Err(Diagnostic::new(span, "this is not a number")
                 .help("an `int` has no leading zero, and a `float` looks like `4.2`")),

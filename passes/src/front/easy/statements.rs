@@ -36,7 +36,7 @@ impl Parser<'_> {
             Err(Diagnostic::new(start, "declarations come first in a function")
                 .help("move this above the function's first statement, and assign the value here"))
         } else if self.cursor.eat("return") {
-            Ok(Statement::Return((!self.cursor.at(";")).then(|| self.expression()).transpose()?))
+            self.return_statement()
         } else if self.cursor.at("print") || self.cursor.at("println") {
             let printer = self.word();
             self.cursor.expect("(")?;

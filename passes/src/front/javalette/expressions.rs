@@ -9,7 +9,7 @@ use terrace_ir::{
 };
 
 use super::Parser;
-use crate::front::syntax::{Grammar, integer};
+use crate::front::syntax::{Grammar, int_or_f64};
 
 const ESCAPES: &[(char, char)] =
     &[('n', '\n'), ('t', '\t'), ('r', '\r'), ('f', '\x0c'), ('"', '"'), ('\\', '\\')];
@@ -116,17 +116,7 @@ impl Parser<'_> {
     }
 
     fn number(&mut self, is_negative: bool, start: Span) -> Parsed<Constant> {
-        let (text, span) = (self.cursor.text(), start.to(self.cursor.advance().span));
-        if text.bytes().all(|byte| byte.is_ascii_digit()) {
-            let range = "an `int` is from -2147483648 to 2147483647";
-            return integer(text, is_negative, span, range).map(Constant::I32);
-        }
-        match text.parse::<f64>() {
-            Ok(value) if text.contains('.') => {
-                Ok(Constant::f64(if is_negative { -value } else { value }))
-            }
-            _ => Err(Diagnostic::new(span, "this is not a number")
-                .help("an `int` looks like `42`, and a `double` like `4.2` or `4.2e-3`")),
-        }
+        let forms = "an `int` looks like `42`, and a `double` like `4.2` or `4.2e-3`";
+        int_or_f64(&mut self.cursor, is_negative, start, forms)
     }
 }

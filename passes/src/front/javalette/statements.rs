@@ -79,8 +79,9 @@ impl Parser<'_> {
     fn try_statement(&mut self) -> Parsed<Statement> {
         let (body, mut catches) = (self.body()?, Vec::new());
         while self.cursor.eat("catch") {
-            let (_, binding, _) =
-                (self.cursor.expect("(")?, self.binding()?, self.cursor.expect(")")?);
+            self.cursor.expect("(")?;
+            let binding = self.binding()?;
+            self.cursor.expect(")")?;
             catches.push(Catch { binding, body: self.body()? });
         }
         let cleanup = if self.cursor.eat("finally") { self.body()? } else { Block::new() };
@@ -90,8 +91,7 @@ impl Parser<'_> {
     /// A statement that ends in `;`, up to there.
     fn simple_statement(&mut self) -> Parsed<Statement> {
         if self.cursor.eat("return") {
-            let value = (!self.cursor.at(";")).then(|| self.expression()).transpose()?;
-            return Ok(Statement::Return(value));
+            return self.return_statement();
         } else if self.cursor.eat("throw") {
             return self.expression().map(Statement::Throw);
         } else if self.cursor.eat("yield") {

@@ -1,7 +1,7 @@
 //! Parses the operands of YAOOCAI's expressions.
 
 use terrace_ir::{
-    Constant, Diagnostic, Name, Span,
+    Constant, Name, Span,
     surface::{Block, Expression, ExpressionId, Statement, UnaryOperator},
     text::{Cursor, Parsed, TokenKind},
 };
@@ -9,7 +9,7 @@ use terrace_ir::{
 use super::Parser;
 use crate::front::{
     desugar::read_again,
-    syntax::{ESCAPES, Grammar, integer},
+    syntax::{ESCAPES, Grammar, int_or_f64},
 };
 
 const PREFIXES: [(&str, UnaryOperator); 4] = [
@@ -125,17 +125,10 @@ impl Parser<'_> {
 
     /// A whole number is an `integer` if it fits one, and otherwise an `int`.
     fn number(&mut self, is_negative: bool, start: Span) -> Parsed<Expression> {
-        let (text, span) = (self.cursor.text(), start.to(self.cursor.advance().span));
-        let constant = if text.bytes().all(|byte| byte.is_ascii_digit()) {
-            let range = "an `int` is from -2147483648 to 2147483647";
-            let value: i32 = integer(text, is_negative, span, range)?;
-            i16::try_from(value).map_or(Constant::I32(value), Constant::I16)
-        } else if let Some(value) = text.parse::<f64>().ok().filter(|_| text.contains('.')) {
-            Constant::f64(if is_negative { -value } else { value })
-        } else {
-            return Err(Diagnostic::new(span, "this is not a number")
-                .help("an `integer` looks like `42`, and a `decimal` like `4.2` or `4.2e-3`"));
-        };
-        Ok(Expression::Literal(constant))
+        let forms = "an `integer` looks like `42`, and a `decimal` like `4.2` or `4.2e-3`";
+        Ok(Expression::Literal(match int_or_f64(&mut self.cursor, is_negative, start, forms)? {
+            Constant::I32(value) if let Ok(narrow) = i16::try_from(value) => Constant::I16(narrow),
+            wide => wide,
+        }))
     }
 }

@@ -35,7 +35,7 @@ impl Parser<'_> {
             let binding = self.binding()?;
             self.declaration(binding)?
         } else if self.cursor.eat("return") {
-            Statement::Return((!is_one_word).then(|| self.expression()).transpose()?)
+            self.return_statement()?
         } else if is_one_word && self.cursor.eat("break") {
             Statement::Break(None)
         } else if is_one_word && self.cursor.eat("continue") {

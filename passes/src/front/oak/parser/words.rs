@@ -9,7 +9,7 @@ use terrace_ir::{
 use super::Parser;
 use crate::front::{
     oak::{VALUE_TYPES, result_type_of},
-    syntax::{ESCAPES, integer},
+    syntax::{ESCAPES, int, integer},
 };
 
 const KEYWORDS: [&str; 6] = ["_function", "_return", "_if", "_else", "_while", "_end"];
@@ -117,8 +117,7 @@ impl Parser<'_> {
         }
         let (text, span) = (self.cursor.text(), start.to(self.cursor.advance().span));
         if is_digits(text) {
-            let range = "an `int` is from -2147483648 to 2147483647";
-            integer(text, is_negative, span, range).map(Constant::I32)
+            int(text, is_negative, span)
         } else if let Some(digits) = text.strip_suffix('b').filter(|digits| is_digits(digits)) {
             integer(digits, is_negative, span, "a `byte` is from -128b to 127b").map(Constant::I8)
         } else if let Some(value) = text.parse::<f32>().ok().filter(|_| is_float(text)) {

@@ -42,7 +42,7 @@ impl Parser<'_> {
             if !matches!(self.scope().owner, Owner::Function) {
                 return Err(Diagnostic::new(start, "`return` stands only in a function"));
             }
-            Ok(Statement::Return((!self.cursor.at(";")).then(|| self.expression()).transpose()?))
+            self.return_statement()
         } else if self.cursor.eat("var") {
             self.declaration_by_var()
         } else if self.at_built_in_type()
