@@ -71,6 +71,12 @@ impl Surface {
         self.add_expression(Expression::Name(name), span)
     }
 
+    /// Adds the same expression under a new id, so that the old id can become something else, such
+    /// as its parent. What is inside it is not copied, and must end up with one parent.
+    pub fn shallow_copy(&mut self, id: ExpressionId) -> ExpressionId {
+        self.add_expression(self[id].clone(), self.span_of(id))
+    }
+
     /// Appends `let name = value` to `block`.
     ///
     /// A pass gives its variables names with a hyphen, such as `the-index`, which no source language
@@ -83,12 +89,8 @@ impl Surface {
         block: &mut Block,
     ) {
         let span = self.span_of(value);
-        block.push(
-            self.add_statement(
-                Statement::Declare(Identifier { name, span }, ty, Some(value)),
-                span,
-            ),
-        );
+        let declaration = Statement::Declare(Identifier { name, span }, ty, Some(value));
+        block.push(self.add_statement(declaration, span));
     }
 
     /// Where an expression came from.

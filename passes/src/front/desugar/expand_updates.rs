@@ -58,14 +58,14 @@ pub fn read_again(program: &mut Surface, place: ExpressionId, block: &mut Block)
             if !is_atom(program, record) {
                 save(program, record, "the-record", block);
             }
-            Expression::Field(copy(program, record), field)
+            Expression::Field(program.shallow_copy(record), field)
         }
         Expression::Index(array, index) => {
             if !(is_atom(program, array) && is_atom(program, index)) {
                 save(program, array, "the-array", block);
                 save(program, index, "the-index", block);
             }
-            Expression::Index(copy(program, array), copy(program, index))
+            Expression::Index(program.shallow_copy(array), program.shallow_copy(index))
         }
         // This is no place, which the checker will say. A narrow zero causes no second message.
         _ => Expression::Literal(Constant::I16(0)),
@@ -79,11 +79,7 @@ fn is_atom(program: &Surface, id: ExpressionId) -> bool {
 
 /// Moves an expression into a `let` in `block`, and leaves the variable's name where it was.
 fn save(program: &mut Surface, id: ExpressionId, name: &str, block: &mut Block) {
-    let (name, moved) = (Name::new(name), copy(program, id));
+    let (name, moved) = (Name::new(name), program.shallow_copy(id));
     program.bind(name, None, moved, block);
     program[id] = Expression::Name(name);
-}
-
-fn copy(program: &mut Surface, id: ExpressionId) -> ExpressionId {
-    program.add_expression(program[id].clone(), program.span_of(id))
 }

@@ -125,8 +125,7 @@ impl<'a> Grammar<'a> for Parser<'a> {
 
 /// Makes the expression `id` a call of the prelude's `function` on what it was.
 fn pass_through(program: &mut Surface, id: ExpressionId, function: &str) {
-    let span = program.span_of(id);
-    let argument = program.add_expression(program[id].clone(), span);
+    let (argument, span) = (program.shallow_copy(id), program.span_of(id));
     program[id] = Expression::Call(program.name(Name::new(function), span), vec![argument]);
 }
 

@@ -48,7 +48,9 @@ impl Pass for NumberTruthValues {
                 )
             );
             match (is_comparison, tests.contains(&id)) {
-                (true, false) => Some(Expression::Intrinsic(TO_NUMBER, vec![moved(program, id)])),
+                (true, false) => {
+                    Some(Expression::Intrinsic(TO_NUMBER, vec![program.shallow_copy(id)]))
+                }
                 (false, true) => Some(at_least_one(program, id)),
                 _ => None,
             }
@@ -59,13 +61,8 @@ impl Pass for NumberTruthValues {
 /// `(value: i32) >= 1`. Naming the type makes a condition of another one a plain mismatch.
 fn at_least_one(program: &mut Surface, id: ExpressionId) -> Expression {
     let span = program.span_of(id);
-    let number = Expression::Ascribe(moved(program, id), TypeSyntax::named("ir::i32", span));
+    let number = Expression::Ascribe(program.shallow_copy(id), TypeSyntax::named("ir::i32", span));
     let [number, one] =
         [number, Expression::Literal(Constant::I32(1))].map(|it| program.add_expression(it, span));
     Expression::Binary(GreaterOrEqual, span, number, one)
-}
-
-/// The same expression under a new id, so that `id` can become its parent.
-fn moved(program: &mut Surface, id: ExpressionId) -> ExpressionId {
-    program.add_expression(program[id].clone(), program.span_of(id))
 }

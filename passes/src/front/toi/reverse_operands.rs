@@ -27,6 +27,7 @@ impl Pass for ReverseOperands {
 
     fn run(&self, mut program: Surface, _: &Context) -> Result<Surface> {
         let nodes = program.nodes();
+        // `continued` has each link but the last of a chain such as `a + b + c`.
         let (mut acting, mut continued) = (FxHashSet::default(), FxHashSet::default());
         let mut parts = Vec::new();
         for &node in &nodes {
@@ -107,8 +108,7 @@ impl Reverser<'_> {
             }
         }
         if let Some(block) = self.save(&operands) {
-            let (rest, span) = (self.program[id].clone(), self.program.span_of(id));
-            self.program[id] = Expression::Sequence(block, self.program.add_expression(rest, span));
+            self.program[id] = Expression::Sequence(block, self.program.shallow_copy(id));
         }
     }
 
@@ -130,8 +130,8 @@ impl Reverser<'_> {
         for id in varying {
             self.saved += 1;
             let name = Name::from(format!("{SAVED}{}", self.saved));
-            let value = std::mem::replace(&mut self.program[id], Expression::Name(name));
-            let value = self.program.add_expression(value, self.program.span_of(id));
+            let value = self.program.shallow_copy(id);
+            self.program[id] = Expression::Name(name);
             self.program.bind(name, None, value, &mut block);
         }
         Some(block)
