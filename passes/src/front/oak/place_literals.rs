@@ -29,7 +29,8 @@ impl Pass for PlaceLiterals {
     type Output = Typed;
     const INFO: Info = Info::new("place-literals", "Puts Oak's string literals into linear memory")
         .establishes(&[LITERALS_PLACED])
-        .gives_meaning().example(
+        .gives_meaning()
+        .example(
             r#"tuple string { start: i32  size: i32 }
                fn prelude::string-literal(text: i8[]) -> (string) inline { return $make-tuple[string](0, -1); }
                fn main() { let name: (string) = prelude::string-literal("Oak"); }"#,

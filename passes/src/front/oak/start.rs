@@ -5,8 +5,7 @@ use terrace_ir::{
     tree::{ExpressionId, Function, Statement, Typed},
 };
 
-/// The checker gives this name to the function that sets the globals and then calls `main`.
-const START: &str = "program::start";
+use crate::front::typecheck::START;
 
 /// Adds a call of the built-in `name`.
 pub fn call(

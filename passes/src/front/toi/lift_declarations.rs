@@ -24,7 +24,8 @@ impl Pass for LiftDeclarations {
     type Output = Surface;
     const INFO: Info =
         Info::new("lift-declarations", "Makes Toi's variables fields, globals or whole locals")
-            .gives_meaning().example(
+            .gives_meaning()
+            .example(
                 "fn show() { print(total); }
                  fn top-level() { let total: int = 1; if total { let step: int = 2; } total = step; }",
             );

@@ -6,8 +6,8 @@
 use rustc_hash::FxHashSet;
 use terrace_ir::{
     Constant, Diagnostic, Name, Operation, Scopes, Span, Type, Typing,
-    surface::{self, Identifier, Surface, TypeSyntax},
-    tree::{Block, ExpressionId, Function, LabelId, Statement, VariableId},
+    surface::{Identifier, Surface, TypeSyntax},
+    tree::{Block, Expression, ExpressionId, Function, LabelId, Statement, VariableId},
 };
 
 use super::{
@@ -16,6 +16,9 @@ use super::{
     generators::Generator,
     types::SourceType,
 };
+
+/// The name of the function that sets the globals and then calls `main`.
+pub const START: &str = "program::start";
 
 /// One function on its way from `surface` to `typed`.
 pub struct Body<'a> {
@@ -35,6 +38,7 @@ pub struct Body<'a> {
     pub fixed: FxHashSet<VariableId>,
     /// The labelled blocks and the loops around this point, innermost last.
     pub labels: Vec<(Option<Name>, LabelId)>,
+    /// The routines of the prelude that it calls.
     pub callees: Vec<usize>,
     pub errors: Vec<Diagnostic>,
 }
@@ -82,7 +86,8 @@ impl<'a> Body<'a> {
         typing: &'a Typing<'a>,
         routine: &Routine,
     ) -> Checked {
-        let mut body = Self::new(environment, typing, routine.name, routine);
+        let frame = Frame::new(routine.result, routine.span());
+        let mut body = Self::new(environment, typing, routine.name, routine.origin, frame);
         body.function.is_inline = routine.syntax.is_inline;
         if let Some(class) = routine.class {
             let name = Identifier { name: Name::new("self"), span: routine.syntax.name.span };
@@ -98,20 +103,10 @@ impl<'a> Body<'a> {
 
     /// A function that sets each global that does not start at its default, and then calls `main`.
     pub fn of_globals(environment: &'a Environment<'a>, typing: &'a Typing<'a>) -> Checked {
-        let nothing = Identifier { name: Name::new(""), span: Span::NONE };
-        let syntax = surface::Function::new(nothing, Vec::new(), None, Vec::new());
-        let (main, origin) = (environment.main(), Origin::Program);
-        let result = main.map_or(Some(Type::Void.into()), |main| main.result);
-        let parameters = Vec::new();
-        let like = Routine {
-            name: nothing.name,
-            syntax: &syntax,
-            origin,
-            class: None,
-            parameters,
-            result,
-        };
-        let mut body = Self::new(environment, typing, Name::new("program::start"), &like);
+        let main = environment.main();
+        let frame =
+            Frame::new(main.map_or(Some(Type::Void.into()), |main| main.result), Span::NONE);
+        let mut body = Self::new(environment, typing, Name::new(START), Origin::Program, frame);
         let mut block = Block::new();
         for (index, (&(origin, _), global)) in environment.globals.iter().enumerate() {
             (body.origin, body.surface, body.globals_set) =
@@ -142,16 +137,17 @@ impl<'a> Body<'a> {
         environment: &'a Environment<'a>,
         typing: &'a Typing<'a>,
         name: Name,
-        like: &Routine,
+        origin: Origin,
+        frame: Frame,
     ) -> Self {
-        let result = like.result.map_or(Type::Void, |ty| ty.ir);
+        let result = frame.result.map_or(Type::Void, |ty| ty.ir);
         Self {
             environment,
             typing,
-            origin: like.origin,
-            surface: environment.surface(like.origin),
-            function: Function::new(name, result, like.span()),
-            frame: Frame::new(like.result, like.span()),
+            origin,
+            surface: environment.surface(origin),
+            function: Function::new(name, result, frame.span),
+            frame,
             receiver: None,
             globals_set: usize::MAX,
             scopes: Scopes::default(),
@@ -244,9 +240,14 @@ impl<'a> Body<'a> {
         self.function.read(variable, self.origin.keep(span))
     }
 
+    /// Adds an expression that is no constant, variable or operation.
+    pub fn add(&mut self, expression: Expression, ty: SourceType, span: Span) -> Value {
+        Value { id: self.function.add_expression(expression, ty.ir, self.origin.keep(span)), ty }
+    }
+
     pub fn constant_of(&self, id: ExpressionId) -> Option<Constant> {
         match self.function[id] {
-            terrace_ir::tree::Expression::Constant(constant) => Some(constant),
+            Expression::Constant(constant) => Some(constant),
             _ => None,
         }
     }

@@ -92,10 +92,8 @@ impl Body<'_> {
             && !self.is_trusted()
             && self.scopes.get(name).is_some()
         {
-            return self.refuse_call(
-                refusal(format!("`{name}` is a variable here, not a function")),
-                arguments,
-            );
+            let error = refusal(format!("`{name}` is a variable here, not a function"));
+            return self.refuse_call(error, arguments);
         } else if let Some((class, receiver)) = self.receiver
             && environment.method(class, name).is_some()
         {
@@ -104,6 +102,17 @@ impl Body<'_> {
         } else if name == "main" && !environment.dialect.calls_main {
             return self.refuse_call(refusal("`main` cannot be called".into()), arguments);
         }
+        self.function_call(callee, arguments, span)
+    }
+
+    /// A call of a function of the program or the prelude, or else of the name of a tuple.
+    fn function_call(
+        &mut self,
+        callee: Identifier,
+        arguments: &[surface::ExpressionId],
+        span: Span,
+    ) -> Option<Value> {
+        let (environment, name) = (self.environment, callee.name);
         let mut overloads = environment.overloads(name, self.origin);
         match (overloads.next(), overloads.next()) {
             (Some(index), None) => {
@@ -123,11 +132,10 @@ impl Body<'_> {
                 }
                 _ => {
                     let known = environment.functions.keys().map(|key| key.1.as_str());
-                    let error = refusal(format!("there is no function `{name}`"));
-                    self.refuse_call(
-                        error.suggest(&name, known.filter(|it| !it.contains('-'))),
-                        arguments,
-                    )
+                    let error =
+                        Diagnostic::new(callee.span, format!("there is no function `{name}`"))
+                            .suggest(&name, known.filter(|it| !it.contains('-')));
+                    self.refuse_call(error, arguments)
                 }
             },
         }
@@ -154,20 +162,14 @@ impl Body<'_> {
             let known =
                 ancestry.flat_map(|(_, info)| info.methods.keys().map(|name| name.as_str()));
             let message = format!("`{}` has no method `{name}`", environment.spell(object.ty));
-            return self.refuse_call(
-                Diagnostic::new(method.span, message).suggest(&name, known),
-                arguments,
-            );
+            let error = Diagnostic::new(method.span, message).suggest(&name, known);
+            return self.refuse_call(error, arguments);
         };
         let routine = &environment.routines[index];
         let arguments = self.arguments(method, &routine.parameters, routine.span(), arguments)?;
         let operands = [object.id].into_iter().chain(arguments);
-        Some(self.apply(
-            Operation::CallMethod(Member { record, name }),
-            operands,
-            routine.result?,
-            span,
-        ))
+        let call = Operation::CallMethod(Member { record, name });
+        Some(self.apply(call, operands, routine.result?, span))
     }
 
     fn overloaded_call(
@@ -241,6 +243,7 @@ impl Body<'_> {
         }
         let checked =
             arguments.iter().zip(parameters).map(|(&id, &ty)| self.expect(id, ty, "the parameter"));
+        // Collecting twice checks every argument, even after one has failed.
         Vec::from_iter(checked).into_iter().collect()
     }
 

@@ -37,16 +37,16 @@ impl Pass for CheckReturns {
 
 /// One for the function and one for each lambda in it, if they have to return but may not.
 fn mistakes(function: &Function) -> Vec<Diagnostic> {
-    let mut bodies = vec![(&function.body, function.result, function.span)];
-    bodies.extend(
-        function.lambdas().into_iter().map(|id| {
-            (&function.lambda(id).body, function.lambda(id).result, function.span_of(id))
-        }),
-    );
-    bodies.retain(|&(_, result, _)| result != Type::Void);
+    let lambdas = function.lambdas().into_iter().map(|id| {
+        let lambda = function.lambda(id);
+        (&lambda.body, lambda.result, function.span_of(id))
+    });
     let flow = Flow { function, left: OnceCell::new() };
-    bodies.retain(|(body, ..)| flow.block_ends(body));
-    bodies.into_iter().map(|(.., span)| missing_return(span)).collect()
+    std::iter::once((&function.body, function.result, function.span))
+        .chain(lambdas)
+        .filter(|&(body, result, _)| result != Type::Void && flow.block_ends(body))
+        .map(|(.., span)| missing_return(span))
+        .collect()
 }
 
 /// The mistake of the function that is defined at `span`.

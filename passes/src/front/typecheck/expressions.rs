@@ -59,11 +59,7 @@ impl Body<'_> {
                 body.frame.is_in_expression = was_inside;
                 let value = body.expression(*value)?;
                 let sequence = tree::Expression::Sequence(block, Some(value.id));
-                let span = body.origin.keep(span);
-                Some(Value {
-                    id: body.function.add_expression(sequence, value.ty.ir, span),
-                    ..value
-                })
+                Some(body.add(sequence, value.ty, span))
             }),
             Expression::Lambda(syntax) => self.lambda(syntax, false),
             other => unreachable!("the checker has no rule for {other:?}"),

@@ -79,11 +79,7 @@ impl Body<'_> {
         let Type::Record(record) = ty else { unreachable!("a closure is a record") };
         let mut lambda = Box::new(Lambda::new(record, own, result));
         (lambda.parameters, lambda.body) = (parameters, body);
-        let span = self.origin.keep(span);
-        Value {
-            id: self.function.add_expression(Expression::Lambda(lambda), ty, span),
-            ty: ty.into(),
-        }
+        self.add(Expression::Lambda(lambda), ty.into(), span)
     }
 
     /// Declares a name that cannot be assigned to.

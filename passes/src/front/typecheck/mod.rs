@@ -20,6 +20,7 @@ mod records;
 mod statements;
 mod types;
 
+pub(super) use body::START;
 pub(crate) use check_returns::ALL_PATHS_RETURN;
 pub(super) use check_returns::missing_return;
 

@@ -109,17 +109,11 @@ impl Body<'_> {
             BinaryOperator::Or => Expression::Or(left.id, right.id),
             _ => {
                 let primitive = primitive_of(operator)?;
-                return Some(self.apply(
-                    primitive,
-                    [left.id, right.id],
-                    primitive.result_type(ty)?,
-                    span,
-                ));
+                let result = primitive.result_type(ty)?;
+                return Some(self.apply(primitive, [left.id, right.id], result, span));
             }
         };
-        let span = self.origin.keep(span);
-        (ty == Type::Bool)
-            .then(|| Value { id: self.function.add_expression(lazy, ty, span), ..left })
+        (ty == Type::Bool).then(|| self.add(lazy, left.ty, span))
     }
 
     /// A call of the prelude's function `operator SYMBOL` for exactly these types, if it has one.

@@ -83,7 +83,7 @@ impl Body<'_> {
     }
 
     /// Checks an expression that must be an array, and gives it with the type of its elements.
-    pub fn array(&mut self, id: surface::ExpressionId) -> Option<(ExpressionId, SourceType)> {
+    fn array(&mut self, id: surface::ExpressionId) -> Option<(ExpressionId, SourceType)> {
         let value = self.value(id)?;
         self.element_type(value.ty).map(|element| (value.id, element)).or_else(|| {
             let message =
@@ -136,7 +136,6 @@ impl Body<'_> {
                 }
                 Expression::Apply(operation, _) => {
                     let ty = function.type_of(id);
-
                     operation.effect(ty).is_removable() && !operation.needs_check(ty)
                 }
                 _ => true,
@@ -146,7 +145,8 @@ impl Body<'_> {
     }
 
     fn is_receiver(&self, id: ExpressionId) -> bool {
-        matches!((&self.function[id], self.receiver), (Expression::Variable(a), Some((_, b))) if *a == b)
+        let Expression::Variable(variable) = self.function[id] else { return false };
+        self.receiver.is_some_and(|(_, receiver)| receiver == variable)
     }
 
     /// A bare name is a variable, or else a field of `self`, or else a global.
@@ -179,8 +179,14 @@ impl Body<'_> {
         {
             return self.function_value(index, name, span).map(fixed);
         }
+        self.fail(self.unknown_variable(name, span))
+    }
+
+    /// The error for a name that is no variable, with what it is instead or what it resembles.
+    fn unknown_variable(&self, name: Name, span: Span) -> Diagnostic {
+        let environment = self.environment;
         let error = Diagnostic::new(span, format!("there is no variable `{name}`"));
-        self.fail(if environment.overloads(name, self.origin).next().is_some() {
+        if environment.overloads(name, self.origin).next().is_some() {
             error.help(format!("`{name}` is a function"))
         } else if self.receiver.is_some_and(|(class, _)| environment.method(class, name).is_some())
         {
@@ -194,7 +200,7 @@ impl Body<'_> {
             let globals =
                 environment.globals.keys().filter(|key| key.0 == self.origin).map(|key| key.1);
             error.suggest(&name, self.scopes.names().chain(fields.chain(globals).map(Name::as_str)))
-        })
+        }
     }
 
     fn field(

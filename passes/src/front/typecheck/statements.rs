@@ -120,13 +120,13 @@ impl Body<'_> {
         if let Some(&(_, label)) = self.labels.iter().rfind(|label| label.0 == name) {
             return Some(Statement::Break(label));
         }
-        self.fail(Diagnostic::new(
-            span,
-            match name.filter(|_| self.word_at(span) == "break") {
-                Some(name) => format!("this is not inside a block called `{name}`"),
-                None => format!("`{}` is not inside a loop", self.word_at(span)),
-            },
-        ))
+        // `remove-continue` writes a labelled `break` where the user wrote `continue`.
+        let word = self.word_at(span);
+        let message = match name {
+            Some(name) if word == "break" => format!("this is not inside a block called `{name}`"),
+            _ => format!("`{word}` is not inside a loop"),
+        };
+        self.fail(Diagnostic::new(span, message))
     }
 
     fn return_statement(
@@ -152,11 +152,10 @@ impl Body<'_> {
                 let error = Diagnostic::new(self.surface.span_of(value), message);
                 self.fail(error.related(definition, "defined here").help(help))
             }
-            (Some(value), result) => Some(Statement::Return(Some(self.expect(
-                value,
-                result,
-                "the function's result",
-            )?))),
+            (Some(value), result) => {
+                let value = self.expect(value, result, "the function's result")?;
+                Some(Statement::Return(Some(value)))
+            }
             (None, Some(result)) if result.ir != Type::Void => {
                 let message = format!(
                     "this must return a value of type `{}`",

@@ -175,8 +175,11 @@ impl Walk<'_> {
             let Node::Expression(id) = node else { continue };
             match self.program[id] {
                 Expression::Call(callee, _) => {
+                    // The callee, which is on top, names a function and reads no variable.
                     pending.pop();
-                    ends |= matches!(self.program[callee], Expression::Name(name) if self.endings.contains(&name));
+                    if let Expression::Name(name) = self.program[callee] {
+                        ends |= self.endings.contains(&name);
+                    }
                 }
                 // Counting it as set from here on makes one message of one mistake.
                 Expression::Name(name) if let Some(declaration) = self.set(name) => {
@@ -189,7 +192,9 @@ impl Walk<'_> {
                 _ => {}
             }
         }
-        self.here.take_if(|_| ends);
+        if ends {
+            self.here = None;
+        }
     }
 
     /// Gives a variable a value. If it may have had none, says where it is declared.

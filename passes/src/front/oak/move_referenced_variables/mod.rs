@@ -38,7 +38,8 @@ impl Pass for MoveReferencedVariables {
     const INFO: Info =
         Info::new("move-referenced-variables", "Puts the variables given to `get_ref` into linear memory")
             .establishes(&[REFERENCES_IN_MEMORY])
-            .gives_meaning().example(
+            .gives_meaning()
+            .example(
                 "tuple pointer { start: i32  size: i32 }
                  fn prelude::get_ref-int(variable: i32) -> (pointer) inline { return $make-tuple[pointer](0, -1); }
                  fn main() -> i32 { let n: i32 = 7; let p: (pointer) = prelude::get_ref-int(n); return n; }",
@@ -58,11 +59,8 @@ impl Pass for MoveReferencedVariables {
                         globals.add(name, function.type_of(id))
                     }
                     _ => {
-                        return Err(Diagnostic::new(
-                            function.span_of(id),
-                            "only a variable has an address",
-                        )
-                        .into());
+                        let message = "only a variable has an address";
+                        return Err(Diagnostic::new(function.span_of(id), message).into());
                     }
                 }
             }
@@ -122,6 +120,7 @@ impl Mover<'_> {
             Expression::Apply(Operation::GetGlobal(global), _) => self.globals.slot(&global),
             _ => None,
         };
+        // `get_ref x` becomes the area of `x` first. Any `x` that is then left is a read.
         function.rewrite_expressions(|function, id| {
             let slot = slot_of(function, referenced(function, id)?)?;
             let area = slot.area(function, function.type_of(id), function.span_of(id));
