@@ -150,7 +150,8 @@ impl<'a> Typing<'a> {
                 match (operation, self.record(field.record)?.is_tuple) {
                     (GetField(_), true) => takes(&[Type::Tuple(field.record)], ty),
                     (GetField(_), false) => takes(&[Type::Record(field.record)], ty),
-                    _ => takes(&[Type::Record(field.record), ty], Void),
+                    (_, true) => None, // A tuple is never changed.
+                    (_, false) => takes(&[Type::Record(field.record), ty], Void),
                 }
             }
             (Is(name) | Cast(name), &[from]) => {
@@ -241,4 +242,22 @@ fn converts(from: Type, to: Type) -> bool {
 
 fn indexes(scale: u8, index: &[Type]) -> bool {
     matches!((scale, index), (0, []) | (1 | 2 | 4 | 8, [Type::I32]))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn no_field_of_a_tuple_can_be_set() {
+        let field = crate::Member { record: "pair".into(), name: "first".into() };
+        let mut pair = Record { is_tuple: true, ..Record::default() };
+        pair.fields.insert(field.name, Type::I32);
+        let mut declarations = Declarations::new("f".into());
+        declarations.records.insert(field.record, pair);
+        let typing = Typing::new(&declarations, []);
+        for object in [Type::Null, Type::Tuple(field.record)] {
+            assert!(typing.result(Operation::SetField(field), &[object, Type::I32]).is_err());
+        }
+    }
 }
