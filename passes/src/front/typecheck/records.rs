@@ -166,6 +166,9 @@ impl<'a> Environment<'a> {
         (record.parent, record.is_tuple) = (parent, syntax.kind == RecordKind::Tuple);
         for field in &syntax.fields {
             let ty = self.value_type(&field.ty, origin).map_err(|error| errors.push(error)).ok();
+            if record.is_tuple && ty.is_some_and(|ty| matches!(ty.ir, Type::Tuple(_))) {
+                errors.push(Diagnostic::new(field.ty.span(), "a tuple cannot hold a tuple"));
+            }
             if let Some((owner, _)) = self.field(name, field.name.name) {
                 let first = self.records[&owner].fields[&field.name.name].1;
                 errors.push(defined_twice("field", field.name, first));
@@ -175,7 +178,9 @@ impl<'a> Environment<'a> {
             self.records[&name].fields.insert(field.name.name, (ty, origin.keep(field.name.span)));
         }
         for method in &syntax.methods {
-            if let Some(index) = self.declare_method(name, method, origin, errors) {
+            if record.is_tuple {
+                errors.push(Diagnostic::new(method.name.span, "a tuple cannot have a method"));
+            } else if let Some(index) = self.declare_method(name, method, origin, errors) {
                 record.methods.insert(method.name.name, self.routines[index].name);
                 self.records[&name].methods.insert(method.name.name, index);
             }
