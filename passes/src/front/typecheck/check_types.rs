@@ -5,15 +5,16 @@
 
 use indexmap::IndexSet;
 use rayon::prelude::*;
+use rustc_hash::FxHashMap;
 use terrace_ir::{
-    Diagnostic, Name, Program, Source, Typing,
-    surface::Surface,
+    Diagnostic, Name, Program, Source, Span, Typing,
+    surface::{Identifier, Surface},
     tree::{EXCEPTION, Function, Typed},
 };
 
 use super::{
     body::{Body, Checked},
-    environment::{Environment, Origin},
+    environment::{Environment, Origin, defined_twice},
 };
 use crate::{
     AnyProgram, Context, Error, Info, Pass, Pipeline, Plan, Result, Stage,
@@ -49,6 +50,7 @@ impl Pass for CheckTypes {
             return Err(Error::Rejected(errors));
         }
         functions.extend(environment.declare_interfaces());
+        require_distinct_names(&functions)?;
         drop_unused_exception(&mut environment);
         let mut declarations = environment.declarations;
         declarations.entry = entry.unwrap_or(dialect.main_name.into());
@@ -87,6 +89,19 @@ fn check_bodies(
         wave = reached[known..].iter().map(check).collect();
     }
     (functions, entry)
+}
+
+/// A dump can spell the names that the checker makes, such as `Shape::area` for a method.
+fn require_distinct_names(functions: &[Function]) -> Result<(), Diagnostic> {
+    let mut spans = FxHashMap::default();
+    for &Function { name, span, .. } in functions {
+        if let Some(earlier) = spans.insert(name, span) {
+            // The error goes where the user wrote the name.
+            let (span, other) = if span == Span::NONE { (earlier, span) } else { (span, earlier) };
+            return Err(defined_twice("function", Identifier { name, span }, other));
+        }
+    }
+    Ok(())
 }
 
 /// Keeps the prelude's class of exceptions out of the dumps of a program that has no use for it.
