@@ -93,7 +93,9 @@ pub fn translate(original: &Counted, live: Registers, spare: Physical) -> Option
     };
     for (position, instruction) in original.body.iter().enumerate() {
         if let Some((result, index)) = this.index_set_by(instruction) {
-            (result != spare && index.offset.unsigned_abs() < LARGEST_OFFSET).then_some(())?;
+            // A kept instruction writes the real register, where a total waits until after the loop.
+            let is_taken = result == spare || live.has(result) && result != original.counter;
+            (!is_taken && index.offset.unsigned_abs() < LARGEST_OFFSET).then_some(())?;
             this.holds[usize::from(result.0)] = Holds::Index(index);
             this.code.round.instructions.push(instruction.clone());
         } else {
