@@ -3,7 +3,7 @@
 use terrace_ir::machine::{Base, Memory, Operand, Physical, Role};
 
 use super::{
-    Code, Counted, Exit, Part, VECTOR_BYTES,
+    Code, Counted, Exit, Part, VECTOR_BYTES, require,
     rounds::{Access, Index},
 };
 use crate::{
@@ -46,7 +46,7 @@ pub fn independent_rounds(
                     let bytes = (index.offset - other_index.offset) * width + base.1 - other_base.1;
                     let is_parallel = index.terms == other_index.terms;
                     if is_parallel && base.0 == other_base.0 {
-                        (bytes == 0 || bytes.abs() >= VECTOR_BYTES).then_some(())?;
+                        require(bytes == 0 || bytes.abs() >= VECTOR_BYTES)?;
                         continue;
                     }
                     let mut address = from(base.0, bytes + VECTOR_BYTES - 1);

@@ -9,6 +9,7 @@ use terrace_ir::{
 
 use super::{
     liveness::is_zeroing,
+    require,
     rounds::{Holds, Purpose, Translator},
 };
 use crate::{
@@ -74,7 +75,7 @@ impl Translator {
 
     /// Starts the lanes of a running total at zero, and adds them to the register after the loop.
     pub fn add_up(&mut self, total: Physical) -> Option<()> {
-        (SET[total].class == Class::Integer).then_some(())?;
+        require(SET[total].class == Class::Integer)?;
         self.require_width(4)?;
         let (lanes, other) = (self.vector(Purpose::LanesOf(total))?, self.temporary(0)?);
         self.code.before.change(lanes, Pxor, read(lanes));
@@ -150,7 +151,7 @@ impl Translator {
         let (result, (base, mut total)) = (self.temporary(1)?, self.lanes(&base.into())?);
         if let Some((index, scale)) = sum.index {
             let (index, other_total) = self.lanes(&index.into())?;
-            (other_total.is_none() || total.is_none() && scale == 1).then_some(())?;
+            require(other_total.is_none() || total.is_none() && scale == 1)?;
             total = total.or(other_total);
             self.copy_lanes(result, index);
             if scale > 1 {
@@ -195,13 +196,15 @@ impl Translator {
         self.code.round.change(difference, Pxor, read(kept));
         self.code.round.change(mask, if is_inverted { PandN } else { Pand }, read(difference));
         self.code.round.change(mask, Pxor, read(kept));
-        (total == other_total).then(|| self.deliver(to, (mask, total)))?
+        require(total == other_total)?;
+        self.deliver(to, (mask, total))
     }
 
     /// Makes a register hold these lanes, or stores them.
     fn deliver(&mut self, to: &Operand, (lanes, total): Lanes) -> Option<()> {
         if let Operand::Memory(address) = to {
-            self.note_access(address, true).filter(|()| total.is_none())?;
+            require(total.is_none())?;
+            self.note_access(address, true)?;
             self.code.round.perform(MovUps, to.clone(), read(lanes));
         } else {
             let register = to.physical()?;
@@ -283,7 +286,8 @@ impl Translator {
 
     /// All the lanes of one loop have one width.
     fn require_width(&mut self, width: i32) -> Option<()> {
-        [0, width].contains(&std::mem::replace(&mut self.code.width, width)).then_some(())
+        let earlier = std::mem::replace(&mut self.code.width, width);
+        require(earlier == 0 || earlier == width)
     }
 
     fn temporary(&mut self, number: u8) -> Option<Physical> {

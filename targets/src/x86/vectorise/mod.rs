@@ -168,6 +168,11 @@ impl Code {
     }
 }
 
+/// Followed by `?`, gives the loop up unless something holds.
+fn require(holds: bool) -> Option<()> {
+    holds.then_some(())
+}
+
 /// The blocks in front of a loop, which may overwrite `spare`.
 fn vector_code(original: &Counted, live: Registers, spare: Physical) -> Option<Vec<Part>> {
     let Translation { mut before, mut round, after, width, accesses } =
@@ -178,6 +183,7 @@ fn vector_code(original: &Counted, live: Registers, spare: Physical) -> Option<V
 
     before.set(spare, Op::MovL, original.bound.clone());
     before.change(spare, Op::SubL, number(lanes));
+    // A round that ends with the counter's step takes one long step in its place.
     let is_step = |it: &mut Instruction| {
         Op::of(it.opcode) == Op::AddL && it.operands[1..] == [read(counter), number(1)]
     };

@@ -6,7 +6,7 @@
 use smallvec::SmallVec;
 use terrace_ir::machine::{Base, Class, Instruction, Memory, Operand, Physical};
 
-use super::{Code, Counted, liveness::Registers};
+use super::{Code, Counted, liveness::Registers, require};
 use crate::x86::{
     opcodes::{Op, SET},
     registers::{Condition, RSP, read},
@@ -19,7 +19,7 @@ pub struct Translation {
     pub before: Code,
     pub round: Code,
     pub after: Code,
-    /// The size of one lane in bytes.
+    /// The size of one lane in bytes, or 0 until an instruction has shown it.
     pub width: i32,
     pub accesses: Vec<Access>,
 }
@@ -27,6 +27,7 @@ pub struct Translation {
 /// The counter as the round found it, plus or minus registers that never change, plus a number.
 #[derive(Clone, Default, PartialEq)]
 pub struct Index {
+    /// Each register, and whether it is added.
     pub terms: SmallVec<[(Physical, bool); 2]>,
     pub offset: i32,
 }
@@ -95,7 +96,7 @@ pub fn translate(original: &Counted, live: Registers, spare: Physical) -> Option
         if let Some((result, index)) = this.index_set_by(instruction) {
             // A kept instruction writes the real register, where a total waits until after the loop.
             let is_taken = result == spare || live.has(result) && result != original.counter;
-            (!is_taken && index.offset.unsigned_abs() < LARGEST_OFFSET).then_some(())?;
+            require(!is_taken && index.offset.unsigned_abs() < LARGEST_OFFSET)?;
             this.holds[usize::from(result.0)] = Holds::Index(index);
             this.code.round.instructions.push(instruction.clone());
         } else {
@@ -145,7 +146,7 @@ impl Translator {
         }
     }
 
-    /// Notes an access to memory, unless it does not go from one element to the next.
+    /// Notes an access to memory, which must go from one element to the next.
     pub fn note_access(&mut self, address: &Memory, is_written: bool) -> Option<()> {
         let (Base::Register(base), Some((index, scale))) = (address.base, address.index) else {
             return None;
@@ -154,7 +155,7 @@ impl Translator {
         let is_regular = !self.changed.has(base.0)
             && i32::from(scale) == self.code.width
             && base.1.unsigned_abs() < LARGEST_OFFSET;
-        is_regular.then_some(())?;
+        require(is_regular)?;
         for access in &mut self.code.accesses {
             if let Access::Moving { base: old_base, index: old_index, is_written: old } = access
                 && (*old_base, &*old_index) == (base, &index)
