@@ -3,7 +3,7 @@
 use std::{
     env,
     ffi::OsString,
-    io::{self, BufReader, Read, Write},
+    io::{self, BufReader, Cursor, Read, Write},
     path::{Path, PathBuf},
     process::{Child, Command, ExitStatus, Stdio},
     sync::mpsc,
@@ -47,12 +47,13 @@ impl Tool {
         // As with `make`, the variable may hold options after the program: `CC="gcc -static"`.
         let text = chosen.to_string_lossy();
         let mut words = text.split_whitespace();
-        let mut command = words.next().and_then(|first| find(Path::new(first))).map(Command::new).ok_or_else(|| {
-            Error::Usage(format!(
+        let Some(path) = words.next().and_then(|first| find(Path::new(first))) else {
+            return Err(Error::Usage(format!(
                 "cannot find `{text}`; install it (on Debian or Ubuntu: `sudo apt install {package}`), \
                  or set {variable} to its path"
-            ))
-        })?;
+            )));
+        };
+        let mut command = Command::new(path);
         command.args(words);
         Ok(command)
     }
@@ -157,6 +158,7 @@ pub fn run_inside(connection: Connection, run: impl FnOnce(Streams, u64) -> Endi
     Outcome::new(ending, output.0, errors.0)
 }
 
+/// A captured stream, which takes no more than [`MAX_CAPTURED`] bytes.
 #[derive(Default)]
 pub(crate) struct Capped(pub Vec<u8>);
 
@@ -171,27 +173,29 @@ impl Write for Capped {
 }
 
 /// Runs another process.
-pub fn run_outside(mut command: Command, connection: Connection) -> Result<Outcome> {
+pub fn run_outside(command: Command, connection: Connection) -> Result<Outcome> {
     let program = Path::new(command.get_program()).display().to_string();
     let outcome = match connection {
-        Connection::Inherited([]) => {
-            command.status().map(|status| Outcome::new(ending(status), vec![], vec![]))
-        }
-        Connection::Inherited(first) => {
-            command.stdin(Stdio::piped()).spawn().and_then(|mut child| {
-                feed(&mut child, io::Cursor::new(first.to_vec()).chain(io::stdin()));
-                Ok(Outcome::new(ending(child.wait()?), vec![], vec![]))
-            })
-        }
+        Connection::Inherited(_) => spawn(command, connection)
+            .and_then(|mut child| child.wait())
+            .map(|status| Outcome::new(ending(status), vec![], vec![])),
         Connection::Captured(input, time) => capture(command, input, time),
     };
     outcome.map_err(|error| Error::Usage(format!("cannot run {program}: {error}")))
 }
 
-pub(crate) fn feed(child: &mut Child, mut input: impl Read + Send + 'static) {
+/// Starts a process on the input of `connection`. Its outputs go where `command` says.
+pub(crate) fn spawn(mut command: Command, connection: Connection) -> io::Result<Child> {
+    let mut input: Box<dyn Read + Send> = match connection {
+        Connection::Inherited([]) => return leftovers::uninterrupted(|| command.spawn()),
+        Connection::Inherited(first) => Box::new(Cursor::new(first.to_vec()).chain(io::stdin())),
+        Connection::Captured(input, _) => Box::new(Cursor::new(input.to_vec())),
+    };
+    let mut child = leftovers::uninterrupted(|| command.stdin(Stdio::piped()).spawn())?;
     let mut pipe = child.stdin.take().expect("the input is piped");
     // A program need not read all of its input, so a closed pipe is no error.
     thread::spawn(move || _ = io::copy(&mut input, &mut pipe));
+    Ok(child)
 }
 
 fn capture(mut command: Command, input: &[u8], time: Duration) -> io::Result<Outcome> {
@@ -207,9 +211,8 @@ fn capture(mut command: Command, input: &[u8], time: Duration) -> io::Result<Out
     const GRACE: Duration = Duration::from_secs(2);
 
     let start = Instant::now();
-    command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
-    let mut child = leftovers::uninterrupted(|| command.spawn())?;
-    feed(&mut child, io::Cursor::new(input.to_vec()));
+    command.stdout(Stdio::piped()).stderr(Stdio::piped());
+    let mut child = spawn(command, Connection::Captured(input, time))?;
     let output_pipe = drain(child.stdout.take().expect("the output is piped"));
     let errors_pipe = drain(child.stderr.take().expect("the errors are piped"));
     // The output ends when the process does, so this wait is usually the only one.

@@ -8,7 +8,7 @@ use std::{
     env,
     io::{self, BufRead, BufReader, Read, Write},
     path::Path,
-    process::{Child, Command, Stdio},
+    process::{Child, Command},
     sync::mpsc,
     thread,
     time::{Duration, Instant},
@@ -23,7 +23,7 @@ use crate::process::{self, Capped, Scratch, Tool};
 pub const MARS: Setting =
     Setting::flag("mars", "Run MIPS code on the MARS that MARS_JAR names, and not on SPIM");
 
-pub const SPIM: Tool = Tool::new("spim", "SPIM", "spim");
+const SPIM: Tool = Tool::new("spim", "SPIM", "spim");
 
 const SPIM_HEAP_BYTES: u32 = 100_000_000;
 
@@ -52,12 +52,10 @@ impl Simulator {
         if self == Self::Spim {
             return SPIM.command();
         }
-        let jar =
-            env::var_os("MARS_JAR").filter(|jar| Path::new(jar).is_file()).ok_or_else(|| {
-                Error::Usage(
-                    "cannot find MARS; download `Mars4_5.jar`, and set MARS_JAR to its path".into(),
-                )
-            })?;
+        let Some(jar) = env::var_os("MARS_JAR").filter(|jar| Path::new(jar).is_file()) else {
+            let message = "cannot find MARS; download `Mars4_5.jar`, and set MARS_JAR to its path";
+            return Err(Error::Usage(message.into()));
+        };
         let mut java = process::JAVA.command()?;
         java.args(["-Djava.awt.headless=true", "-XX:-UsePerfData", "-jar"]).arg(jar);
         Ok(java)
@@ -98,11 +96,8 @@ impl Simulator {
             child.kill()?;
         }
         let status = child.wait()?;
-        Ok(Outcome::new(
-            interruption.unwrap_or_else(|| process::ending(status)),
-            output.0,
-            errors.0,
-        ))
+        let ending = interruption.unwrap_or_else(|| process::ending(status));
+        Ok(Outcome::new(ending, output.0, errors.0))
     }
 
     /// Passes the program's streams on to their end, unless there is a reason to stop it.
@@ -145,19 +140,7 @@ fn start(
 ) -> io::Result<(Child, mpsc::Receiver<Message>)> {
     let (reader, writer) = io::pipe()?;
     command.stdout(writer.try_clone()?).stderr(writer);
-    if !matches!(connection, Connection::Inherited([])) {
-        command.stdin(Stdio::piped());
-    }
-    let mut child = command.spawn()?;
-    match connection {
-        Connection::Inherited([]) => {}
-        Connection::Inherited(first) => {
-            process::feed(&mut child, io::Cursor::new(first.to_vec()).chain(io::stdin()));
-        }
-        Connection::Captured(input, _) => {
-            process::feed(&mut child, io::Cursor::new(input.to_vec()))
-        }
-    }
+    let child = process::spawn(command, connection)?;
     let (sender, receiver) = mpsc::sync_channel(16);
     thread::spawn(move || {
         let mut reader = BufReader::new(reader);
