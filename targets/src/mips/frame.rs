@@ -4,7 +4,7 @@
 
 use terrace_ir::{
     Constant, Span, cause,
-    machine::{Base, Class, Function, Instruction, Machine, Memory, Operand, Physical, Role},
+    machine::{Class, Function, Instruction, Machine, Operand, Physical},
 };
 use terrace_passes::{FunctionContext, FunctionPass, Info, Result};
 
@@ -16,7 +16,7 @@ use super::{
 };
 use crate::register::{
     frame::{self, Frame, Frames, SLOT_BYTES},
-    read,
+    memory_at, read,
     select::number,
     written,
 };
@@ -109,5 +109,5 @@ fn move_stack(bytes: i32, span: Span) -> Vec<Instruction> {
 }
 
 fn stack(offset: i32) -> Operand {
-    Memory::new(Base::Register(Role::Read.at(SP)), offset).into()
+    memory_at(SP, offset).into()
 }

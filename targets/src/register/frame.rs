@@ -176,5 +176,5 @@ fn make_real<T: Frames>(instruction: &mut Instruction, first_slot: i32, frame: O
 }
 
 fn stack<T: Frames>(offset: i32) -> Memory {
-    Memory::new(Base::Register(Role::Read.at(T::CONVENTION.stack_pointer)), offset)
+    super::memory_at(T::CONVENTION.stack_pointer, offset)
 }

@@ -24,7 +24,7 @@ pub(crate) use opcodes::opcodes;
 pub use save_roots::finds_room;
 use terrace_ir::{
     Operation, Type,
-    machine::{InstructionSet, Operand, Physical, Role},
+    machine::{Base, InstructionSet, Memory, Operand, Physical, Role},
 };
 use terrace_passes::{Compiler, Error, Registry, Result};
 
@@ -65,4 +65,9 @@ pub fn read(register: Physical) -> Operand {
 /// A real register as an operand that is written.
 pub fn written(register: Physical) -> Operand {
     Role::Write.at(register).into()
+}
+
+/// The memory at an offset from a real register.
+pub fn memory_at(base: Physical, offset: i32) -> Memory {
+    Memory::new(Base::Register(Role::Read.at(base)), offset)
 }

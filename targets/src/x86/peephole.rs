@@ -2,7 +2,7 @@
 
 use terrace_ir::{
     Constant,
-    machine::{Base, Function, Instruction, Machine, Memory, Operand, Physical, Role},
+    machine::{Base, Function, Instruction, Machine, Memory, Operand, Physical},
 };
 use terrace_passes::{FunctionContext, FunctionPass, Info, Result};
 
@@ -10,7 +10,7 @@ use super::{
     opcodes::{Op, SET},
     registers::{Condition, RSP, read, written},
 };
-use crate::register::{properties::FRAMED, require_target};
+use crate::register::{memory_at, properties::FRAMED, require_target};
 
 pub struct Peephole;
 
@@ -129,7 +129,7 @@ fn merge(first: &Instruction, second: &Instruction, readers: Readers) -> Option<
 
 /// The address that is `base` plus or minus `other`, as `op` says.
 fn sum(base: Physical, other: &Operand, op: Op) -> Option<Memory> {
-    let mut address = Memory::new(Base::Register(Role::Read.at(base)), 0);
+    let mut address = memory_at(base, 0);
     match *other {
         Operand::Constant(Constant::I32(number)) if op == Op::SubL => {
             address.offset = number.wrapping_neg()

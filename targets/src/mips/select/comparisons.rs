@@ -80,11 +80,7 @@ impl Selector<'_> {
 
     /// The comparison that gives `operand`, if its one user can take it in.
     fn comparison(&self, operand: Operand) -> Option<(Primitive, Operand, Operand)> {
-        let instruction = self.absorbable(operand)?;
-        match (instruction.operation, &instruction.operands[..]) {
-            (Operation::Primitive(it), &[a, b]) if it.is_comparison() => Some((it, a, b)),
-            _ => None,
-        }
+        self.absorbable(operand).and_then(|_| self.any_comparison(operand))
     }
 
     fn test_integers(&mut self, comparison: Primitive, a: Operand, b: Operand) -> Test {

@@ -7,7 +7,7 @@ use terrace_ir::{
 };
 
 use super::{Patterns, Selector};
-use crate::register::frame::SLOT_BYTES;
+use crate::register::{frame::SLOT_BYTES, memory_at};
 
 /// A target's calling convention, and its opcodes for what every target does.
 pub struct Convention {
@@ -59,10 +59,9 @@ impl<T: Patterns> Selector<'_, T> {
         call: &graph::Instruction,
     ) {
         let passed = T::CONVENTION.assign(call.operands.iter().map(|&it| self.type_of(it)));
-        let stack = Base::Register(Role::Read.at(T::CONVENTION.stack_pointer));
         for (&argument, passed) in call.operands.iter().zip(&passed) {
             if let Passed::At(offset) = *passed {
-                T::store(self, Memory::new(stack, offset), argument);
+                T::store(self, memory_at(T::CONVENTION.stack_pointer, offset), argument);
             }
         }
         let mut operands = Vec::with_capacity(passed.len() + 2);

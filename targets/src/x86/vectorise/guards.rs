@@ -1,13 +1,13 @@
 //! The tests that choose between the vector loop and the original.
 
-use terrace_ir::machine::{Base, Memory, Operand, Physical, Role};
+use terrace_ir::machine::{Operand, Physical, Role};
 
 use super::{
     Code, Counted, Exit, Part, VECTOR_BYTES, require,
     rounds::{Access, Index},
 };
 use crate::{
-    register::select::number,
+    register::{memory_at, select::number},
     x86::{
         opcodes::Op,
         registers::{Condition, read},
@@ -49,7 +49,7 @@ pub fn independent_rounds(
                         require(bytes == 0 || bytes.abs() >= VECTOR_BYTES)?;
                         continue;
                     }
-                    let mut address = from(base.0, bytes + VECTOR_BYTES - 1);
+                    let mut address = memory_at(base.0, bytes + VECTOR_BYTES - 1);
                     if !is_parallel {
                         code.set(spare, Op::MovL, number(0));
                         add_terms(&mut code, spare, index, true);
@@ -79,10 +79,6 @@ pub fn independent_rounds(
         }
     }
     (parts.len() <= MOST_TESTS).then_some(parts)
-}
-
-fn from(base: Physical, offset: i32) -> Memory {
-    Memory::new(Base::Register(Role::Read.at(base)), offset)
 }
 
 /// Adds to `sum` the registers that are part of an index, or takes them away.
