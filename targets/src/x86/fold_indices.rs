@@ -60,6 +60,24 @@ struct Sum {
     is_folded: bool,
 }
 
+impl Sum {
+    /// The sum that an instruction gives, before any of its uses is known.
+    fn made_by(instruction: &Instruction) -> Option<Self> {
+        let [Operand::Value(from), Operand::Constant(Constant::I32(by))] = instruction.operands[..]
+        else {
+            return None;
+        };
+        let step = match instruction.operation {
+            Operation::Primitive(Primitive::Add) => by,
+            Operation::Primitive(Primitive::Subtract) => by.checked_neg()?,
+            _ => return None,
+        };
+        let sum = Self { from, step, has_other_uses: false, is_outlived: false, is_folded: false };
+        (step.unsigned_abs() < LARGEST_STEP).then_some(sum)
+    }
+}
+
+/// The index of a load or a store, if that is a value.
 fn index(instruction: &Instruction) -> Option<ValueId> {
     match instruction.operation {
         Operation::Load(_, at) | Operation::Store(at) if at.scale != 0 => {
@@ -82,26 +100,14 @@ fn sums(function: &Function) -> Table<Value, Option<Sum>> {
         };
     for block in function.blocks.values() {
         for instruction in &block.instructions {
-            let step = match (instruction.operation, &instruction.operands[..]) {
-                (
-                    Operation::Primitive(it),
-                    &[Operand::Value(from), Operand::Constant(Constant::I32(by))],
-                ) => match it {
-                    Primitive::Add => Some((from, by)),
-                    Primitive::Subtract => by.checked_neg().map(|by| (from, by)),
-                    _ => None,
-                },
-                _ => None,
-            };
-            let step = step.filter(|(_, step)| step.unsigned_abs() < LARGEST_STEP);
-            let made = instruction.result.filter(|_| step.is_some());
+            let sum = Sum::made_by(instruction);
+            let made = instruction.result.filter(|_| sum.is_some());
             for (position, operand) in instruction.operands.iter().enumerate() {
                 let is_index = position == 1 && index(instruction).is_some();
                 operand.as_value().inspect(|&value| note_use(&mut sums, value, made, is_index));
             }
-            if let Some((made, (from, step))) = made.zip(step) {
-                let (has_other_uses, is_outlived, is_folded) = Default::default();
-                sums[made] = Some(Sum { from, step, has_other_uses, is_outlived, is_folded });
+            if let Some(made) = made {
+                sums[made] = sum;
             }
         }
         let values = block.terminator.operands().filter_map(Operand::as_value);
@@ -158,10 +164,13 @@ impl Folder<'_> {
     /// A folded sum that an edge passes on is usually a counter's next value. Made again as late as
     /// may be, it can take over the counter's register.
     fn step_late(&self, function: &mut Function, block: BlockId) {
-        let arguments = function[block].terminator.operands().filter_map(Operand::as_value);
-        let mut folded = arguments.filter_map(|it| Some((it, (*self.sums.get(it)?)?)));
-        let Some((old, sum)) = folded.find(|(_, sum)| sum.is_folded) else { return };
-        drop(folded);
+        let folded = |argument: Operand| {
+            let value = argument.as_value()?;
+            Some((value, self.sums.get(value)?.filter(|sum| sum.is_folded)?))
+        };
+        let Some((old, sum)) = function[block].terminator.operands().find_map(folded) else {
+            return;
+        };
         let new = function.add_value(Type::I32, function[old].name);
         let (block, old) = (&mut function[block], Operand::from(old));
         let first_use = block.instructions.iter().position(|it| it.operands.contains(&old));

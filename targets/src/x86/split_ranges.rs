@@ -53,20 +53,12 @@ impl FunctionPass for SplitRanges {
     fn run(&self, mut function: Function, context: &FunctionContext) -> Result<Function> {
         require_target(&SET, context)?;
         let loops = loops(&function);
-        let next_headers = loops.iter().skip(1).map(|it| *it.start()).chain([usize::MAX]);
-        let inner = loops.iter().zip(next_headers).filter(|(each, next)| !each.contains(next));
-        let inner: Vec<_> = inner.map(|(each, _)| each).collect();
+        let inner = innermost(&loops);
         if inner.is_empty() {
             return Ok(function);
         }
         let lives = lives(&function, &loops);
-        let mut is_obstacle: Vec<_> = function.blocks.values().map(has_call).collect();
-        inner.iter().for_each(|each| is_obstacle[*each.start()] = true);
-        let mut obstacles_before = vec![0];
-        for is_obstacle in is_obstacle {
-            obstacles_before
-                .push(obstacles_before[obstacles_before.len() - 1] + is_obstacle as usize);
-        }
+        let obstacles_before = obstacles_before(&function, &inner);
         let sources = sources(&function);
         for each in inner {
             let is_wanted = |value: ValueId| {
@@ -74,9 +66,9 @@ impl FunctionPass for SplitRanges {
                 first < *each.start()
                     && obstacles_before[last + 1] - obstacles_before[first] >= FEWEST_OBSTACLES
             };
-            let mut ways_in = each.clone().flat_map(|block| &sources[block]);
-            let mut way_in = || ways_in.find(|source| !each.contains(source));
-            if let (Some(&preheader), None) = (way_in(), way_in())
+            let mut ways_in =
+                each.clone().flat_map(|block| &sources[block]).filter(|it| !each.contains(it));
+            if let (Some(&preheader), None) = (ways_in.next(), ways_in.next())
                 && !each.clone().any(|block| has_call(&function.blocks[id_at(block)]))
             {
                 copy_for(&mut function, each.clone(), preheader, is_wanted);
@@ -86,12 +78,15 @@ impl FunctionPass for SplitRanges {
     }
 }
 
+/// The positions of the blocks of a loop, from its header on.
+type Loop = RangeInclusive<usize>;
+
 fn has_call(block: &Block) -> bool {
     block.instructions.iter().any(|it| SET[it.opcode].flow == Flow::Calls)
 }
 
 /// The blocks that the edges back to each header pass over, in the order of the headers.
-fn loops(function: &Function) -> Vec<RangeInclusive<usize>> {
+fn loops(function: &Function) -> Vec<Loop> {
     let mut ends = IndexMap::new();
     for (id, block) in function.blocks.iter() {
         let headers = block.successors().filter(|&next| next <= id);
@@ -99,6 +94,24 @@ fn loops(function: &Function) -> Vec<RangeInclusive<usize>> {
     }
     ends.sort_unstable_keys();
     ends.into_iter().map(|(header, end)| header..=end).collect()
+}
+
+/// The loops that do not hold the header of the next one.
+fn innermost(loops: &[Loop]) -> Vec<&Loop> {
+    let next_headers = loops.iter().skip(1).map(|it| *it.start()).chain([usize::MAX]);
+    let inner = loops.iter().zip(next_headers).filter(|(each, next)| !each.contains(next));
+    inner.map(|(each, _)| each).collect()
+}
+
+/// For each block, and for the end, how many earlier blocks have a call or head an inner loop.
+fn obstacles_before(function: &Function, inner: &[&Loop]) -> Vec<usize> {
+    let mut is_obstacle: Vec<_> = function.blocks.values().map(has_call).collect();
+    inner.iter().for_each(|each| is_obstacle[*each.start()] = true);
+    let mut counts = vec![0];
+    for (block, is_obstacle) in is_obstacle.into_iter().enumerate() {
+        counts.push(counts[block] + usize::from(is_obstacle));
+    }
+    counts
 }
 
 /// The predecessors of each block.
@@ -111,9 +124,9 @@ fn sources(function: &Function) -> Vec<SmallVec<[usize; 2]>> {
 }
 
 /// The first and the last block in which each value is live, roughly.
-fn lives(function: &Function, loops: &[RangeInclusive<usize>]) -> Table<Value, (usize, usize)> {
+fn lives(function: &Function, loops: &[Loop]) -> Table<Value, (usize, usize)> {
     let mut lives = Table::filled(&function.values, (0, 0));
-    let (mut loops, mut around) = (loops.iter().peekable(), Vec::<&RangeInclusive<usize>>::new());
+    let (mut loops, mut around) = (loops.iter().peekable(), Vec::<&Loop>::new());
     for (at, block) in function.blocks.values().enumerate() {
         while around.pop_if(|each| *each.end() < at).is_some() {}
         around.extend(loops.next_if(|each| *each.start() == at));
@@ -131,9 +144,10 @@ fn lives(function: &Function, loops: &[RangeInclusive<usize>]) -> Table<Value, (
     lives
 }
 
+/// Copies the wanted values at the end of `preheader`, and has the loop read the copies.
 fn copy_for(
     function: &mut Function,
-    blocks: RangeInclusive<usize>,
+    blocks: Loop,
     preheader: usize,
     is_wanted: impl Fn(ValueId) -> bool,
 ) {

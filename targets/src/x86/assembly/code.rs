@@ -73,24 +73,25 @@ impl Draft {
             let mark = match item {
                 Item::Align(bytes) => Mark::Align(*bytes),
                 Item::Place(place) => Mark::Place(*place),
+                Item::Instruction(instruction, _)
+                    if let Some(codes) = jump_codes(instruction)
+                        && let Some(target) = Place::of(instruction) =>
+                {
+                    Mark::Jump { codes, is_long: false, target }
+                }
                 Item::Instruction(instruction, span) => {
-                    match (Place::of(instruction), jump_codes(instruction)) {
-                        (Some(target), Some(codes)) => Mark::Jump { codes, is_long: false, target },
-                        (place, _) => {
-                            let length = encoder
-                                .encode(instruction, 0)
-                                .map_err(|why| refusal(*span, why))?;
-                            offset += length;
-                            let Some(Place::Symbol(symbol)) = place else { continue };
-                            let fields = encoder.get_constant_offsets();
-                            let field = if fields.has_displacement() {
-                                fields.displacement_offset()
-                            } else {
-                                length - 4
-                            };
-                            Mark::Distance(symbol as usize, length - field)
-                        }
-                    }
+                    let length =
+                        encoder.encode(instruction, 0).map_err(|why| refusal(*span, why))?;
+                    offset += length;
+                    let Some(Place::Symbol(symbol)) = Place::of(instruction) else { continue };
+                    // In a call, the distance is the last four bytes.
+                    let fields = encoder.get_constant_offsets();
+                    let field = if fields.has_displacement() {
+                        fields.displacement_offset()
+                    } else {
+                        length - 4
+                    };
+                    Mark::Distance(symbol as usize, length - field)
                 }
             };
             marks.push((offset, mark));
@@ -143,7 +144,8 @@ impl Draft {
     fn finish(self) -> Code {
         let (mut code, mut encoder, mut copied) = (Code::default(), Encoder::new(64), 0);
         for &(offset, ref mark) in &self.marks {
-            code.bytes.extend(&self.bytes[std::mem::replace(&mut copied, offset)..offset]);
+            code.bytes.extend(&self.bytes[copied..offset]);
+            copied = offset;
             let here = code.bytes.len();
             match *mark {
                 Mark::Align(bytes) => pad(&mut code.bytes, bytes),
@@ -163,14 +165,14 @@ impl Draft {
                 }
                 Mark::Distance(symbol, back) => {
                     let field = here - back;
-                    let distance = self.symbols[symbol].map(|address| address as i32 - here as i32);
-                    code.bytes[field..field + 4]
-                        .copy_from_slice(&distance.unwrap_or(0).to_le_bytes());
-                    code.references.extend(distance.is_none().then_some(Reference {
-                        symbol,
-                        field,
-                        end: here,
-                    }));
+                    let distance = match self.symbols[symbol] {
+                        Some(address) => address as i32 - here as i32,
+                        None => {
+                            code.references.push(Reference { symbol, field, end: here });
+                            0
+                        }
+                    };
+                    code.bytes[field..field + 4].copy_from_slice(&distance.to_le_bytes());
                 }
             }
         }
@@ -184,9 +186,10 @@ impl Draft {
 }
 
 fn jump_codes(instruction: &Instruction) -> Option<[iced_x86::Code; 2]> {
-    let is_branch = instruction.op0_kind() == OpKind::NearBranch64;
-    is_branch
-        .then(|| JUMPS_IF.into_iter().chain([JUMP]).find(|codes| codes[1] == instruction.code()))?
+    if instruction.op0_kind() != OpKind::NearBranch64 {
+        return None;
+    }
+    JUMPS_IF.into_iter().chain([JUMP]).find(|&[_, long]| long == instruction.code())
 }
 
 fn refusal(span: Span, why: iced_x86::IcedError) -> Diagnostic {
