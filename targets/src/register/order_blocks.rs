@@ -34,30 +34,37 @@ impl FunctionPass for OrderBlocks {
         );
 
     fn run(&self, mut function: Function, _: &FunctionContext) -> Result<Function> {
-        let destinations = destinations(&function);
-        let entry: BlockId = id_at(0);
-        let mut order = vec![entry];
-        let mut is_reached = Table::filled(&function.blocks, false);
-        let mut work = vec![entry];
-        while let Some(block) = work.pop() {
-            for edge in &mut function.blocks[block].edges {
-                edge.target = destinations[edge.target];
-                if !std::mem::replace(&mut is_reached[edge.target], true) {
-                    work.push(edge.target);
-                    order.push(edge.target);
-                }
+        let mut order = bypass_empty_blocks(&mut function);
+        order[1..].sort_unstable_by_key(|&block| (function.blocks[block].is_cold, block));
+        rearrange(&mut function, &order);
+        Ok(function)
+    }
+}
+
+/// Leads each edge past blocks that only jump. Gives those that are still reached, the entry first.
+fn bypass_empty_blocks(function: &mut Function) -> Vec<BlockId> {
+    let destinations = destinations(function);
+    let (mut reached, mut work) = (vec![id_at(0)], vec![id_at(0)]);
+    let mut is_reached = Table::filled(&function.blocks, false);
+    while let Some(block) = work.pop() {
+        for edge in &mut function.blocks[block].edges {
+            edge.target = destinations[edge.target];
+            if !std::mem::replace(&mut is_reached[edge.target], true) {
+                work.push(edge.target);
+                reached.push(edge.target);
             }
         }
-        order[1..].sort_unstable_by_key(|&block| (function.blocks[block].is_cold, block));
+    }
+    reached
+}
 
-        let mut new_ids = Table::filled(&function.blocks, entry);
-        order.iter().enumerate().for_each(|(index, &old)| new_ids[old] = id_at(index));
-        function.blocks =
-            order.iter().map(|&old| std::mem::take(&mut function.blocks[old])).collect();
-        for edge in function.blocks.values_mut().flat_map(|block| &mut block.edges) {
-            edge.target = new_ids[edge.target];
-        }
-        Ok(function)
+/// Keeps only these blocks, in this order.
+fn rearrange(function: &mut Function, order: &[BlockId]) {
+    let mut new_ids = Table::filled(&function.blocks, id_at(0));
+    order.iter().enumerate().for_each(|(index, &old)| new_ids[old] = id_at(index));
+    function.blocks = order.iter().map(|&old| std::mem::take(&mut function.blocks[old])).collect();
+    for edge in function.blocks.values_mut().flat_map(|block| &mut block.edges) {
+        edge.target = new_ids[edge.target];
     }
 }
 
@@ -80,7 +87,5 @@ fn destinations(function: &Function) -> Table<Block, BlockId> {
         let end = destinations[block];
         chain.drain(..).for_each(|link| destinations[link] = end);
     }
-    let mut table = Table::default();
-    function.blocks.iter().for_each(|(block, _)| table.push(destinations[block].unwrap_or(block)));
-    table
+    function.blocks.iter().map(|(block, _)| destinations[block].unwrap_or(block)).collect()
 }

@@ -39,12 +39,11 @@ impl<'a> Facts<'a> {
                 this.add(function, id, instruction);
             }
             block.terminator.operands().for_each(|operand| this.count_use(operand));
-            for edge in
-                block.terminator.edges().iter().filter(|it| predecessors[it.target].len() == 1)
-            {
-                for (&parameter, &argument) in
-                    function[edge.target].parameters.iter().zip(&edge.arguments)
-                {
+            // With one way into a block, its parameters are only other names for the arguments.
+            let edges = block.terminator.edges().iter();
+            for edge in edges.filter(|it| predecessors[it.target].len() == 1) {
+                let parameters = &function[edge.target].parameters;
+                for (&parameter, &argument) in parameters.iter().zip(&edge.arguments) {
                     this.aliases[parameter] = Some(this.resolve(argument));
                 }
             }

@@ -17,42 +17,52 @@ pub fn fold(function: &mut Function, target: &dyn Target) {
     let definitions = Definitions::new(function);
     for id in function.block_ids() {
         let mut code = std::mem::take(&mut function[id].instructions);
-        let mut is_folded = vec![false; code.len()];
-        // Operations that check their operands, the nearest last. All that could be seen before any
-        // of them is an error that reads just like its own, as in `a[i] = a[j]`.
-        let mut checkers: Vec<usize> = Vec::new();
-        for index in (0..code.len()).rev() {
-            if let (Operation::Check(cause), Some(&nearest)) =
-                (code[index].operation, checkers.last())
-            {
-                let makes_it = |&at: &usize| {
-                    definitions.is_check_of(cause, code[index].operands[0], &code[at], function)
-                };
-                if makes_it(&nearest) {
-                    code[nearest].span = code[index].span;
-                    is_folded[index] = true;
-                } else {
-                    let is_alike = |&&at: &&usize| error_of(&code[at]) == error_of(&code[index]);
-                    is_folded[index] = checkers.iter().filter(is_alike).any(makes_it);
-                }
-            }
-            let (operation, effect) = (code[index].operation, function.effect(&code[index]));
-            let is_checker = operation.needs_check(function.result_type(&code[index]));
-            if !effect.is_removable() && effect != Effect::Checks {
-                checkers.clear();
-            } else if is_checker || effect == Effect::Checks {
-                checkers.retain(|&at| error_of(&code[at]) == error_of(&code[index]));
-                checkers.drain(..checkers.len().saturating_sub(LOOKAHEAD));
-            }
-            if is_checker && target.checks_operands(operation) {
-                checkers.push(index);
-            }
-        }
+        let is_folded = hand_checks_on(&mut code, &definitions, function, target);
         let kept = code.into_iter().zip(is_folded).filter(|(_, is_folded)| !is_folded);
         function[id].instructions =
-            kept.map(|(check, _)| read_instead(check, &definitions, function, target)).collect();
+            kept.map(|(it, _)| read_instead(it, &definitions, function, target)).collect();
     }
     remove_unused_conditions(function);
+}
+
+/// Gives each check's line to the later operation that makes it, and tells which checks had one.
+fn hand_checks_on(
+    code: &mut [Instruction],
+    definitions: &Definitions,
+    function: &Function,
+    target: &dyn Target,
+) -> Vec<bool> {
+    let mut is_folded = vec![false; code.len()];
+    // Operations that check their operands, the nearest last. All that could be seen before any
+    // of them is an error that reads just like its own, as in `a[i] = a[j]`.
+    let mut checkers: Vec<usize> = Vec::new();
+    for index in (0..code.len()).rev() {
+        let operation = code[index].operation;
+        if let (Operation::Check(cause), Some(&nearest)) = (operation, checkers.last()) {
+            let condition = code[index].operands[0];
+            let makes_it =
+                |&at: &usize| definitions.is_check_of(cause, condition, &code[at], function);
+            if makes_it(&nearest) {
+                code[nearest].span = code[index].span;
+                is_folded[index] = true;
+            } else {
+                let is_alike = |&&at: &&usize| error_of(&code[at]) == error_of(&code[index]);
+                is_folded[index] = checkers.iter().filter(is_alike).any(makes_it);
+            }
+        }
+        let effect = function.effect(&code[index]);
+        let is_checker = operation.needs_check(function.result_type(&code[index]));
+        if !effect.is_removable() && effect != Effect::Checks {
+            checkers.clear();
+        } else if is_checker || effect == Effect::Checks {
+            checkers.retain(|&at| error_of(&code[at]) == error_of(&code[index]));
+            checkers.drain(..checkers.len().saturating_sub(LOOKAHEAD));
+        }
+        if is_checker && target.checks_operands(operation) {
+            checkers.push(index);
+        }
+    }
+    is_folded
 }
 
 /// The cause and the line with which a check, or an operation that checks its operands, fails.

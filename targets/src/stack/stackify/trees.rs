@@ -76,7 +76,10 @@ fn nodes(block: &graph::Block) -> Vec<Node> {
         }
         let overwritten = result.and_then(|value| history.insert(value, (Some(index), Vec::new())));
         for reader in overwritten.into_iter().flat_map(|(_, readers)| readers) {
-            nodes.get_mut(reader).map(|earlier| earlier.deadline.get_or_insert(index));
+            // A step that reads what it sets is not among the nodes yet, and needs no deadline.
+            if let Some(earlier) = nodes.get_mut(reader) {
+                earlier.deadline.get_or_insert(index);
+            }
         }
         nodes.push(node);
     }
