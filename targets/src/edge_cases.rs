@@ -107,15 +107,17 @@ pub fn all() -> Vec<(Operation, Vec<Constant>, Constant)> {
             cases.push((Operation::Select, vec![condition, values[0], values[1]]));
         }
     }
-    let is_nan =
-        |each: &Constant| [Constant::f32(f32::NAN), Constant::f64(f64::NAN)].contains(each);
     let with_result = |(operation, operands): (Operation, Vec<Constant>)| {
         let shows_bits =
             matches!(operation, Operation::Primitive(Primitive::LowBits | Primitive::HighBits));
         let result = operation.fold(&operands)?;
-        (!(shows_bits && is_nan(&operands[0]))).then_some((operation, operands, result))
+        (!(shows_bits && is_nan(operands[0]))).then_some((operation, operands, result))
     };
     cases.into_iter().filter_map(with_result).collect()
+}
+
+fn is_nan(constant: Constant) -> bool {
+    Operation::from(Primitive::Equal).fold(&[constant, constant]) == Some(Constant::Bool(false))
 }
 
 fn values_of(ty: Type) -> Vec<Constant> {
@@ -136,17 +138,12 @@ fn values_of(ty: Type) -> Vec<Constant> {
 /// Appends a check that `found` is `expected`, bit for bit unless it is a NaN.
 pub fn check(function: &mut Function, found: Operand, expected: Constant, case: String) {
     let (block, span) = (function.entry(), Span::NONE);
-    let same =
-        function.compute(block, Type::Bool, Primitive::Equal, [found, expected.into()], span);
-    let mut require =
-        |holds| function.perform(block, Operation::Check((&*case).into()), [holds], span);
-    if Operation::from(Primitive::Equal).fold(&[expected, expected]) == Some(Constant::Bool(false))
-    {
-        let is_nan = function.compute(block, Type::Bool, Primitive::NotEqual, [found, found], span);
-        return function.perform(block, Operation::Check(case.into()), [is_nan], span);
-    }
-    require(same);
-    if expected.ty().is_float() {
+    let is_nan = is_nan(expected);
+    let (comparison, other) =
+        if is_nan { (Primitive::NotEqual, found) } else { (Primitive::Equal, expected.into()) };
+    let holds = function.compute(block, Type::Bool, comparison, [found, other], span);
+    function.perform(block, Operation::Check((&*case).into()), [holds], span);
+    if expected.ty().is_float() && !is_nan {
         // Only this tells the two zeros apart.
         let bits =
             if expected.ty() == Type::F32 { Primitive::LowBits } else { Primitive::HighBits };

@@ -101,6 +101,7 @@ impl Assembly {
         listing.into_text()
     }
 
+    /// How far the static data reaches past the place where MARS starts its heap.
     fn data_in_heap(&self) -> usize {
         (self.data_bytes + 16).saturating_sub(MARS_DATA_BYTES).next_multiple_of(8)
     }
@@ -140,13 +141,11 @@ impl Assembly {
         }
         listing.gap();
         add(listing, "    .data");
-        let sizes = [
-            ("stack_size", self.sizes.stack() as usize),
-            ("heap_left", self.sizes.heap() as usize),
-            ("data_in_heap", self.data_in_heap()),
-        ];
-        for (label, bytes) in sizes.iter().filter(|it| it.0 != "data_in_heap" || it.1 > 0) {
-            add(listing, &format!("{label}:\n    .word   {bytes}"));
+        let word = |label: &str, bytes: usize| format!("{label}:\n    .word   {bytes}");
+        add(listing, &word("stack_size", self.sizes.stack() as usize));
+        add(listing, &word("heap_left", self.sizes.heap() as usize));
+        if self.data_in_heap() > 0 {
+            add(listing, &word("data_in_heap", self.data_in_heap()));
         }
         add(listing, "    .align  3");
         add_lines(listing, &self.data);

@@ -123,7 +123,8 @@ impl Code {
         let mut announced = 0;
         for &(ref item, line) in &self.items {
             let is_code = !matches!(item, Item::Label(_));
-            if is_code && std::mem::replace(&mut announced, line.min(FAR_LINE)) != announced {
+            if is_code && line.min(FAR_LINE) != announced {
+                announced = line.min(FAR_LINE);
                 class.line_from(line, format_args!("  .line {announced}"));
             }
             match item {
@@ -151,12 +152,14 @@ impl Code {
         }
         for ((item, line), position) in std::mem::take(&mut self.items).into_iter().zip(positions) {
             self.line = line;
+            let is_far = |to: Label| places[&to].abs_diff(position) > i16::MAX as usize;
             match item {
-                Item::Jump(test, to) if places[&to].abs_diff(position) > i16::MAX as usize => {
-                    let skip = test.map(|test| (test.negated(), self.new_label()));
-                    skip.inspect(|&(test, past)| self.jump_if(test, past));
+                Item::Jump(None, to) if is_far(to) => self.add(format!("goto_w {to}"), 5, 0),
+                Item::Jump(Some(test), to) if is_far(to) => {
+                    let past = self.new_label();
+                    self.jump_if(test.negated(), past);
                     self.add(format!("goto_w {to}"), 5, 0);
-                    skip.inspect(|&(_, past)| self.place(past));
+                    self.place(past);
                 }
                 _ => self.items.push((item, line)),
             }

@@ -49,13 +49,14 @@ impl Homes {
         const FIELD: usize = 2 * MEMBER_ENTRIES;
         let classes = IndexMap::from([(names.main_class, Vec::new())]);
         let mut this = Self { classes, homes: IndexMap::default() };
-        let own = Filling { stem: "More", class: Some(names.main_class), weight: 0 };
-        let mut fillings = [own, Filling { stem: "Library", class: None, weight: 0 }];
-        let kind = |name: Name| usize::from(name.starts_with(RUNTIME_PREFIX));
+        let mut own = Filling { stem: "More", class: Some(names.main_class), weight: 0 };
+        let mut library = Filling { stem: "Library", class: None, weight: 0 };
+        let is_of_library = |name: Name| name.starts_with(RUNTIME_PREFIX);
 
         for (&name, &ty) in &program.declarations.globals {
             let member = format!("{} {}", names.declare("global", name), names.descriptor(ty));
-            let class = fillings[kind(name)].make_room(FIELD, names);
+            let filling = if is_of_library(name) { &mut library } else { &mut own };
+            let class = filling.make_room(FIELD, names);
             this.settle(Static::Global(name), Home { class, member });
         }
         for array in constant_arrays(program) {
@@ -64,14 +65,15 @@ impl Homes {
                 _ => ("empty_", 0),
             };
             let member = format!("{} {}", names.numbered(stem), names.descriptor(array.ty()));
-            let class = fillings[1].make_room(FIELD + pieces, names);
+            let class = library.make_room(FIELD + pieces, names);
             this.settle(Static::Array(array), Home { class, member });
         }
         for function in &program.functions {
             let descriptor =
                 names.method_descriptor(&function.signature().parameters, function.result);
             let member = format!("{}{descriptor}", names.declare("fn", function.name));
-            let class = fillings[kind(function.name)].make_room(pool_entries(function), names);
+            let filling = if is_of_library(function.name) { &mut library } else { &mut own };
+            let class = filling.make_room(pool_entries(function), names);
             this.settle(Static::Function(function.name), Home { class, member });
         }
         this

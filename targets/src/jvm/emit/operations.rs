@@ -38,7 +38,9 @@ impl Method<'_> {
             code.pooled("putstatic", format_args!("{system}/farLine I"), -1);
         }
         let effect = depth(result) - applied.operands.iter().map(|&ty| depth(ty)).sum::<isize>();
-        let descriptor = || names.method_descriptor(&applied.operands, result);
+        let system_method = |name: &str| {
+            format!("{system}/{name}{}", names.method_descriptor(&applied.operands, result))
+        };
         match operation {
             Primitive(primitive) if primitive.is_comparison() => self.compare(primitive, first),
             Primitive(primitive) => self.compute(primitive, first, effect),
@@ -48,32 +50,22 @@ impl Method<'_> {
             }
             CallMethod(method) => {
                 let function = declarations.implementation(method).expect("the method exists");
-                let callee = format!(
-                    "{}/{}",
-                    names.record(method.record),
-                    emitter.method(method.name, function)
-                );
-                code.pooled("invokevirtual", callee, effect);
+                let (class, member) =
+                    (names.record(method.record), emitter.method(method.name, function));
+                code.pooled("invokevirtual", format_args!("{class}/{member}"), effect);
             }
             Builtin(builtin) => {
                 let name = builtin.name().strip_prefix("system-");
                 let name = name.ok_or_else(|| super::unlinked(&format!("`{builtin:?}`"), span))?;
-                code.pooled(
-                    "invokestatic",
-                    format_args!("{system}/{name}{}", descriptor()),
-                    effect,
-                );
+                code.pooled("invokestatic", system_method(name), effect);
             }
             GetGlobal(global) => code.pooled("getstatic", &homes[Static::Global(global)], effect),
             SetGlobal(global) => code.pooled("putstatic", &homes[Static::Global(global)], effect),
             New(record) => {
-                code.pooled("new", names.record(record), 1);
+                let class = names.record(record);
+                code.pooled("new", class, 1);
                 code.simple("dup", 1);
-                code.pooled(
-                    "invokespecial",
-                    format_args!("{}/<init>()V", names.record(record)),
-                    -1,
-                );
+                code.pooled("invokespecial", format_args!("{class}/<init>()V"), -1);
             }
             GetField(field) => code.pooled("getfield", emitter.field(field), effect),
             SetField(field) => code.pooled("putfield", emitter.field(field), effect),
@@ -93,17 +85,9 @@ impl Method<'_> {
             SetElement => {
                 code.simple(format!("{}astore", element_letter(applied.operands[2])), effect)
             }
-            GetPacked(&ty) => {
-                let name = if ty == Type::I16 { "getShort" } else { "getInt" };
-                code.pooled(
-                    "invokestatic",
-                    format_args!("{system}/{name}{}", descriptor()),
-                    effect,
-                );
-            }
-            SetPacked => {
-                code.pooled("invokestatic", format_args!("{system}/put{}", descriptor()), effect)
-            }
+            GetPacked(Type::I16) => code.pooled("invokestatic", system_method("getShort"), effect),
+            GetPacked(_) => code.pooled("invokestatic", system_method("getInt"), effect),
+            SetPacked => code.pooled("invokestatic", system_method("put"), effect),
             other => unreachable!("verified stack code has no `{other}` here"),
         }
         Ok(())

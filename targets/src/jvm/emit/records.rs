@@ -13,25 +13,16 @@ impl Emitter<'_> {
 
         let mut constructor = Code::default();
         constructor.load(Type::Record(name), 0);
-        constructor.pooled(
-            "invokespecial",
-            format_args!("{}/<init>()V", self.names.class(parent)),
-            -1,
-        );
+        let superclass = self.names.class(parent);
+        constructor.pooled("invokespecial", format_args!("{superclass}/<init>()V"), -1);
         for (&field, &ty) in &record.fields {
-            class.line(format_args!(
-                ".field {} {}",
-                self.names.field(field),
-                self.names.descriptor(ty)
-            ));
+            let (spelling, descriptor) = (self.names.field(field), self.names.descriptor(ty));
+            class.line(format_args!(".field {spelling} {descriptor}"));
             if let Some(empty) = ty.element().and(Constant::default_of(ty)) {
+                let member = self.field(Member { record: name, name: field });
                 constructor.load(Type::Record(name), 0);
                 self.push(&mut constructor, empty);
-                constructor.pooled(
-                    "putfield",
-                    self.field(Member { record: name, name: field }),
-                    -2,
-                );
+                constructor.pooled("putfield", member, -2);
             }
         }
         constructor.leave(Type::Void);

@@ -69,31 +69,21 @@ impl Writer<'_, '_> {
     pub fn convert(&mut self, value: Operand, to: Type) -> String {
         let (from, value) = (self.function.type_of(value), self.typed(value));
         let widens = from.scalar().width() < to.scalar().width();
-        let opcode = match () {
-            () if spell(from) == spell(to) => "bitcast",
-            () if from.is_reference() => "ptrtoint",
-            () if to.is_reference() => "inttoptr",
-            () if from.is_float() && to.is_float() => {
-                if widens {
-                    "fpext"
-                } else {
-                    "fptrunc"
-                }
-            }
-            () if to.is_float() => "sitofp",
-            () if from.is_float() => {
+        let opcode = match (from.is_float(), to.is_float()) {
+            _ if spell(from) == spell(to) => "bitcast",
+            _ if from.is_reference() => "ptrtoint",
+            _ if to.is_reference() => "inttoptr",
+            (true, true) if widens => "fpext",
+            (true, true) => "fptrunc",
+            (true, false) => {
                 let saturate = format!("{to} @llvm.fptosi.sat.{to}.{from}");
                 self.globals.intrinsics.insert(format!("declare {saturate}({})", spell(from)));
                 return format!("call {saturate}({value})");
             }
-            () if from == Type::Bool => "zext",
-            () => {
-                if widens {
-                    "sext"
-                } else {
-                    "trunc"
-                }
-            }
+            (false, true) => "sitofp",
+            (false, false) if from == Type::Bool => "zext",
+            (false, false) if widens => "sext",
+            (false, false) => "trunc",
         };
         format!("{opcode} {value} to {}", spell(to))
     }

@@ -19,15 +19,11 @@ pub fn write(names: &[(Symbol, Name)], objects: Vec<Datum>) -> (Lines, usize) {
             lines.push(0, format!("    .align  {}", alignment.ilog2()));
             bytes = bytes.next_multiple_of(alignment);
         }
-        lines.push(
-            0,
-            match names[symbol] {
-                (Symbol::Constant(it @ (Constant::F32(_) | Constant::F64(_))), name) => {
-                    format!("{name}:  # {it}")
-                }
-                (_, name) => format!("{name}:"),
-            },
-        );
+        let heading = match names[symbol] {
+            (Symbol::Constant(it), name) if it.ty().is_float() => format!("{name}:  # {it}"),
+            (_, name) => format!("{name}:"),
+        };
+        lines.push(0, heading);
         // MARS wants an address alone in its directive.
         for run in pieces.chunk_by(|a, b| matches!((a, b), (Piece::Word(_), Piece::Word(_)))) {
             let word = |piece: &Piece| match *piece {

@@ -80,17 +80,14 @@ impl Pass for Emit {
 }
 
 fn size(context: &Context, setting: &Setting, largest: u32) -> Result<Option<u32>> {
-    let parse = |text: &str| {
-        text.parse().ok().filter(|bytes| (Sizes::SMALLEST..=largest).contains(bytes)).ok_or_else(
-            || {
-                let (name, smallest) = (setting.name, Sizes::SMALLEST);
-                Error::Usage(format!(
-                    "`--{name}` takes a number of bytes from {smallest} to {largest}, not `{text}`"
-                ))
-            },
-        )
-    };
-    context.setting(setting).map(parse).transpose()
+    let Some(text) = context.setting(setting) else { return Ok(None) };
+    let (name, smallest) = (setting.name, Sizes::SMALLEST);
+    match text.parse() {
+        Ok(bytes) if (smallest..=largest).contains(&bytes) => Ok(Some(bytes)),
+        _ => Err(Error::Usage(format!(
+            "`--{name}` takes a number of bytes from {smallest} to {largest}, not `{text}`"
+        ))),
+    }
 }
 
 #[derive(Default)]
@@ -125,7 +122,7 @@ impl Emitter<'_> {
     fn function(&mut self, function: &Function) -> Result<()> {
         self.code = Code::with_labels(function.blocks.len());
         for (id, block) in function.blocks.iter() {
-            self.code.place(label_of(id));
+            self.code.place(index_of(id));
             for instruction in &block.instructions {
                 self.code.line = instruction.span.line();
                 let at = |why: String| Diagnostic::new(instruction.span, why);
@@ -155,7 +152,7 @@ impl Emitter<'_> {
                 // Of two jumps, the one that closes a loop comes first: it is the likelier.
                 let is_negated = is_next(yes) || !is_next(no) && no <= id && yes > id;
                 let (taken, onward) = if is_negated { (no, yes) } else { (yes, no) };
-                self.branch(&last.operands, is_negated, label_of(taken))?;
+                self.branch(&last.operands, is_negated, index_of(taken))?;
                 onward
             }
             [ref only, ..] => only.target,
@@ -165,7 +162,7 @@ impl Emitter<'_> {
             [only] if Op::of(only.opcode) == Op::Return && index_of(onward) != index_of(id) + 1 => {
                 self.instruction(only)?;
             }
-            _ => self.code.jump(label_of(onward)),
+            _ => self.code.jump(index_of(onward)),
         }
         Ok(())
     }
@@ -223,8 +220,4 @@ impl Emitter<'_> {
         };
         Ok(self.symbols.name(symbol))
     }
-}
-
-fn label_of(block: BlockId) -> Label {
-    index_of(block)
 }
