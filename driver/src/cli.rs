@@ -327,7 +327,7 @@ pub fn command(registry: &Registry) -> clap::Command {
     let help = format!(
         "What to compile for: {} [default: {}]",
         targets.join(", "),
-        crate::job::DEFAULT_TARGET
+        crate::choice::DEFAULT_TARGET
     );
     let analyses: Vec<_> = registry.analyses().map(|analysis| analysis.name).collect();
     let facts = format!("Print an analysis's facts beside each dump: {}", analyses.join(", "));

@@ -4,25 +4,13 @@ use terrace_ir::{Diagnostic, Name, Source, Span, text::Header};
 use terrace_passes::{Compiler, Error, Observer, Pipeline, Plan, Registry, Result, Stage, Step};
 
 use crate::{
-    cli::{DumpFormat, Options},
+    choice::{Choice, DEFAULT_PIPELINE, EVALUATOR},
+    cli::Options,
     commands::check_one,
-    files,
     input::Input,
     json::{self, Translation},
-    outside,
     watch::{TITLE, Watchers},
 };
-
-const DEFAULT_PIPELINE: &str = "default";
-
-/// The pipeline that a driver runs in place of `default`, if its registry has one of this name.
-pub const OWN_PIPELINE: &str = "own";
-
-/// The target where neither an option, a dump nor a pipeline file names one.
-pub const DEFAULT_TARGET: &str = "x86";
-
-/// The target that runs every language which has an evaluator.
-pub const EVALUATOR: &str = "interp";
 
 /// A compilation that has been checked and not yet run.
 pub struct Job<'a> {
@@ -42,93 +30,6 @@ pub struct Compiled {
     pub stage: Stage,
     /// What `--check-passes` took from standard input.
     pub consumed_input: Vec<u8>,
-}
-
-/// The compiler and the pipeline that the options choose.
-pub struct Choice<'a> {
-    pub compiler: Compiler<'a>,
-    options: &'a Options,
-    pipeline_file: Option<Source>,
-    /// The pipeline that runs if there is no file.
-    built_in: &'static str,
-    pub is_target_chosen: bool,
-}
-
-impl<'a> Choice<'a> {
-    /// The target is the first that is named by the options, by `dump_target` or by the pipeline.
-    pub fn new(
-        registry: &'a Registry,
-        options: &'a Options,
-        dump_target: Option<Name>,
-    ) -> Result<Self> {
-        let pipeline_file =
-            options.pipeline.as_deref().map(|path| files::read(Some(path))).transpose()?;
-        let own = registry.pipeline(OWN_PIPELINE).ok().filter(|_| !options.is_built_in);
-        let pipeline_file = pipeline_file.or_else(|| own.cloned());
-        let declared = pipeline_file.as_ref().and_then(Pipeline::declared_target);
-        let chosen = options.target.as_deref().or(dump_target.or(declared).map(Name::as_str));
-        let mut compiler = Compiler::new(registry, chosen.unwrap_or(DEFAULT_TARGET))?
-            .with_level(&format!("O{}", options.level))
-            .with_files(&files::load);
-        if options.debug {
-            compiler = compiler.with_debugging();
-        }
-        for (name, value) in &options.settings {
-            compiler = compiler.with_setting(name, value);
-        }
-        let built_in = compiler.target().debug_pipeline().filter(|_| options.debug);
-        let built_in = built_in.unwrap_or(DEFAULT_PIPELINE);
-        Ok(Self { compiler, options, pipeline_file, built_in, is_target_chosen: chosen.is_some() })
-    }
-
-    /// The pipeline for a program in the source language `dialect`, with the options' changes.
-    pub fn pipeline(&self, dialect: Option<Name>) -> Result<Pipeline> {
-        let Self { compiler, options, .. } = self;
-        let mut pipeline = match &self.pipeline_file {
-            Some(file) => Pipeline::read(file, compiler, dialect)?,
-            None => Pipeline::named(self.built_in, compiler, dialect)?,
-        };
-        if let (Some(file), Some(dialect)) = (&self.pipeline_file, dialect) {
-            pipeline.check_front(file.name(), dialect, compiler)?;
-        }
-        if !options.passes.is_empty() {
-            pipeline = pipeline.only(&options.passes, compiler)?;
-        }
-        let pass = |command| outside::pass(command, options.dump_format == DumpFormat::Json);
-        for (old, new) in &options.r#use {
-            pipeline.use_instead(old, new, compiler)?;
-        }
-        for (step, command) in &options.replace {
-            pipeline.outside_instead(step, Name::new(command), pass(command))?;
-        }
-        // Each goes straight after the step and what is there already, so they run in order.
-        for (step, command) in &options.exec_after {
-            pipeline.outside_after(step, Name::new(command), pass(command))?;
-        }
-        Ok(pipeline)
-    }
-
-    /// The same for `input`. The pipeline of `-g` is passed over if it leaves out a dump's language.
-    fn pipeline_for(&mut self, input: &Stage) -> Result<Pipeline> {
-        let takes_input = |(_, step): &(_, &Step)| step.pass().input == input.program.language();
-        if self.built_in != DEFAULT_PIPELINE
-            && !Pipeline::named(self.built_in, &self.compiler, input.dialect)?
-                .steps()
-                .iter()
-                .any(takes_input)
-        {
-            self.built_in = DEFAULT_PIPELINE;
-        }
-        self.pipeline(input.dialect)
-    }
-
-    /// Checks that the options make sense for a program in some source language.
-    pub fn check(&self) -> Result<()> {
-        let check = |dialect| self.pipeline(dialect)?.without(&self.options.skip).map(drop);
-        let mut languages = self.compiler.registry().source_languages();
-        let suits_one = languages.any(|language| check(Some(language.name().into())).is_ok());
-        if suits_one { Ok(()) } else { check(None) }
-    }
 }
 
 impl<'a> Job<'a> {
@@ -157,28 +58,17 @@ impl<'a> Job<'a> {
             let error = Diagnostic::new(Span::new(0..TITLE.len(), 1), "this is a list of dumps");
             return Err(error.help("`--dump-dir` gives each a file that can be read back").into());
         }
-        let read = |text: &Source| {
-            let header = Header::read(text)?;
-            let mut choice =
-                Choice::new(registry, options, header.as_ref().and_then(|it| it.target))?;
-            if let Some(Header { language, .. }) = header
-                && !choice.is_target_chosen
-                && options.passes.is_empty()
-                && !passes_through(&choice.compiler, &language)
-            {
-                choice = Choice::new(registry, options, fallback)?;
-            }
-            choice.compiler.read(text, options.lang.as_deref()).map(|input| (choice, input))
+        let (mut choice, input) = if json::is_dump(source) {
+            let translation = Translation::of(source)?;
+            read(registry, options, &translation.text, fallback)
+                .map_err(|error| translation.locate(error))?
+        } else {
+            read(registry, options, source, fallback)?
         };
-        let (mut choice, input) = match json::is_dump(source).then(|| Translation::of(source)) {
-            Some(translation) => {
-                translation.and_then(|it| read(&it.text).map_err(|e| it.locate(e)))
-            }
-            None => read(source),
-        }?;
         let pipeline = choice.pipeline_for(&input)?;
         let language = input.program.language();
-        let is_foreign = choice.pipeline_file.is_none()
+        // A dump in a language that this target never sees.
+        let is_foreign = !choice.has_pipeline_file()
             && Header::read(source)?.is_some()
             && !passes_through(&choice.compiler, language);
         let plan = match options.passes.as_slice() {
@@ -187,19 +77,8 @@ impl<'a> Job<'a> {
             [] => Plan::new(&pipeline, &input, &options.skip, registry)?,
             _ => Plan::exactly(&pipeline, &input, &options.skip, registry)?,
         };
-        for (step, _) in options.r#use.iter().chain(&options.replace) {
-            if plan.first_step_of(step).is_none()
-                && !pipeline.only(&[step], &choice.compiler)?.steps().is_empty()
-            {
-                return Err(Error::Usage(format!("`{step}` does not run on this input")));
-            }
-        }
-        for (step, _) in &options.exec_after {
-            if plan.first_step_of(step).is_none() {
-                return Err(Error::Usage(format!("the input is past `{step}`")));
-            }
-        }
-        let is_whole = choice.pipeline_file.is_none() && options.passes.is_empty();
+        check_edits(options, &pipeline, &plan, &choice.compiler)?;
+        let is_whole = !choice.has_pipeline_file() && options.passes.is_empty();
         let Choice { compiler, is_target_chosen, .. } = choice;
         Ok(Self { compiler, source, options, input, plan, is_target_chosen, is_whole })
     }
@@ -249,6 +128,48 @@ impl<'a> Job<'a> {
     pub fn finish(&self, stage: Stage) -> Result<Stage> {
         if self.is_whole { Ok(stage) } else { self.compiler.finish(stage, self.source) }
     }
+}
+
+/// Chooses the compiler for a source file or a text dump, and reads that with it.
+fn read<'a>(
+    registry: &'a Registry,
+    options: &'a Options,
+    text: &Source,
+    fallback: Option<Name>,
+) -> Result<(Choice<'a>, Stage)> {
+    let header = Header::read(text)?;
+    let mut choice = Choice::new(registry, options, header.as_ref().and_then(|it| it.target))?;
+    if let Some(Header { language, .. }) = header
+        && !choice.is_target_chosen
+        && options.passes.is_empty()
+        && !passes_through(&choice.compiler, &language)
+    {
+        choice = Choice::new(registry, options, fallback)?;
+    }
+    let input = choice.compiler.read(text, options.lang.as_deref())?;
+    Ok((choice, input))
+}
+
+/// Checks that the plan reaches each step that `--use`, `--replace` and `--exec-after` name.
+fn check_edits(
+    options: &Options,
+    pipeline: &Pipeline,
+    plan: &Plan,
+    compiler: &Compiler,
+) -> Result<()> {
+    for (step, _) in options.r#use.iter().chain(&options.replace) {
+        if plan.first_step_of(step).is_none()
+            && !pipeline.only(&[step], compiler)?.steps().is_empty()
+        {
+            return Err(Error::Usage(format!("`{step}` does not run on this input")));
+        }
+    }
+    for (step, _) in &options.exec_after {
+        if plan.first_step_of(step).is_none() {
+            return Err(Error::Usage(format!("the input is past `{step}`")));
+        }
+    }
+    Ok(())
 }
 
 /// Whether the default pipeline of the compiler's target has a program in `language` on its way.

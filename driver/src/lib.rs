@@ -4,6 +4,7 @@
 //! `examples/own_pass.rs` shows one, and `driver new-pass` makes one.
 
 mod assignment;
+mod choice;
 mod cli;
 mod colour;
 mod commands;

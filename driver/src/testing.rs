@@ -17,11 +17,12 @@ use terrace_passes::{Artifact, BytecodeFile, Connection, Error, Form, Registered
 use terrace_targets::yaoocai::Afterwards;
 
 use crate::{
+    choice::Choice,
     cli::{self, Options},
     commands::debug,
     files,
     input::{Input, has_extension},
-    job::{Choice, Job},
+    job::Job,
     report,
     suite::{Expectation, Program},
     watch,

@@ -10,7 +10,12 @@ use terrace_ir::{Diagnostic, Source, Span};
 use terrace_passes::{Error, Registry, Result};
 use toml::Spanned;
 
-use crate::{cli, files, job::Choice, score::Measure, suite::Program};
+use crate::{
+    choice::{Choice, EVALUATOR},
+    cli, files,
+    score::Measure,
+    suite::Program,
+};
 
 /// The version of the format, and the newest that is read.
 const VERSION: u32 = 1;
@@ -42,7 +47,7 @@ pub struct Assignment {
 }
 
 fn evaluator() -> String {
-    "interp".into()
+    EVALUATOR.into()
 }
 
 /// One pass or analysis to write.

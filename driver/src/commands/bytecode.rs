@@ -4,10 +4,10 @@ use terrace_ir::Source;
 use terrace_passes::{Artifact, BytecodeFile, Registry, Result};
 
 use crate::{
+    choice::Choice,
     cli::{Conversion, Options},
     files,
     input::{choose_format, has_extension},
-    job::Choice,
 };
 
 pub fn disassemble(registry: &Registry, options: &Options, request: &Conversion) -> Result<()> {

@@ -5,12 +5,7 @@ use std::path::PathBuf;
 use terrace_passes::{Error, Registry, Result};
 
 use super::{liveness, with_input};
-use crate::{
-    cli::Options,
-    files,
-    input::Input,
-    job::{Choice, Job},
-};
+use crate::{choice::Choice, cli::Options, files, input::Input, job::Job};
 
 pub fn check(registry: &Registry, options: &Options, files: &[PathBuf], liveness: bool) -> u8 {
     let judge = |input: &Input| match input {

@@ -19,10 +19,10 @@ use terrace_passes::{Error, Registry, Result, front::SourceLanguage};
 
 use super::test::seconds;
 use crate::{
+    choice::{Choice, DEFAULT_TARGET},
     cli::{LEVELS, Options},
     files,
     fuzz::{self, Campaign, Failure, Finding, Report, Settings, Variant, Verdict, Watch},
-    job::{Choice, DEFAULT_TARGET},
     report, suite,
 };
 

@@ -23,10 +23,10 @@ use terrace_ir::{Name, Source};
 use terrace_passes::{Error, Registry, Result};
 
 use crate::{
+    choice::Choice,
     cli::{self, Arguments, Build, Command, Options},
     colour, files,
     input::Input,
-    job::Choice,
     report,
 };
 

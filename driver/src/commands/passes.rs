@@ -5,7 +5,7 @@ use terrace_ir::Name;
 use terrace_passes::{Parameter, Pipeline, Property, RegisteredPass, Registry, Result};
 
 use super::chosen_dialect;
-use crate::{cli::Options, files, job::Choice, testing};
+use crate::{choice::Choice, cli::Options, files, testing};
 
 pub fn passes(registry: &Registry, options: &Options, name: Option<&str>) -> Result<()> {
     let choice = Choice::new(registry, options, None)?;

@@ -4,9 +4,10 @@ use terrace_ir::{Source, eval::Ending};
 use terrace_passes::{Connection, Error, Registry, Result};
 
 use crate::{
+    choice::{Choice, EVALUATOR},
     cli::Options,
     input::Input,
-    job::{Choice, Compiled, EVALUATOR, Job},
+    job::{Compiled, Job},
     report,
 };
 

@@ -9,9 +9,10 @@ use serde_json::json;
 use terrace_passes::{Error, Registry, Result};
 
 use crate::{
+    choice::Choice,
     cli::{LEVELS, Options},
     files,
-    job::{Choice, Job},
+    job::Job,
     report,
     score::{Measure, Score},
     suite::{self, Program},
@@ -95,7 +96,7 @@ fn pipelines(
         (name.clone(), Options { level: level.into(), pipeline, ..chosen.built_in() })
     };
     let is_changed =
-        options.has_own_passes() || registry.pipeline(crate::job::OWN_PIPELINE).is_ok();
+        options.has_own_passes() || registry.pipeline(crate::choice::OWN_PIPELINE).is_ok();
     let name = match &options.pipeline {
         Some(file) => file.display().to_string(),
         None if is_changed => "yours".into(),

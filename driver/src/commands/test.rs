@@ -7,10 +7,9 @@ use terrace_passes::{Error, Registry, Result};
 
 use crate::{
     assignment::{self, Assignment},
+    choice::Choice,
     cli::{LEVELS, Options},
-    files,
-    job::Choice,
-    report,
+    files, report,
     suite::{self, Case, Check, Program, Results},
     supervisor::Limits,
 };

@@ -15,8 +15,9 @@ use terrace_passes::{
 
 use super::watchdog::Watch;
 use crate::{
+    choice::Choice,
     cli::Options,
-    job::{Choice, Job},
+    job::Job,
     report,
     watch::checks::{Checks, ENDLESS, difference, remove_call_stack},
 };

@@ -8,6 +8,7 @@ use terrace_passes::{Compiler, Error, Pipeline, Registry, Result};
 use super::{Crate, Origin};
 use crate::{
     assignment::{Assignment, Subject, Task},
+    choice::DEFAULT_PIPELINE,
     files, suite,
 };
 
@@ -31,7 +32,7 @@ pub fn exercise(
 ) -> Result<(Crate, String)> {
     let mut files = Crate::new(name, origin);
     let compiler = Compiler::new(registry, &assignment.target)?.with_level(&assignment.level());
-    let pipeline = Pipeline::named("default", &compiler, None)?;
+    let pipeline = Pipeline::named(DEFAULT_PIPELINE, &compiler, None)?;
     let (mut modules, mut registrations, mut table) = (String::new(), String::new(), String::new());
     for task in &assignment.tasks {
         let module = task.name().replace('-', "_");

@@ -3,6 +3,7 @@
 use terrace_passes::{Compiler, Pipeline, Registry};
 
 use super::{Crate, Origin};
+use crate::choice::{DEFAULT_PIPELINE, DEFAULT_TARGET};
 
 /// A working pass on one language, or the analysis.
 pub struct Template {
@@ -88,15 +89,14 @@ pub fn working(
 /// The default pipeline with the pass after `step`, for a target that has that step.
 fn pipeline(name: &str, step: &str, registry: &Registry) -> String {
     let has_step = |target: &&str| {
-        let pipeline =
-            Compiler::new(registry, target).and_then(|it| Pipeline::named("default", &it, None));
+        let pipeline = Compiler::new(registry, target)
+            .and_then(|it| Pipeline::named(DEFAULT_PIPELINE, &it, None));
         pipeline.is_ok_and(|pipeline| pipeline.without(&[step.into()]).is_ok())
     };
     let targets = || registry.targets().map(|target| target.name());
     // The machines that are built in need no outside tool.
-    let preferred = [crate::job::DEFAULT_TARGET]
-        .into_iter()
-        .chain(registry.bytecode_formats().map(|it| it.name()));
+    let preferred =
+        [DEFAULT_TARGET].into_iter().chain(registry.bytecode_formats().map(|it| it.name()));
     let target =
         preferred.chain(targets()).find(has_step).filter(|_| !targets().all(|it| has_step(&it)));
     let target = target.map_or(String::new(), |target| format!("target = \"{target}\"\n"));
