@@ -119,7 +119,7 @@ impl<'a> Job<'a> {
         let problem = format!("gave a program that is rejected: {}", errors[0].message);
         match verdict {
             Ok(()) => Error::fault(&**command, problem),
-            Err(_) if replace.is_empty() && exec_after.is_empty() => error,
+            Err(_) if !self.options.has_outside_passes() => error,
             Err(in_source) => in_source,
         }
     }

@@ -17,10 +17,9 @@ use serde_json::json;
 use terrace_ir::text::comma_separated;
 use terrace_passes::{Error, Registry, Result, front::SourceLanguage};
 
-use super::test::seconds;
 use crate::{
     choice::{Choice, DEFAULT_TARGET},
-    cli::{LEVELS, Options},
+    cli::{self, LEVELS, Options, seconds},
     files,
     fuzz::{self, Campaign, Failure, Finding, Report, Settings, Variant, Verdict, Watch},
     report, suite,
@@ -186,7 +185,7 @@ fn with_compilers<'a>(registry: &'a Registry, all: &'a [Options]) -> Result<Vec<
 
 /// Tests the seeds in order, on several threads, while this one keeps count and watch.
 fn search(campaign: &Campaign, request: &Request) -> Result<Tally> {
-    let jobs = request.jobs.or(thread::available_parallelism().ok()).map_or(1, usize::from);
+    let jobs = cli::jobs(request.jobs);
     let watches: Vec<_> = (0..jobs).map(|_| Watch::new(request.timeout)).collect();
     let (next, is_over) = (AtomicU64::new(0), AtomicBool::new(false));
     let (sender, verdicts) = mpsc::channel::<Result<Verdict>>();

@@ -128,7 +128,7 @@ fn chosen_dialect(registry: &Registry, options: &Options) -> Result<Option<Name>
 fn pipeline(registry: &Registry, options: &Options) -> Result<()> {
     let (choice, dialect) =
         (Choice::new(registry, options, None)?, chosen_dialect(registry, options)?);
-    if !options.exec_after.is_empty() || !options.replace.is_empty() {
+    if options.has_outside_passes() {
         return Err(Error::Usage("a pipeline file cannot name an outside command".into()));
     }
     let pipeline = choice.pipeline(dialect)?.without(&options.skip)?;

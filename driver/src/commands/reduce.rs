@@ -6,9 +6,8 @@ use clap::Args;
 use terrace_ir::Source;
 use terrace_passes::{Artifact, Error, Registry, Result};
 
-use super::test::seconds;
 use crate::{
-    cli::Options,
+    cli::{Options, seconds},
     files,
     fuzz::{self, Failure, Variant},
     reduce::Case,

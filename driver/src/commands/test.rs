@@ -8,7 +8,7 @@ use terrace_passes::{Error, Registry, Result};
 use crate::{
     assignment::{self, Assignment},
     choice::Choice,
-    cli::{LEVELS, Options},
+    cli::{self, LEVELS, Options, seconds},
     files, report,
     suite::{self, Case, Check, Program, Results},
     supervisor::Limits,
@@ -166,8 +166,7 @@ impl Request {
 
     /// How many cases run at once, and what each may use.
     fn means(&self) -> (usize, Limits) {
-        let jobs = self.jobs.or(std::thread::available_parallelism().ok()).map_or(1, usize::from);
-        (jobs, Limits { time: self.timeout, output: self.max_output })
+        (cli::jobs(self.jobs), Limits { time: self.timeout, output: self.max_output })
     }
 
     fn run(&self, cases: Vec<Case>, results: &mut Results) -> Result<()> {
@@ -181,9 +180,4 @@ impl Request {
 fn shard(text: &str) -> Result<(usize, usize), &'static str> {
     let numbers = text.split_once('/').and_then(|(k, n)| k.parse().ok().zip(n.parse().ok()));
     numbers.filter(|&(k, n)| (1..=n).contains(&k)).ok_or("write it as 2/5, with K from 1 to N")
-}
-
-pub(super) fn seconds(text: &str) -> Result<Duration, &'static str> {
-    let time = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
-    time.filter(|time| !time.is_zero()).ok_or("it must be a positive number")
 }
