@@ -10,6 +10,7 @@ pub mod fuzz;
 pub mod liveness;
 pub mod new_pass;
 mod passes;
+mod pipeline;
 pub mod reduce;
 pub mod rules;
 mod run;
@@ -20,10 +21,9 @@ use std::path::Path;
 
 pub use check::check_one;
 use terrace_ir::{Name, Source};
-use terrace_passes::{Error, Registry, Result};
+use terrace_passes::{Registry, Result};
 
 use crate::{
-    choice::Choice,
     cli::{self, Arguments, Build, Command, Options},
     colour, files,
     input::Input,
@@ -40,8 +40,8 @@ pub fn obey(arguments: Arguments, registry: &Registry) -> u8 {
     let options = &arguments.options;
     colour::choose(options.color);
     report::choose_json(options.json);
-    let status =
-        |result: Result<()>| result.map_or_else(|error| report::error(&error, None), |()| 0);
+    let status = |result: Result<u8>| result.unwrap_or_else(|error| report::error(&error, None));
+    let done = |result: Result<()>| status(result.map(|()| 0));
     match arguments.command.unwrap_or(Command::Build(arguments.build)) {
         Command::Build(request @ Build { course: Some(backend), .. }) => {
             course::answer(registry, options, request, backend)
@@ -55,26 +55,23 @@ pub fn obey(arguments: Arguments, registry: &Registry) -> u8 {
             with_input(registry, file.as_deref(), |input| run::run(registry, options, input))
         }
         Command::Check { files, liveness } => check::check(registry, options, &files, liveness),
-        Command::Passes { name } => status(passes::passes(registry, options, name.as_deref())),
-        Command::Pipeline => status(pipeline(registry, options)),
-        Command::Disasm(request) => status(bytecode::disassemble(registry, options, &request)),
+        Command::Passes { name } => done(passes::passes(registry, options, name.as_deref())),
+        Command::Pipeline => done(pipeline::pipeline(registry, options)),
+        Command::Disasm(request) => done(bytecode::disassemble(registry, options, &request)),
         Command::Asm(request) => with_source(request.file.as_deref(), |text| {
             bytecode::assemble(registry, options, &request, text).map(|()| 0)
         }),
         Command::Debug { file, input } => with_input(registry, Some(&file), |program| {
             debug::debug(registry, options, program, input.as_deref()).map(|()| 0)
         }),
-        Command::Test(request) => test::test(registry, options, &request)
-            .unwrap_or_else(|error| report::error(&error, None)),
+        Command::Test(request) => status(test::test(registry, options, &request)),
         Command::Explore { file, output } => with_input(registry, file.as_deref(), |input| {
             let paths = (file.as_deref(), output.as_deref());
             explore::explore(registry, options, input.to_compile()?, paths).map(|()| 0)
         }),
-        Command::NewPass(request) => status(new_pass::new_pass(registry, &request)),
-        Command::Score(request) => score::score(registry, options, &request)
-            .unwrap_or_else(|error| report::error(&error, None)),
-        Command::Fuzz(request) => fuzz::fuzz(registry, options, &request)
-            .unwrap_or_else(|error| report::error(&error, None)),
+        Command::NewPass(request) => done(new_pass::new_pass(registry, &request)),
+        Command::Score(request) => status(score::score(registry, options, &request)),
+        Command::Fuzz(request) => status(fuzz::fuzz(registry, options, &request)),
         Command::Reduce(request) => with_source(Some(&request.file), |source| {
             reduce::reduce(registry, options, &request, source)
         }),
@@ -82,7 +79,7 @@ pub fn obey(arguments: Arguments, registry: &Registry) -> u8 {
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut cli::command(registry), "driver", &mut script);
-            status(files::print(script))
+            done(files::print(script))
         }
     }
 }
@@ -123,15 +120,4 @@ fn chosen_dialect(registry: &Registry, options: &Options) -> Result<Option<Name>
     let language =
         options.lang.as_deref().map(|name| registry.source_language(name)).transpose()?;
     Ok(language.map(|language| language.name().into()))
-}
-
-fn pipeline(registry: &Registry, options: &Options) -> Result<()> {
-    let (choice, dialect) =
-        (Choice::new(registry, options, None)?, chosen_dialect(registry, options)?);
-    if options.has_outside_passes() {
-        return Err(Error::Usage("a pipeline file cannot name an outside command".into()));
-    }
-    let pipeline = choice.pipeline(dialect)?.without(&options.skip)?;
-    pipeline.check(registry)?;
-    files::print(pipeline.to_toml(choice.compiler.target().name(), dialect.is_none()))
 }
