@@ -14,6 +14,10 @@ use terrace_targets::leftovers::uninterrupted;
 
 const STANDARD_INPUT: &str = "<stdin>";
 
+/// The Unix permissions of new files, before the umask.
+const PLAIN: u32 = 0o666;
+const EXECUTABLE: u32 = 0o777;
+
 /// The files that have been read: besides the source, what it includes, a pipeline and rules.
 fn read_so_far() -> MutexGuard<'static, BTreeSet<PathBuf>> {
     static PATHS: Mutex<BTreeSet<PathBuf>> = Mutex::new(BTreeSet::new());
@@ -94,8 +98,8 @@ pub fn deliver(artifact: Artifact, output: Option<&Path>, input: Option<&Path>) 
     let (path, input) = (named(Some(output.unwrap_or(&default))), input.or(Some("-".as_ref())));
     match (artifact, path) {
         (Artifact::File(_, bytes) | Artifact::Executable(bytes), None) => print(bytes),
-        (Artifact::File(_, bytes), Some(path)) => write(path, &bytes, false, input),
-        (Artifact::Executable(bytes), Some(path)) => write(path, &bytes, true, input),
+        (Artifact::File(_, bytes), Some(path)) => write(path, &bytes, input),
+        (Artifact::Executable(bytes), Some(path)) => put(path, &bytes, EXECUTABLE, input),
         (Artifact::Folder(files), None) => {
             files.into_iter().try_for_each(|(_, bytes)| print(bytes))
         }
@@ -111,11 +115,15 @@ pub fn make_folder(path: &Path) -> Result<()> {
 }
 
 /// Writes a file, unless it is the `input` or, if there is one, a file that was read with it.
-pub fn write(path: &Path, bytes: &[u8], is_executable: bool, input: Option<&Path>) -> Result<()> {
+pub fn write(path: &Path, bytes: &[u8], input: Option<&Path>) -> Result<()> {
+    put(path, bytes, PLAIN, input)
+}
+
+fn put(path: &Path, bytes: &[u8], mode: u32, input: Option<&Path>) -> Result<()> {
     // A device or a pipe, such as /dev/null, must be written to and not replaced.
     match fs::metadata(path).is_ok_and(|metadata| !metadata.is_file()) {
         true => fs::write(path, bytes).map_err(|error| unwritable(path, &error)),
-        false => uninterrupted(|| Draft::new(path, bytes, is_executable, input)?.publish()),
+        false => uninterrupted(|| Draft::new(path, bytes, mode, input)?.publish()),
     }
 }
 
@@ -124,7 +132,7 @@ fn fill(folder: &Path, files: &[(String, Vec<u8>)], input: Option<&Path>) -> Res
     let is_new = !folder.exists();
     make_folder(folder)?;
     let drafts =
-        files.iter().map(|(name, bytes)| Draft::new(&folder.join(name), bytes, false, input));
+        files.iter().map(|(name, bytes)| Draft::new(&folder.join(name), bytes, PLAIN, input));
     let drafts = drafts.collect::<Result<Vec<_>>>();
     if drafts.is_err() && is_new {
         _ = fs::remove_dir(folder);
@@ -141,7 +149,7 @@ struct Draft {
 }
 
 impl Draft {
-    fn new(path: &Path, bytes: &[u8], is_executable: bool, input: Option<&Path>) -> Result<Self> {
+    fn new(path: &Path, bytes: &[u8], mode: u32, input: Option<&Path>) -> Result<Self> {
         let existing = fs::canonicalize(path).ok();
         if let (Some(existing), Some(input)) = (&existing, input)
             && (read_so_far().contains(existing)
@@ -154,7 +162,6 @@ impl Draft {
         }
         let (destination, mut builder) =
             (existing.unwrap_or(path.into()), tempfile::Builder::new());
-        let mode = if is_executable { 0o777 } else { 0o666 };
         #[cfg(unix)]
         builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(mode));
         let file = builder.tempfile_in(destination.parent().unwrap_or(Path::new(".")));

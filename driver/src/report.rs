@@ -145,5 +145,5 @@ fn save_input(Fault { pass, input, .. }: &Fault) -> Option<Result<PathBuf>> {
     let plain = pass.replace(|c: char| !c.is_ascii_alphanumeric(), "-");
     let name = format!("terrace-before-{plain:.40}-{:08x}.txt", hasher.finish() as u32);
     let path = std::env::temp_dir().join(name);
-    Some(crate::files::write(&path, input.as_bytes(), false, None).map(|()| path))
+    Some(crate::files::write(&path, input.as_bytes(), None).map(|()| path))
 }

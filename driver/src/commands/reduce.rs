@@ -58,7 +58,7 @@ pub fn reduce(
     files::deliver(Artifact::File("", small.text.into()), Some(output), Some(&request.file))?;
     if let Some(path) = files::named(Some(output)).filter(|_| !small.input.is_empty()) {
         let own_input = request.file.with_extension("input");
-        files::write(&path.with_extension("input"), &small.input, false, Some(&own_input))?;
+        files::write(&path.with_extension("input"), &small.input, Some(&own_input))?;
     }
     report::note(&format!("{before} lines became {after}, on which {}", failure.sentence()));
     Ok(0)

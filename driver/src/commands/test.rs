@@ -65,7 +65,7 @@ pub fn test(registry: &Registry, options: &Options, request: &Request) -> Result
         None => test_folders(registry, options, request, &mut results).map(|()| None)?,
     };
     if let Some(path) = &request.junit {
-        files::write(path, results.junit().as_bytes(), false, None)?;
+        files::write(path, results.junit().as_bytes(), None)?;
     }
     if options.json {
         let mut report = results.json();

@@ -53,9 +53,9 @@ impl Campaign<'_> {
     pub(super) fn save(&self, name: &str, case: &Case) -> Result<PathBuf> {
         let (path, folder) = (self.settings.folder.join(name), &self.settings.folder);
         files::make_folder(folder)?;
-        files::write(&path, case.text.as_bytes(), false, None)?;
+        files::write(&path, case.text.as_bytes(), None)?;
         if !case.input.is_empty() {
-            files::write(&path.with_extension("input"), &case.input, false, None)?;
+            files::write(&path.with_extension("input"), &case.input, None)?;
         }
         let source = Source::new(name, &*case.text);
         if let Ok(Some(Meaning { outcome, .. })) =
@@ -73,7 +73,7 @@ impl Campaign<'_> {
         let (seed, subject) = (finding.seed, self.subject(finding.seed));
         let saved = self.save(subject.source.name(), &subject.case)?;
         if let (Some(in_c), None) = (&subject.in_c, finding.variant) {
-            files::write(&saved.with_extension("c"), gcc::whole(in_c).as_bytes(), false, None)?;
+            files::write(&saved.with_extension("c"), gcc::whole(in_c).as_bytes(), None)?;
         }
         let order = saved.with_extension("toml");
         let options = finding.variant.map(|at| self.options_for(seed, at, &order)).transpose()?;

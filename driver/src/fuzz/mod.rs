@@ -158,7 +158,7 @@ impl Campaign<'_> {
             .collect();
         let text =
             format!("format = 1\nsteps = [\n  \"front\",\n  \"lower\",\n{steps}  \"target\",\n]\n");
-        files::write(order, text.as_bytes(), false, None)?;
+        files::write(order, text.as_bytes(), None)?;
         Ok(Options { pipeline: Some(order.into()), ..Options::clone(options) })
     }
 }

@@ -61,7 +61,7 @@ impl Crate {
         let written = self.0.iter().try_for_each(|(path, contents)| {
             let path = folder.join(path);
             files::make_folder(path.parent().expect("it is in the folder"))?;
-            files::write(&path, contents, false, None)
+            files::write(&path, contents, None)
         });
         written.inspect_err(|_| _ = std::fs::remove_dir_all(folder))
     }

@@ -96,10 +96,10 @@ impl Program {
         if self.expectation().is_ok_and(|old| old == *found) {
             return Ok(false);
         }
-        files::write(&self.path.with_extension("output"), &found.output, false, None)?;
+        files::write(&self.path.with_extension("output"), &found.output, None)?;
         let status = self.path.with_extension("status");
         if found.status != 0 {
-            files::write(&status, format!("{}\n", found.status).as_bytes(), false, None)?;
+            files::write(&status, format!("{}\n", found.status).as_bytes(), None)?;
         } else if status.exists() {
             let failure =
                 |error| Error::Usage(format!("cannot remove {}: {error}", status.display()));

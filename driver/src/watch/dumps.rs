@@ -171,7 +171,7 @@ impl<'a> Dumps<'a> {
         for (Made { after, extension, text, .. }, number) in self.made.iter().zip(1..) {
             let name = after.replace(|c: char| !c.is_alphanumeric() && c != '.', "-");
             let name = format!("{number:02}-{name:.60}.{extension}");
-            files::write(&folder.join(name), text.as_bytes(), false, Some(input))?;
+            files::write(&folder.join(name), text.as_bytes(), Some(input))?;
         }
         Ok(())
     }
