@@ -19,9 +19,7 @@ pub fn build(
     let mut job = Job::new(registry, options, source)?;
     let (input, output) = (request.file.as_deref(), request.output.as_deref());
     if options.wants_dumps() && output.is_none() && !request.text && !request.object {
-        if let Some(last) = watch::last_point(&job)? {
-            job.plan.stop_after(last);
-        }
+        watch::stop_after_last_dump(&mut job)?;
         return job.run().map(drop);
     }
 

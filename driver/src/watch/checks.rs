@@ -61,12 +61,11 @@ impl<'a> Checks<'a> {
         }
 
         let steps_before = self.last_steps;
-        let evaluated = self.evaluate(stage)?;
-        let Some(outcome) =
-            evaluated.map(Ok).or_else(|| self.run_on_target(stage).transpose()).transpose()?
-        else {
-            return Ok(());
+        let outcome = match self.evaluate(stage)? {
+            None => self.run_on_target(stage)?,
+            evaluated => evaluated,
         };
+        let Some(outcome) = outcome else { return Ok(()) };
         let standard = self.standard.get_or_insert_with(|| outcome.clone());
         if let Some(difference) = difference(standard, &outcome) {
             return fault(format!("changed what the program does: {difference}"));

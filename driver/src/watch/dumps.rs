@@ -14,12 +14,11 @@ pub const TITLE: &str = "// ---- after";
 
 pub struct Dumps<'a> {
     job: &'a Job<'a>,
-    /// The names that were asked for, each with its point in the plan.
     points: Vec<Point<'a>>,
     wants_all: bool,
-    /// The text after the last pass and after the last dump, where a format or `all` needs them.
+    /// The text after the last pass, where a diff or `all` needs it.
     previous: String,
-    /// The text before each asked-for pass or group.
+    /// For each of the points, the text before its pass or group.
     before: Vec<String>,
     made: Vec<Made<'a>>,
 }
@@ -31,13 +30,17 @@ struct Made<'a> {
     text: String,
 }
 
-/// The last point of the plan at which a dump is wanted, or `None` if that is every point.
-pub fn last_point(job: &Job) -> Result<Option<Option<usize>>> {
-    let (points, wants_all) = points(job)?;
-    Ok(points.into_iter().map(|(_, point)| point).max().filter(|_| !wants_all))
-}
-
+/// A name that a dump was asked for by, and the step after which it is due. `None` is the input.
 type Point<'a> = (&'a str, Option<usize>);
+
+/// Ends the job's plan where the last dump is due.
+pub fn stop_after_last_dump(job: &mut Job) -> Result<()> {
+    let (points, wants_all) = points(job)?;
+    if !wants_all && let Some(last) = points.into_iter().map(|(_, point)| point).max() {
+        job.plan.stop_after(last);
+    }
+    Ok(())
+}
 
 /// The points that were asked for by name, and whether all the others are wanted too.
 fn points<'a>(job: &'a Job) -> Result<(Vec<Point<'a>>, bool)> {
@@ -95,6 +98,11 @@ fn format(
     })
 }
 
+/// A dump without its header, whose properties may change while the program does not.
+fn without_header(dump: &str) -> &str {
+    &dump[dump.find('\n').unwrap_or(0)..]
+}
+
 /// The changes from one text to another, as a unified diff.
 pub fn diff(old: &str, new: &str, old_name: &str, new_name: &str) -> String {
     const PATIENCE: Duration = Duration::from_secs(10);
@@ -125,9 +133,8 @@ impl<'a> Dumps<'a> {
         let is_named = self.make_named(Some(index), stage)?;
         if self.wants_all || format == DumpFormat::Diff {
             let before = std::mem::replace(&mut self.previous, stage.dump());
-            let body = |text: &str| text.split_once('\n').map_or(0, |(header, _)| header.len());
             let has_changed = step.pass().input != step.pass().output
-                || before[body(&before)..] != self.previous[body(&self.previous)..];
+                || without_header(&before) != without_header(&self.previous);
             let can_show = matches!(format, DumpFormat::Text | DumpFormat::Diff)
                 || facts::graph_of(stage).is_some();
             if self.wants_all && has_changed && can_show && !is_named {

@@ -6,7 +6,7 @@ mod timing;
 
 use std::{io::Read, time::Duration};
 
-pub use dumps::{TITLE, diff, last_point, show};
+pub use dumps::{TITLE, diff, show, stop_after_last_dump};
 use terrace_passes::{Observer, Remark, Result, Stage, Step};
 
 use crate::job::Job;
@@ -33,8 +33,12 @@ impl<'a> Watchers<'a> {
 
     /// Prints what was gathered, and gives the input that the checks consumed.
     pub fn finish(self) -> Result<Vec<u8>> {
-        self.dumps.map(dumps::Dumps::finish).transpose()?;
-        self.timing.iter().for_each(timing::Timing::print);
+        if let Some(dumps) = self.dumps {
+            dumps.finish()?;
+        }
+        if let Some(timing) = self.timing {
+            timing.print();
+        }
         Ok(self.checks.map(checks::Checks::finish).unwrap_or_default())
     }
 }
@@ -55,9 +59,15 @@ impl Observer for Watchers<'_> {
 
     fn after(&mut self, index: usize, step: &Step, stage: &Stage, took: Duration) -> Result<()> {
         self.other.after(index, step, stage, took)?;
-        let pass = step.pass().info.name;
-        self.timing.iter_mut().for_each(|timing| timing.record(pass, took, stage));
-        self.dumps.iter_mut().try_for_each(|dumps| dumps.record(index, step, stage))?;
-        self.checks.iter_mut().try_for_each(|checks| checks.compare(step, stage))
+        if let Some(timing) = &mut self.timing {
+            timing.record(step.pass().info.name, took, stage);
+        }
+        if let Some(dumps) = &mut self.dumps {
+            dumps.record(index, step, stage)?;
+        }
+        if let Some(checks) = &mut self.checks {
+            checks.compare(step, stage)?;
+        }
+        Ok(())
     }
 }
