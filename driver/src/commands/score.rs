@@ -62,13 +62,13 @@ pub fn score(registry: &Registry, options: &Options, request: &Request) -> Resul
     let has_failed = all.iter().any(|row| row.problem.is_some());
     if options.json {
         files::print_json(
-            &json!({ "target": pipelines[0].1.target, "rows": all, "totals": totals }),
+            &json!({ "target": pipelines[CHOSEN].1.target, "rows": all, "totals": totals }),
         )?;
     } else {
         for Row { program, pipeline, problem, .. } in &all {
-            problem.iter().for_each(|it| {
-                report::say(&format!("FAILED {program} [{pipeline}]: {}", it.trim_end()))
-            });
+            if let Some(problem) = problem {
+                report::say(&format!("FAILED {program} [{pipeline}]: {}", problem.trim_end()));
+            }
         }
         let text = if request.csv {
             csv(&all)
@@ -81,6 +81,9 @@ pub fn score(registry: &Registry, options: &Options, request: &Request) -> Resul
     Ok(if has_failed { report::REJECTED } else { 0 })
 }
 
+/// Where the pipeline of the options stands among [`pipelines`].
+const CHOSEN: usize = 1;
+
 /// The baseline, the pipeline of the options, and the others, each with its name.
 fn pipelines(
     registry: &Registry,
@@ -91,8 +94,10 @@ fn pipelines(
     let chosen = Options { target: Some(target.into()), ..options.clone() };
     let named = |name: &String| {
         let level = name.trim_start_matches('-').strip_prefix('O').filter(|it| LEVELS.contains(it));
-        let (level, pipeline) =
-            level.map_or((&*chosen.level, Some(name.into())), |level| (level, None));
+        let (level, pipeline) = match level {
+            Some(level) => (level, None),
+            None => (&*chosen.level, Some(name.into())),
+        };
         (name.clone(), Options { level: level.into(), pipeline, ..chosen.built_in() })
     };
     let is_changed =
@@ -120,16 +125,18 @@ fn rows<'a>(
     let mut expected = has_output.then(|| program.expectation()).transpose()?;
     let mut rows = Vec::new();
     for (index, (pipeline, options)) in pipelines.iter().enumerate() {
-        let measured = Job::new(registry, options, &source).map(|job| {
-            let point = after.map(|step| job.plan.point_after(step, &job.input));
-            match point {
-                // Only the pipeline of the options must have the pass.
-                Some(Err(error)) if index == 1 => Err(error),
-                Some(Err(_)) => Ok(Score::of(&job, None, &input)),
-                _ => Ok(Score::of(&job, after, &input)),
+        let measured = match Job::new(registry, options, &source) {
+            Ok(job) => {
+                let after = match after.map(|step| job.plan.point_after(step, &job.input)) {
+                    // Only the pipeline of the options must have the pass.
+                    Some(Err(error)) if index == CHOSEN => return Err(error),
+                    Some(Err(_)) => None,
+                    _ => after,
+                };
+                Score::of(&job, after, &input)
             }
-        });
-        let measured = measured.unwrap_or_else(|error| Ok(Err(error)))?;
+            Err(error) => Err(error),
+        };
         let in_words = |error: Error| report::render(&error, Some(&source), false);
         let verdict = measured.map_err(in_words).and_then(|(score, found)| {
             expected.get_or_insert_with(|| found.clone()).compare(&found, "").map(|()| score)
