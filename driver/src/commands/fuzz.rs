@@ -137,7 +137,8 @@ fn variants(
     levels: &[String],
 ) -> Result<Vec<Options>> {
     let own = Choice::new(registry, options, None)?;
-    let is_open = matches!(&request.targets[..], [] if !own.is_target_chosen);
+    // If nobody names a target, those whose tools are missing are left out.
+    let is_open = request.targets.is_empty() && !own.is_target_chosen;
     let targets: Vec<&str> = match request.targets.as_slice() {
         [] if !is_open => vec![own.compiler.target().name()],
         names if is_open || names == ["all"] => registry.targets().map(|it| it.name()).collect(),
@@ -147,13 +148,11 @@ fn variants(
     for target in targets {
         let options = Options { target: Some(target.into()), ..options.clone() };
         let compiler = Choice::new(registry, &options, None)?.compiler;
-        match compiler.target().check_runnable(&compiler) {
-            Err(missing) if !is_open => return Err(missing),
-            check => {
-                if !is_present(target, check) {
-                    continue;
-                }
-            }
+        let check = compiler.target().check_runnable(&compiler);
+        if !is_open {
+            check?;
+        } else if !is_present(target, check) {
+            continue;
         }
         for level in levels {
             let options = Options { level: level.clone(), ..options.clone() };
@@ -166,7 +165,10 @@ fn variants(
             }
         }
     }
-    obstacle.filter(|_| variants.is_empty()).map_or(Ok(variants), Err)
+    match obstacle {
+        Some(error) if variants.is_empty() => Err(error),
+        _ => Ok(variants),
+    }
 }
 
 /// The levels of one target share what its compiler has cached.
@@ -203,7 +205,7 @@ fn search(campaign: &Campaign, request: &Request) -> Result<Tally> {
     };
     let (mut tally, progress) =
         (Tally::default(), suite::progress_bar(request.count.get() as usize));
-    thread::scope(|scope| {
+    thread::scope(|scope| -> Result<()> {
         for (watch, sender) in watches.iter().zip(vec![sender; jobs]) {
             scope.spawn(|| work(watch, sender));
         }
@@ -215,26 +217,29 @@ fn search(campaign: &Campaign, request: &Request) -> Result<Tally> {
             }
             progress.set_position(tally.programs);
             progress.set_message(format!("{} failed", tally.findings.len()));
-            if let Some((seed, variant, pass)) = watches.iter().find_map(Watch::overdue) {
+            if let Some(overdue) = watches.iter().find_map(Watch::overdue) {
                 progress.finish_and_clear();
-                let problem = format!("did not end in {} seconds", request.timeout.as_secs_f64());
-                let failure = Failure { pass: Some(pass.into()), problem };
-                tally.add(Verdict {
-                    runs: vec![campaign.variants[variant].compiler.target().name()],
-                    finding: Some(Finding { seed, variant: Some(variant), failure }),
-                });
-                // The thread will never come back, so neither can this function.
-                let status = conclude(campaign, &tally, false);
-                let status = status.unwrap_or_else(|error| report::error(&error, None));
-                terrace_targets::leftovers::clear_away();
-                std::process::exit(status.into());
+                abandon(campaign, &mut tally, overdue);
             }
         }
-    })
-    .map(|()| {
-        progress.finish_and_clear();
-        tally
-    })
+    })?;
+    progress.finish_and_clear();
+    Ok(tally)
+}
+
+/// Reports a pass that does not end, and exits: its thread can be neither stopped nor joined.
+fn abandon(campaign: &Campaign, tally: &mut Tally, overdue: (u64, usize, &str)) -> ! {
+    let (seed, variant, pass) = overdue;
+    let problem = format!("did not end in {} seconds", campaign.settings.timeout.as_secs_f64());
+    let failure = Failure { pass: Some(pass.into()), problem };
+    tally.add(Verdict {
+        runs: vec![campaign.variants[variant].compiler.target().name()],
+        finding: Some(Finding { seed, variant: Some(variant), failure }),
+    });
+    let status =
+        conclude(campaign, tally, false).unwrap_or_else(|error| report::error(&error, None));
+    terrace_targets::leftovers::clear_away();
+    std::process::exit(status.into())
 }
 
 impl Tally {

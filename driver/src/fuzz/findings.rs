@@ -1,10 +1,10 @@
-//! What is done with a program that fails: it is saved, blamed on a pass, reduced and reported.
+//! What is done with a program that fails: it is saved, reduced and reported.
 
 use std::path::{Path, PathBuf};
 
 use serde_json::{Value, json};
 use terrace_ir::{Source, eval::Ending};
-use terrace_passes::{Error, Result};
+use terrace_passes::Result;
 
 use super::{
     Campaign, Subject, gcc, shrink,
@@ -36,19 +36,6 @@ pub struct Report {
 }
 
 impl Campaign<'_> {
-    /// The failure that `--check-passes` finds, or else the one that was seen.
-    pub(super) fn blame(
-        variant: &Variant,
-        source: &Source,
-        input: &[u8],
-        seen: Failure,
-    ) -> Failure {
-        match super::trial::guarded(|| variant.find_pass(source, input, None)) {
-            Ok(Err(error @ Error::Fault(_))) => Failure::of(error, source),
-            _ => seen,
-        }
-    }
-
     /// Writes a program with what it reads and what it must do, so that `driver test` takes it.
     pub(super) fn save(&self, name: &str, case: &Case) -> Result<PathBuf> {
         let (path, folder) = (self.settings.folder.join(name), &self.settings.folder);

@@ -123,8 +123,7 @@ impl Campaign<'_> {
             watch.turn_to(seed, position);
             verdict.runs.push(variant.compiler.target().name());
             if let Some(seen) = variant.compare(&source, &case.input, &meant, watch) {
-                verdict.finding =
-                    found(Some(position), Self::blame(&variant, &source, &case.input, seen));
+                verdict.finding = found(Some(position), variant.blame(&source, &case.input, seen));
                 break;
             }
         }

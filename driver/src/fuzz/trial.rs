@@ -139,6 +139,14 @@ impl<'a> Variant<'a> {
         }
     }
 
+    /// The failure that `--check-passes` finds, or else the one that was `seen`.
+    pub fn blame(&self, source: &Source, input: &[u8], seen: Failure) -> Failure {
+        match guarded(|| self.find_pass(source, input, None)) {
+            Ok(Err(error @ Error::Fault(_))) => Failure::of(error, source),
+            _ => seen,
+        }
+    }
+
     /// How the pass that `failure` names fails on another program, if it does.
     pub fn try_again(
         &self,
