@@ -2,7 +2,10 @@
 
 mod grade;
 
-use std::path::{Path, PathBuf};
+use std::{
+    ops::Range,
+    path::{Path, PathBuf},
+};
 
 pub use grade::grade;
 use serde::Deserialize;
@@ -12,7 +15,8 @@ use toml::Spanned;
 
 use crate::{
     choice::{Choice, EVALUATOR},
-    cli, files,
+    cli::{self, Options},
+    files,
     score::Measure,
     suite::Program,
 };
@@ -84,12 +88,7 @@ pub enum Subject<'a> {
 impl Assignment {
     pub fn read(path: &Path, registry: &Registry) -> Result<Self> {
         let file = files::read(Some(path))?;
-        let at = |range, message: &str| {
-            Error::bad_file(
-                &file,
-                Diagnostic::new(Span::new(range, 0), message).or_pasted(file.text()),
-            )
-        };
+        let at = |range, message: &str| mistake(&file, range, message);
         let mut this: Self = toml::from_str(file.text())
             .map_err(|error| at(error.span().unwrap_or_default(), error.message()))?;
         if let Some(format) =
@@ -100,47 +99,19 @@ impl Assignment {
         if this.tasks.is_empty() {
             return Err(at(0..0, "this assignment has no `[[task]]`"));
         }
-        let located = |range, error| match error {
-            Error::Usage(message) => at(range, &message),
-            other => other,
-        };
         let words = ["driver".into()].into_iter().chain(this.words());
         let arguments = cli::parse_from(words, registry).map_err(|error| {
             let text = error.to_string();
             at(0..0, text.trim_start_matches("error: ").lines().next().unwrap_or_default())
         })?;
         let options = arguments.options;
-        Choice::new(registry, &options, None).map_err(|error| located(0..0, error))?;
+        Choice::new(registry, &options, None).map_err(|error| located(&file, 0..0, error))?;
 
         for (index, task) in this.tasks.iter().enumerate() {
-            let is_word =
-                |word: &str| !word.is_empty() && word.chars().all(|c| c.is_ascii_alphanumeric());
-            let (name, span) = (task.name(), task.name.span());
-            if !name.contains('-')
-                || !name.split('-').all(is_word)
-                || !name.starts_with(char::is_alphabetic)
-            {
-                return Err(at(span, "a task's name is words joined by hyphens, as in `my-anf`"));
+            if this.tasks[..index].iter().any(|other| other.name() == task.name()) {
+                return Err(at(task.name.span(), "two tasks have this name"));
             }
-            if this.tasks[..index].iter().any(|other| other.name() == name) {
-                return Err(at(span, "two tasks have this name"));
-            }
-            match (&task.replaces, &task.analysis) {
-                (Some(step), None) => {
-                    let options =
-                        cli::Options { skip: vec![step.get_ref().clone()], ..options.clone() };
-                    Choice::new(registry, &options, None)?
-                        .check()
-                        .map_err(|e| located(step.span(), e))?;
-                }
-                (None, Some(_)) if !task.goals.is_empty() => {
-                    return Err(at(span, "an analysis has no score"));
-                }
-                (None, Some(ours)) => {
-                    _ = registry.analysis(ours.get_ref()).map_err(|e| located(ours.span(), e))?
-                }
-                _ => return Err(at(span, "a task has either `replaces` or `analysis`")),
-            }
+            task.check(&file, registry, &options)?;
         }
         this.file = Some(file);
         Ok(this)
@@ -200,6 +171,34 @@ impl Task {
         }
     }
 
+    /// Checks its name, and that it stands in for something that exists.
+    fn check(&self, file: &Source, registry: &Registry, options: &Options) -> Result<()> {
+        let refuse = |message| Err(mistake(file, self.name.span(), message));
+        let is_word =
+            |word: &str| !word.is_empty() && word.chars().all(|c| c.is_ascii_alphanumeric());
+        let name = self.name();
+        if !name.contains('-')
+            || !name.split('-').all(is_word)
+            || !name.starts_with(char::is_alphabetic)
+        {
+            return refuse("a task's name is words joined by hyphens, as in `my-anf`");
+        }
+        match (&self.replaces, &self.analysis) {
+            (Some(step), None) => {
+                // `--skip` takes just the names that a pipeline has.
+                let options = Options { skip: vec![step.get_ref().clone()], ..options.clone() };
+                let checked = Choice::new(registry, &options, None)?.check();
+                checked.map_err(|error| located(file, step.span(), error))
+            }
+            (None, Some(_)) if !self.goals.is_empty() => refuse("an analysis has no score"),
+            (None, Some(ours)) => {
+                let found = registry.analysis(ours.get_ref());
+                found.map(drop).map_err(|error| located(file, ours.span(), error))
+            }
+            _ => refuse("a task has either `replaces` or `analysis`"),
+        }
+    }
+
     /// Whether the program earns any of its marks.
     fn counts(&self, program: &Program) -> bool {
         self.only.is_empty() || self.only.iter().any(|name| is_called(program, name))
@@ -207,6 +206,18 @@ impl Task {
 
     pub fn most_marks(&self) -> u64 {
         self.goals.iter().map(|goal| goal.marks).chain([self.marks]).map(u64::from).sum()
+    }
+}
+
+fn mistake(file: &Source, range: Range<usize>, message: &str) -> Error {
+    Error::bad_file(file, Diagnostic::new(Span::new(range, 0), message).or_pasted(file.text()))
+}
+
+/// Turns wrong usage into a mistake in the file.
+fn located(file: &Source, range: Range<usize>, error: Error) -> Error {
+    match error {
+        Error::Usage(message) => mistake(file, range, &message),
+        other => other,
     }
 }
 
