@@ -112,20 +112,12 @@ fn pass(
         _ => format!("Does the work of `{step}`"),
     };
 
-    let (kind, context, add, name, given, result) = match from {
-        "surface" => (
-            "Pass",
-            "Context",
-            "add_pass",
-            "program",
-            "surface::Surface".into(),
-            format!("{to}::{output}"),
-        ),
-        _ => {
-            let (given, result) = (format!("{from}::Function"), format!("{to}::Function"));
-            ("FunctionPass", "FunctionContext", "add_function_pass", "function", given, result)
-        }
+    let is_whole = from == "surface";
+    let (kind, context, add, name) = match is_whole {
+        true => ("Pass", "Context", "add_pass", "program"),
+        false => ("FunctionPass", "FunctionContext", "add_function_pass", "function"),
     };
+    let (given, result) = if is_whole { (input, output) } else { ("Function", "Function") };
     let (modules, body) = match from == to {
         true => (from.into(), format!("// Your work goes here.\n        Ok({name})")),
         false => (
@@ -140,7 +132,7 @@ fn pass(
          pub struct MyPass;\n\n\
          impl {kind} for MyPass {{\n    type Input = {from}::{input};\n    type Output = {to}::{output};\n    \
          const INFO: Info = Info::new({}, {});\n\n    \
-         fn run(&self, {name}: {given}, _: &{context}) -> Result<{result}> {{\n        {body}\n    }}\n}}\n",
+         fn run(&self, {name}: {from}::{given}, _: &{context}) -> Result<{to}::{result}> {{\n        {body}\n    }}\n}}\n",
         Quoted(task.name()),
         Quoted(&summary)
     );

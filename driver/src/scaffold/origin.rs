@@ -9,7 +9,7 @@ use terrace_ir::text::Quoted;
 use terrace_passes::{Error, Result};
 
 const VERSION: &str = env!("CARGO_PKG_VERSION");
-const BUILT_IN: &str = env!("CARGO_MANIFEST_DIR");
+const BUILD_FOLDER: &str = env!("CARGO_MANIFEST_DIR");
 
 /// Where Cargo is to get the `terrace` package.
 pub enum Origin {
@@ -33,9 +33,9 @@ impl Origin {
             Some(url) if url.contains("://") => Ok(Self::Git(url.into(), None)),
             Some(folder) => package(folder.as_ref())
                 .ok_or_else(|| Error::Usage(format!("{folder} is not a checkout of Terrace"))),
-            None => Self::installed().or_else(|| package(BUILT_IN.as_ref())).ok_or_else(|| {
+            None => Self::installed().or_else(|| package(BUILD_FOLDER.as_ref())).ok_or_else(|| {
                 Error::Usage(format!(
-                    "this driver was built in {BUILT_IN}, which is gone; \
+                    "this driver was built in {BUILD_FOLDER}, which is gone; \
                      name a checkout or a repository of Terrace with `--terrace`"
                 ))
             }),
@@ -81,7 +81,7 @@ impl Origin {
 
     /// The versions of libraries that Terrace was tested with, if they are at hand.
     pub fn lock_file(&self) -> Option<Vec<u8>> {
-        let folder = if let Self::Folder(folder) = self { folder } else { Path::new(BUILT_IN) };
+        let folder = if let Self::Folder(folder) = self { folder } else { Path::new(BUILD_FOLDER) };
         folder.ancestors().take(2).find_map(|folder| fs::read(folder.join("Cargo.lock")).ok())
     }
 }
