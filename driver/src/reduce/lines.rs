@@ -6,6 +6,7 @@ use super::Case;
 pub fn delete(case: &Case, position: usize) -> Option<Vec<Case>> {
     let lines: Vec<_> = case.text.split_inclusive('\n').collect();
     let end = lines.len().checked_sub(position).filter(|&end| end > 0)?;
+    // Where the statements of the same block start, from the last to the first.
     let depth = indentation(lines[end - 1]);
     let outer = |line: &&str| !line.trim().is_empty() && indentation(line) < depth;
     let first = lines[..end].iter().rposition(outer).map_or(0, |outer| outer + 1);
@@ -13,19 +14,27 @@ pub fn delete(case: &Case, position: usize) -> Option<Vec<Case>> {
     let starts: Vec<_> = (first..end).rev().filter(opens).collect();
     let without = |start: usize| case.with_text([&lines[..start], &lines[end..]].concat().concat());
     let mut edits = Vec::new();
-    let reads = |line: &&&str| line.contains("= read");
-    if reads(&&lines[end - 1]) {
-        let own = lines[..end - 1].iter().filter(reads).count();
-        let input = case.input.split_inclusive(|&byte| byte == b'\n').enumerate();
-        let input = input.filter(|line| line.0 != own).flat_map(|line| line.1).copied().collect();
-        edits.push(Case { input, ..without(end - 1) });
+    if reads_input(lines[end - 1]) {
+        let earlier_reads = lines[..end - 1].iter().filter(|line| reads_input(line)).count();
+        edits.push(Case { input: without_line(&case.input, earlier_reads), ..without(end - 1) });
     }
-    if starts.first().is_some_and(|&last| edges(&lines, last).last() == Some(&(end - 1))) {
+    let ends_here = |&start: &usize| edges(&lines, start).last() == Some(&(end - 1));
+    if starts.first().is_some_and(ends_here) {
         let counts = [64, 16, 4, 2, 1].into_iter();
         edits.extend(counts.filter_map(|count| starts.get(count - 1)).map(|&it| without(it)));
     }
     edits.push(without(end - 1));
     Some(edits)
+}
+
+/// A random program reads each line of its input in a line of its own.
+fn reads_input(line: &str) -> bool {
+    line.contains("= read")
+}
+
+fn without_line(input: &[u8], unwanted: usize) -> Vec<u8> {
+    let lines = input.split_inclusive(|&byte| byte == b'\n').enumerate();
+    lines.filter(|&(number, _)| number != unwanted).flat_map(|(_, line)| line).copied().collect()
 }
 
 /// Puts the body of one arm in place of its whole statement, or deletes a later arm.
