@@ -1,6 +1,6 @@
 //! A student's starting crate: an assignment, its programs, and an empty pass for each task.
 
-use std::path::Path;
+use std::path::PathBuf;
 
 use terrace_ir::text::Quoted;
 use terrace_passes::{Compiler, Error, Pipeline, Registry, Result};
@@ -72,15 +72,22 @@ pub fn exercise(
 fn add_programs(files: &mut Crate, assignment: &Assignment, registry: &Registry) -> Result<()> {
     let roots = assignment.programs();
     for (root, number) in roots.iter().zip(1..) {
-        let folder =
-            if roots.len() == 1 { "programs".into() } else { format!("programs/{number}") };
+        let mut folder = PathBuf::from("programs");
+        if roots.len() > 1 {
+            folder.push(number.to_string());
+        }
         let base = if root.is_file() { root.parent().unwrap_or(root) } else { root };
-        for program in suite::find(std::slice::from_ref(root), registry)? {
+        let programs = suite::find(std::slice::from_ref(root), registry)?;
+        // Only the name of its folder says that a program must be rejected.
+        if programs.iter().any(|it| it.must_be_rejected() && it.path.parent() == Some(base)) {
+            folder.push("bad");
+        }
+        for program in programs {
             let companions =
                 ["input", "output", "status"].map(|it| program.path.with_extension(it));
             for path in [program.path].iter().chain(&companions).filter(|path| path.exists()) {
                 let inner = path.strip_prefix(base).expect("it was found there");
-                files.add(Path::new(&folder).join(inner), files::read_bytes(Some(path))?.1);
+                files.add(folder.join(inner), files::read_bytes(Some(path))?.1);
             }
         }
     }
