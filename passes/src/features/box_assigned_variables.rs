@@ -6,7 +6,7 @@
 use indexmap::IndexSet;
 use rustc_hash::FxHashSet;
 use terrace_ir::{
-    Declarations, Member, Program, Span, Type,
+    Declarations, Diagnostic, Member, Program, Span, Type,
     tree::{Block, Function, Statement, Typed, VariableId},
 };
 
@@ -14,7 +14,6 @@ use super::{
     expand_catches::PLAIN_CATCHES,
     fields::{Homes, move_to_fields},
     find_free_variables::CAPTURES_LISTED,
-    no_lambda,
     writer::Writer,
 };
 use crate::{Context, Info, Pass, Property, Result};
@@ -23,16 +22,7 @@ pub struct BoxAssignedVariables;
 
 pub const CAPTURES_FIXED: Property =
     Property::new("captures-fixed", "no variable that a lambda captures is assigned", |program| {
-        program.check(|program| {
-            no_lambda(
-                program,
-                |function, id| {
-                    let assigned = assigned_variables(function);
-                    function.free_variables(id).iter().any(|free| assigned.contains(free))
-                },
-                "this captures a variable that is assigned",
-            )
-        })
+        program.check(check)
     });
 
 impl Pass for BoxAssignedVariables {
@@ -111,4 +101,21 @@ fn put_in_boxes(
         homes.insert(variable, (variable, field));
     }
     move_to_fields(function, &homes);
+}
+
+fn check(program: &Typed) -> Result<(), Diagnostic> {
+    for function in &program.functions {
+        let lambdas = function.lambdas();
+        if lambdas.is_empty() {
+            continue;
+        }
+        let assigned = assigned_variables(function);
+        for id in lambdas {
+            if function.free_variables(id).iter().any(|free| assigned.contains(free)) {
+                let message = "this captures a variable that is assigned";
+                return Err(Diagnostic::new(function.span_of(id), message));
+            }
+        }
+    }
+    Ok(())
 }
