@@ -3,6 +3,7 @@
 use terrace_ir::{
     Diagnostic, Operation,
     graph::{Predecessors, Ssa},
+    tree::{Function, Statement, Typed},
 };
 
 use crate::{AnyProgram, Target};
@@ -66,6 +67,20 @@ impl PartialEq for Property {
     fn eq(&self, other: &Self) -> bool {
         self.name == other.name
     }
+}
+
+/// The check of a property that rules out some statements of `typed`.
+pub(crate) fn no_statement(
+    program: &AnyProgram,
+    is_bad: fn(&Function, &Statement) -> bool,
+    message: &str,
+) -> Result<(), Diagnostic> {
+    program.check(|program: &Typed| {
+        program.functions.iter().try_for_each(|function| {
+            let bad = function.statements().find(|&id| is_bad(function, &function[id]));
+            bad.map_or(Ok(()), |id| Err(Diagnostic::new(function.span_of_statement(id), message)))
+        })
+    })
 }
 
 /// In `ssa`, each edge of a branch leads to a block that has no other predecessor.

@@ -3,7 +3,6 @@
 //! The code around the lambda fills the fields, and the body reads them in place of the
 //! variables. These are flat closures: reaching a variable is one load, however deep the nesting.
 
-use indexmap::IndexMap;
 use rustc_hash::FxHashSet;
 use terrace_ir::{
     Declarations, Diagnostic, Name, Program, Record, Type,
@@ -12,8 +11,11 @@ use terrace_ir::{
 };
 
 use super::{
-    box_assigned_variables::CAPTURES_FIXED, fields::Fields, find_free_variables::CAPTURES_LISTED,
-    no_lambda, writer::Writer,
+    box_assigned_variables::CAPTURES_FIXED,
+    fields::{Fields, Homes, read_from_field},
+    find_free_variables::CAPTURES_LISTED,
+    no_lambda,
+    writer::Writer,
 };
 use crate::{Context, Info, Pass, Property, Result};
 
@@ -60,25 +62,23 @@ fn convert(function: &mut Function, id: ExpressionId, name: Name, declarations: 
     function.variables[own].ty = Type::Record(name);
     declarations.records.insert(name, record);
     let mut fields = Fields::of(name, declarations);
-    let fields: IndexMap<_, _> =
-        captures.iter().map(|&it| (it, fields.add_for(function[it]))).collect();
-    if fields.is_empty() {
+    let homes: Homes =
+        captures.iter().map(|&it| (it, (own, fields.add_for(function[it])))).collect();
+    if homes.is_empty() {
         return;
     }
 
+    // Outside the lambda, the variables stay variables.
     for node in function.nodes_under([Node::Expression(id)]) {
-        if let Node::Expression(inner) = node
-            && let Expression::Variable(variable) = function[inner]
-            && let Some(&field) = fields.get(&variable)
-        {
-            function[inner] = Writer::new(function, function.span_of(inner)).get_field(own, field);
+        if let Node::Expression(inner) = node {
+            read_from_field(function, inner, &homes);
         }
     }
     let (lambda, mut writer) = (function[id].clone(), Writer::new(function, function.span_of(id)));
     let lambda = writer.expression(lambda, Type::Record(name));
     let (closure, declaration) = writer.declare("the-closure", Type::Record(name), lambda);
     let mut block = vec![declaration];
-    for (variable, field) in fields {
+    for (variable, (_, field)) in homes {
         let value = writer.read(variable);
         block.push(writer.set_field(closure, field, value));
     }

@@ -17,8 +17,10 @@ use terrace_ir::{
     },
 };
 
-use super::{no_statement, writer::Writer};
-use crate::{Context, Info, Pass, Property, Result, front::ALL_PATHS_RETURN};
+use super::writer::Writer;
+use crate::{
+    Context, Info, Pass, Property, Result, front::ALL_PATHS_RETURN, property::no_statement,
+};
 
 pub struct ExpandCatches;
 

@@ -4,7 +4,7 @@ use indexmap::IndexMap;
 use terrace_ir::{
     Declarations, Member, Name, Operation, Type,
     text::Namer,
-    tree::{Block, Expression, Function, Statement, Variable, VariableId},
+    tree::{Block, Expression, ExpressionId, Function, Statement, Variable, VariableId},
 };
 
 use super::writer::Writer;
@@ -39,11 +39,7 @@ pub type Homes = IndexMap<VariableId, (VariableId, Member)>;
 
 /// Rewrites each declaration, read and assignment of these variables to one of their field.
 pub fn move_to_fields(function: &mut Function, homes: &Homes) {
-    function.rewrite_expressions(|function, id| {
-        let Expression::Variable(variable) = function[id] else { return None };
-        let (record, field) = *homes.get(&variable)?;
-        Some(Writer::new(function, function.span_of(id)).get_field(record, field))
-    });
+    function.expressions().for_each(|id| read_from_field(function, id, homes));
     function.rewrite_statements(|function, id| {
         let (Statement::Let(variable, value) | Statement::Assign(variable, value)) = function[id]
         else {
@@ -59,4 +55,13 @@ pub fn move_to_fields(function: &mut Function, homes: &Homes) {
         block.push(writer.set_field(record, field, value));
         Some(block)
     });
+}
+
+/// Makes the expression a read of a field, if it reads one of these variables.
+pub fn read_from_field(function: &mut Function, id: ExpressionId, homes: &Homes) {
+    if let Expression::Variable(variable) = function[id]
+        && let Some(&(record, field)) = homes.get(&variable)
+    {
+        function[id] = Writer::new(function, function.span_of(id)).get_field(record, field);
+    }
 }

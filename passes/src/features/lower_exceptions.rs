@@ -19,12 +19,13 @@ use terrace_ir::{
 use super::{
     expand_catches::PLAIN_CATCHES,
     lift_functions::NO_LAMBDAS,
-    no_statement,
     remove_finally::NO_FINALLY,
     throwers::Throwers,
     writer::{Writer, spread_groups},
 };
-use crate::{Context, Info, Pass, Property, Result, front::ALL_PATHS_RETURN};
+use crate::{
+    Context, Info, Pass, Property, Result, front::ALL_PATHS_RETURN, property::no_statement,
+};
 
 pub struct LowerExceptions;
 

@@ -24,7 +24,6 @@ use super::{
     convert_closures::CLOSED_LAMBDAS,
     expand_catches::PLAIN_CATCHES,
     fields::{Fields, Homes, move_to_fields},
-    no_statement,
     remove_finally::NO_FINALLY,
     writer::Writer,
 };
@@ -32,6 +31,7 @@ use crate::{
     Context, Info, Pass, Property, Result,
     front::ALL_PATHS_RETURN,
     lower::{NO_SHORT_CIRCUITS, PLAIN_ELSE_IFS},
+    property::no_statement,
 };
 
 pub struct MakeStateMachines;

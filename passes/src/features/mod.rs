@@ -17,10 +17,10 @@ pub(crate) use lift_functions::NO_LAMBDAS;
 pub(crate) use lower_exceptions::NO_EXCEPTIONS;
 use terrace_ir::{
     Diagnostic,
-    tree::{ExpressionId, Function, Statement, Typed},
+    tree::{ExpressionId, Function, Typed},
 };
 
-use crate::{AnyProgram, Registry};
+use crate::Registry;
 
 pub(crate) fn register(registry: &mut Registry) {
     registry
@@ -32,20 +32,6 @@ pub(crate) fn register(registry: &mut Registry) {
         .add_pass(make_state_machines::MakeStateMachines)
         .add_pass(lift_functions::LiftFunctions)
         .add_pass(lower_exceptions::LowerExceptions);
-}
-
-/// The check of a property that rules out some statements.
-fn no_statement(
-    program: &AnyProgram,
-    is_bad: fn(&Function, &Statement) -> bool,
-    message: &str,
-) -> Result<(), Diagnostic> {
-    program.check(|program: &Typed| {
-        program.functions.iter().try_for_each(|function| {
-            let bad = function.statements().find(|&id| is_bad(function, &function[id]));
-            bad.map_or(Ok(()), |id| Err(Diagnostic::new(function.span_of_statement(id), message)))
-        })
-    })
 }
 
 /// The check of a property that rules out some lambdas.

@@ -20,10 +20,11 @@ use terrace_ir::{
 
 use super::{
     expand_catches::PLAIN_CATCHES,
-    no_statement,
     writer::{Writer, spread_groups},
 };
-use crate::{Context, Info, Pass, Property, Result, front::ALL_PATHS_RETURN};
+use crate::{
+    Context, Info, Pass, Property, Result, front::ALL_PATHS_RETURN, property::no_statement,
+};
 
 pub struct RemoveFinally;
 

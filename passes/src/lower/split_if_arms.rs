@@ -4,19 +4,18 @@
 //! Nesting each in the `else` of the last would make a long chain deep. Instead the `if`s stand in
 //! a row in a labelled block, and the one that is taken leaves it.
 
-use terrace_ir::{
-    Diagnostic,
-    tree::{Arm, Block, Function, Statement, StatementId, Typed},
-};
+use terrace_ir::tree::{Arm, Block, Function, Statement, StatementId, Typed};
 
-use crate::{FunctionContext, FunctionPass, Info, Property, Result};
+use crate::{FunctionContext, FunctionPass, Info, Property, Result, property::no_statement};
 
 pub struct SplitIfArms;
 
 pub const PLAIN_ELSE_IFS: Property = Property::new(
     "plain-else-ifs",
     "the condition of an `else if` is a constant or a variable",
-    |program| program.check(check),
+    |program| {
+        no_statement(program, must_split, "this `if` has an `else if` whose condition takes work")
+    },
 );
 
 impl FunctionPass for SplitIfArms {
@@ -75,14 +74,4 @@ fn single_if(function: &mut Function, arm: Arm, otherwise: Block) -> StatementId
 
 fn leaves(statement: &Statement) -> bool {
     matches!(statement, Statement::Break(_) | Statement::Return(_))
-}
-
-fn check(program: &Typed) -> Result<(), Diagnostic> {
-    for function in &program.functions {
-        if let Some(id) = function.statements().find(|&id| must_split(function, &function[id])) {
-            let message = "this `if` has an `else if` whose condition takes work";
-            return Err(Diagnostic::new(function.span_of_statement(id), message));
-        }
-    }
-    Ok(())
 }
