@@ -7,7 +7,8 @@ use std::mem::{replace, take};
 
 use indexmap::IndexMap;
 use terrace_ir::{
-    Diagnostic, Name, Operation, Span, Table, Type,
+    Declarations, Diagnostic, Name, Operation, Span, Table, Type,
+    text::Namer,
     tree::{
         Block, Expression, ExpressionId, Function, Statement, StatementId, Typed, Variable,
         VariableId,
@@ -51,35 +52,59 @@ impl Pass for SplitTuples {
         if tuples.is_empty() {
             return Ok(program);
         }
-        let mut fields = declarations.records.values().flat_map(|record| record.fields.values());
-        let stored = declarations.globals.values().filter(|ty| ty.element().is_some());
-        if fields.by_ref().chain(stored).any(|&ty| holds_tuple(ty))
+        let fields = declarations.records.values().flat_map(|record| record.fields.values());
+        let arrays = declarations.globals.values().filter(|ty| ty.element().is_some());
+        if fields.chain(arrays).any(|&ty| holds_tuple(ty))
             || tuples.values().any(IndexMap::is_empty)
         {
             return Err(refusal(Span::NONE).into());
         }
+        let globals = Globals::new(declarations, &tuples);
         for (name, ty) in take(&mut declarations.globals) {
-            match ty {
-                Type::Tuple(tuple) => declarations.globals.extend(parts(name, &tuples[&tuple])),
-                _ => _ = declarations.globals.insert(name, ty),
+            match globals.of_global.get(&name) {
+                Some(parts) => declarations.globals.extend(parts.iter().copied()),
+                None => _ = declarations.globals.insert(name, ty),
             }
         }
         for function in functions {
             if let Type::Tuple(tuple) = function.result {
-                declarations.globals.extend(result_globals(tuple, &tuples));
+                declarations.globals.extend(globals.of_result[&tuple].iter().copied());
             }
-            Splitter::new(function, &tuples).split(function)?;
+            Splitter::new(function, &tuples, &globals).split(function)?;
         }
         Ok(program)
     }
 }
 
-fn parts(whole: Name, fields: &IndexMap<Name, Type>) -> impl Iterator<Item = (Name, Type)> {
-    fields.iter().map(move |(field, &ty)| (format!("{whole}::{field}").into(), ty))
+/// The new globals, with their types.
+#[derive(Default)]
+struct Globals {
+    /// For each global that holds a tuple, those that stand for its fields.
+    of_global: IndexMap<Name, Vec<(Name, Type)>>,
+    /// For each tuple, those in which a function returns the fields after the first.
+    of_result: IndexMap<Name, Vec<(Name, Type)>>,
 }
 
-fn result_globals(tuple: Name, tuples: &Tuples) -> impl Iterator<Item = (Name, Type)> {
-    parts(format!("result::{tuple}").into(), &tuples[&tuple]).skip(1)
+impl Globals {
+    fn new(declarations: &Declarations, tuples: &Tuples) -> Self {
+        let (mut globals, mut names) = (Self::default(), Namer::default());
+        declarations.globals.keys().for_each(|&name| names.reserve(name));
+        let mut part = |whole: &str, (field, &ty): (&Name, &Type)| {
+            (names.distinct(format!("{whole}::{field}").into()), ty)
+        };
+        for (&name, ty) in &declarations.globals {
+            if let Type::Tuple(tuple) = ty {
+                let parts = tuples[tuple].iter().map(|field| part(&name, field));
+                globals.of_global.insert(name, parts.collect());
+            }
+        }
+        for (&tuple, fields) in tuples {
+            let whole = format!("result::{tuple}");
+            let parts = fields.iter().skip(1).map(|field| part(&whole, field));
+            globals.of_result.insert(tuple, parts.collect());
+        }
+        globals
+    }
 }
 
 fn holds_tuple(ty: Type) -> bool {
@@ -95,12 +120,13 @@ fn refusal(span: Span) -> Diagnostic {
 /// and whatever uses it takes that apart.
 struct Splitter<'a> {
     tuples: &'a Tuples,
+    globals: &'a Globals,
     /// The variables that stand for each variable that holds a tuple.
     variables: Table<Variable, Vec<VariableId>>,
 }
 
 impl<'a> Splitter<'a> {
-    fn new(function: &mut Function, tuples: &'a Tuples) -> Self {
+    fn new(function: &mut Function, tuples: &'a Tuples, globals: &'a Globals) -> Self {
         let mut variables = Table::filled(&function.variables, Vec::new());
         for (id, whole) in function.variables.clone().into_iter() {
             let Type::Tuple(tuple) = whole.ty else { continue };
@@ -109,7 +135,7 @@ impl<'a> Splitter<'a> {
                 variables[id].push(function.add_variable(ty, name));
             }
         }
-        Self { tuples, variables }
+        Self { tuples, globals, variables }
     }
 
     fn split(&self, function: &mut Function) -> Result<(), Diagnostic> {
@@ -157,23 +183,19 @@ impl<'a> Splitter<'a> {
                 Some(operands[index.expect("the program is verified")])
             }
             (Operation::GetGlobal(global), _, Type::Tuple(tuple)) => {
-                let fields = get_all(function, parts(global, &self.tuples[&tuple]), span);
+                let fields = get_all(function, &self.globals.of_global[&global], span);
                 Some(function.apply(Operation::MakeTuple(tuple), fields, ty, span))
             }
-            (Operation::SetGlobal(global), Some(Type::Tuple(tuple)), _) => {
+            (Operation::SetGlobal(global), Some(Type::Tuple(_)), _) => {
                 settle(function, &mut operands, &mut block);
-                set_all(function, parts(global, &self.tuples[&tuple]), operands, &mut block);
+                set_all(function, &self.globals.of_global[&global], operands, &mut block);
                 None
             }
             (Operation::Call(_) | Operation::CallMethod(_), _, Type::Tuple(tuple)) => {
                 let call = function.apply(operation, operands, self.tuples[&tuple][0], span);
-                let rest = get_all(function, result_globals(tuple, self.tuples), span);
-                Some(function.apply(
-                    Operation::MakeTuple(tuple),
-                    [call].into_iter().chain(rest),
-                    ty,
-                    span,
-                ))
+                let rest = get_all(function, &self.globals.of_result[&tuple], span);
+                let fields = [call].into_iter().chain(rest);
+                Some(function.apply(Operation::MakeTuple(tuple), fields, ty, span))
             }
             (Operation::Call(_) | Operation::CallMethod(_), ..) => {
                 Some(function.apply(operation, operands, ty, span))
@@ -214,12 +236,8 @@ impl<'a> Splitter<'a> {
             }
             Return(_) => {
                 settle(function, &mut fields, &mut block);
-                set_all(
-                    function,
-                    result_globals(tuple, self.tuples),
-                    fields.split_off(1),
-                    &mut block,
-                );
+                let rest = fields.split_off(1);
+                set_all(function, &self.globals.of_result[&tuple], rest, &mut block);
                 vec![Return(Some(fields[0]))]
             }
             _ => fields.into_iter().map(Evaluate).collect(),
@@ -280,21 +298,18 @@ fn save(function: &mut Function, values: &mut [ExpressionId], block: &mut Block)
     }
 }
 
-fn get_all(
-    function: &mut Function,
-    globals: impl Iterator<Item = (Name, Type)>,
-    span: Span,
-) -> Vec<ExpressionId> {
-    globals.map(|(global, ty)| function.apply(Operation::GetGlobal(global), [], ty, span)).collect()
+fn get_all(function: &mut Function, globals: &[(Name, Type)], span: Span) -> Vec<ExpressionId> {
+    let get = |&(global, ty)| function.apply(Operation::GetGlobal(global), [], ty, span);
+    globals.iter().map(get).collect()
 }
 
 fn set_all(
     function: &mut Function,
-    globals: impl Iterator<Item = (Name, Type)>,
+    globals: &[(Name, Type)],
     values: Vec<ExpressionId>,
     block: &mut Block,
 ) {
-    for ((global, _), value) in globals.zip(values) {
+    for (&(global, _), value) in globals.iter().zip(values) {
         let span = function.span_of(value);
         let set = function.apply(Operation::SetGlobal(global), [value], Type::Void, span);
         block.push(function.add_statement(Statement::Evaluate(set), span));
