@@ -1,8 +1,9 @@
 //! Puts an empty block on each edge from a branch to a block with several predecessors, so that
 //! there is a place for the copies that belong to that edge alone.
 
-use terrace_ir::graph::{Edge, Function, Predecessors, Ssa, Terminator};
+use terrace_ir::graph::{Function, Predecessors, Ssa, Terminator};
 
+use super::editing::split_edge;
 use crate::{
     FunctionContext, FunctionPass, Info, Result, analysis::Analysis, property::NO_CRITICAL_EDGES,
 };
@@ -33,12 +34,9 @@ impl FunctionPass for SplitCriticalEdges {
         for block in function.block_ids() {
             let Terminator::Branch(_, edges) = &function[block].terminator else { continue };
             let is_critical = edges.each_ref().map(|edge| predecessors[edge.target].len() > 1);
+            let span = function[block].span;
             for side in (0..2).filter(|&side| is_critical[side]) {
-                let middle = function.add_block();
-                let edge = &mut function[block].terminator.edges_mut()[side];
-                let onward = std::mem::replace(edge, Edge::to(middle));
-                function[middle].terminator = Terminator::Jump(onward);
-                function[middle].span = function[block].span;
+                split_edge(&mut function, block, side, span);
             }
         }
         Ok(function)

@@ -3,12 +3,12 @@
 
 use terrace_ir::{
     Constant, Table,
-    graph::{Block, BlockId, Edge, Function, Operand, Ssa, Substitution, Terminator},
+    graph::{Block, BlockId, Edge, Function, Operand, Predecessors, Ssa, Substitution, Terminator},
 };
 
 use crate::{
     FunctionContext, FunctionPass, Info, Result,
-    optimise::editing::{count_uses, cycle_heads, retain_parameters},
+    optimise::editing::{arguments_for, count_uses, cycle_heads, retain_parameters},
     property::NO_CRITICAL_EDGES,
 };
 
@@ -60,7 +60,7 @@ pub fn fold_branch(terminator: &mut Terminator) {
 
 /// Replaces each parameter that only ever receives itself and one other operand.
 fn remove_needless_parameters(function: &mut Function) {
-    let predecessors = terrace_ir::graph::Predecessors::new(function);
+    let predecessors = Predecessors::new(function);
     let mut substitution = Substitution::new(function);
     let mut kept = Table::filled(&function.values, true);
     for _ in 0..MOST_ROUNDS {
@@ -70,11 +70,8 @@ fn remove_needless_parameters(function: &mut Function) {
                 if !kept[parameter] {
                     continue;
                 }
-                let sources = predecessors[id].iter();
-                let edges = sources.flat_map(|&source| function[source].terminator.edges());
-                let mut others = edges
-                    .filter(|edge| edge.target == id)
-                    .map(|edge| substitution.resolve(edge.arguments[position]))
+                let mut others = arguments_for(function, &predecessors, id, position)
+                    .map(|argument| substitution.resolve(argument))
                     .filter(|&argument| argument != parameter.into());
                 if let Some(first) = others.next()
                     && others.all(|other| other == first)

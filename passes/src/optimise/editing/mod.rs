@@ -1,11 +1,14 @@
-//! Changes to a function that several passes make.
+//! What several passes ask of a function, and the changes that several make to one.
 
 mod preheaders;
 mod repair;
 
 use terrace_ir::{
-    Effect, Table,
-    graph::{Block, BlockId, Function, Instruction, Loop, Operand, Value},
+    Effect, Operation, Span, Table,
+    graph::{
+        Block, BlockId, Edge, Function, Instruction, Loop, Operand, Predecessors, Terminator,
+        Value, ValueId,
+    },
     id_at, index_of,
 };
 
@@ -44,6 +47,31 @@ pub fn is_total(function: &Function, instruction: &Instruction) -> bool {
         Effect::Guarded => divisor.is_some_and(|divisor| divisor != 0),
         effect => effect == Effect::Pure,
     }
+}
+
+/// What each edge into `block` passes to its parameter at `position`.
+pub fn arguments_for(
+    function: &Function,
+    predecessors: &Predecessors,
+    block: BlockId,
+    position: usize,
+) -> impl Iterator<Item = Operand> {
+    let edges = predecessors[block].iter().flat_map(|&source| function[source].terminator.edges());
+    edges.filter(move |edge| edge.target == block).map(move |edge| edge.arguments[position])
+}
+
+/// `to = from`, which [`restore_single_assignment`] will remove.
+pub fn copy(to: ValueId, from: Operand, span: Span) -> Instruction {
+    Instruction::new(Some(to), Operation::Copy, [from], span)
+}
+
+/// Puts an empty block on one edge out of `source`, and gives it.
+pub fn split_edge(function: &mut Function, source: BlockId, side: usize, span: Span) -> BlockId {
+    let middle = function.add_block();
+    let edge = &mut function[source].terminator.edges_mut()[side];
+    let onward = std::mem::replace(edge, Edge::to(middle));
+    (function[middle].terminator, function[middle].span) = (Terminator::Jump(onward), span);
+    middle
 }
 
 /// Makes the edges from `source` to `old` lead to `new`.

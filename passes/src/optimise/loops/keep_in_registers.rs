@@ -8,14 +8,14 @@ use std::any::Any;
 use indexmap::IndexMap;
 use terrace_ir::{
     Operation, Span, Table, Type, Typing,
-    graph::{BlockId, Edge, Function, Instruction, Loop, Ssa, Terminator, Value},
+    graph::{BlockId, Function, Instruction, Loop, Operand, Ssa, Value},
 };
 
 use super::proofs::Proofs;
 use crate::{
     FunctionContext, FunctionPass, Info, Result,
     optimise::{
-        editing::{LoopNest, homes, restore_single_assignment},
+        editing::{LoopNest, copy, homes, restore_single_assignment, split_edge},
         heap::{Location, PlaceSet, Places},
     },
     property::NO_CRITICAL_EDGES,
@@ -69,14 +69,9 @@ impl FunctionPass for KeepInRegisters {
             if let Some(around) = around.filter(|it| it.header == block && it.depth <= MOST_DEPTH) {
                 let mut found = candidates(&function, around, places, &homes);
                 found.retain(|it| proofs.exists_before(&it.location, around));
+                let preheader = nest.preheader(around);
                 for candidate in found.iter().take(MOST_KEPT) {
-                    keep(
-                        &mut function,
-                        candidate,
-                        around,
-                        nest.preheader(around),
-                        context.typing(),
-                    );
+                    keep(&mut function, candidate, around, preheader, context.typing());
                     has_changed = true;
                 }
             }
@@ -106,13 +101,11 @@ fn candidates(
     homes: &Table<Value, BlockId>,
 ) -> Vec<Candidate> {
     let instructions = || around.blocks().flat_map(|block| &function[block].instructions);
+    let is_invariant = |it: &Operand| it.as_value().is_none_or(|it| !around.contains(homes[it]));
     let mut found = IndexMap::new();
     for write in instructions().filter(|it| it.result.is_none()) {
         if let Some(location) = Location::of(function, write)
-            && location
-                .operands
-                .iter()
-                .all(|it| it.as_value().is_none_or(|it| !around.contains(homes[it])))
+            && location.operands.iter().all(is_invariant)
             && let Some(number) = places.number(function, write)
         {
             found.entry(number).or_insert((location, write));
@@ -148,7 +141,7 @@ fn keep(
     preheader: BlockId,
     typing: &Typing,
 ) {
-    let &Candidate { ref location, write, span, can_wait } = candidate;
+    let &Candidate { ref location, span, can_wait, .. } = candidate;
     let name = match location.read {
         Operation::GetGlobal(global) => Some(global),
         Operation::GetField(field) => Some(field.name),
@@ -162,37 +155,36 @@ fn keep(
     for block in around.blocks() {
         for it in std::mem::take(&mut function[block].instructions) {
             let is_access = Location::of(function, &it).as_ref() == Some(location);
-            if is_access {
-                let (to, from) = match it.result {
-                    Some(result) => (result, variable.into()),
-                    None => (variable, it.operands[location.operands.len()]),
-                };
-                function[block].instructions.push(Instruction::new(
-                    Some(to),
-                    Operation::Copy,
-                    [from],
-                    it.span,
-                ));
-            }
-            if !is_access || it.result.is_none() && !can_wait {
-                function[block].instructions.push(it);
+            let instructions = &mut function[block].instructions;
+            if !is_access {
+                instructions.push(it);
+            } else if let Some(result) = it.result {
+                instructions.push(copy(result, variable.into(), it.span));
+            } else {
+                instructions.push(copy(variable, it.operands[location.operands.len()], it.span));
+                if !can_wait {
+                    instructions.push(it);
+                }
             }
         }
-        for side in (0..function[block].terminator.edges().len()).filter(|_| can_wait) {
-            if !around.contains(function[block].terminator.edges()[side].target) {
-                let exit = function.add_block();
-                let onward = std::mem::replace(
-                    &mut function[block].terminator.edges_mut()[side],
-                    Edge::to(exit),
-                );
-                function.perform(
-                    exit,
-                    write,
-                    location.operands.iter().copied().chain([variable.into()]),
-                    span,
-                );
-                (function[exit].terminator, function[exit].span) = (Terminator::Jump(onward), span);
-            }
+        if can_wait {
+            write_on_leaving(function, candidate, variable.into(), around, block);
+        }
+    }
+}
+
+/// Writes `value` to the candidate's location on each edge from `block` that leaves the loop.
+fn write_on_leaving(
+    function: &mut Function,
+    &Candidate { ref location, write, span, .. }: &Candidate,
+    value: Operand,
+    around: &Loop,
+    block: BlockId,
+) {
+    for side in 0..function[block].terminator.edges().len() {
+        if !around.contains(function[block].terminator.edges()[side].target) {
+            let exit = split_edge(function, block, side, span);
+            function.perform(exit, write, location.operands.iter().copied().chain([value]), span);
         }
     }
 }

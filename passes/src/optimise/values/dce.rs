@@ -8,8 +8,9 @@ use terrace_ir::{
 };
 
 use crate::{
-    FunctionContext, FunctionPass, Info, Result, analysis::Analysis,
-    optimise::editing::retain_parameters,
+    FunctionContext, FunctionPass, Info, Result,
+    analysis::Analysis,
+    optimise::editing::{arguments_for, retain_parameters},
 };
 
 pub struct Dce;
@@ -87,10 +88,7 @@ fn live_values(function: &Function) -> Table<Value, bool> {
         match origins[value] {
             Origin::Operands(operands) => needed.extend(operands),
             Origin::Parameter(block, position) => {
-                let sources = predecessors[block].iter();
-                let edges = sources.flat_map(|&source| function[source].terminator.edges());
-                let edges = edges.filter(|edge| edge.target == block);
-                needed.extend(edges.map(|edge| edge.arguments[position]));
+                needed.extend(arguments_for(function, &predecessors, block, position));
             }
         }
     }

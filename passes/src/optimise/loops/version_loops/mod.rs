@@ -10,8 +10,8 @@ mod plan;
 use std::any::Any;
 
 use terrace_ir::{
-    Operation, Primitive, Type,
-    graph::{Block, Function, Instruction, Loop, Ssa},
+    Primitive, Type,
+    graph::{Block, Function, Loop, Ssa},
     id_at, index_of,
 };
 
@@ -19,7 +19,7 @@ use self::{guards::Guards, plan::Plan};
 use crate::{
     FunctionContext, FunctionPass, Info, Parameter, Result,
     optimise::{
-        editing::{LoopNest, copy_loop, homes, loop_size, restore_single_assignment},
+        editing::{LoopNest, copy, copy_loop, homes, loop_size, restore_single_assignment},
         heap::Places,
     },
     property::NO_CRITICAL_EDGES,
@@ -90,16 +90,13 @@ fn add_version(function: &mut Function, nest: &LoopNest, original: &Loop, plan: 
     let header = copy_loop(function, original);
     let copies = (index_of(header)..function.blocks.len()).map(id_at::<Block>);
     let hoisted = Guards::new(function, nest.preheader(original), plan).write(header);
-    for (old, copy) in original.blocks().zip(copies) {
+    for (old, new) in original.blocks().zip(copies) {
         let mut positions = 0..;
-        function[copy].instructions.retain_mut(|instruction| {
-            if let Some(&early) = instruction.result.and_then(|result| hoisted.get(&result)) {
-                *instruction = Instruction::new(
-                    instruction.result,
-                    Operation::Copy,
-                    [early],
-                    instruction.span,
-                );
+        function[new].instructions.retain_mut(|instruction| {
+            if let Some(result) = instruction.result
+                && let Some(&early) = hoisted.get(&result)
+            {
+                *instruction = copy(result, early, instruction.span);
             }
             !positions.next().is_some_and(|position| plan.checks.contains_key(&(old, position)))
         });
