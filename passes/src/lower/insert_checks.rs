@@ -40,8 +40,8 @@ impl FunctionPass for InsertChecks {
             }
             for instruction in std::mem::take(&mut function[block].instructions) {
                 if is_at_risk(&function, &instruction) {
-                    Guard { function: &mut function, block, span: instruction.span }
-                        .of(&instruction);
+                    let span = instruction.span;
+                    Guard { function: &mut function, block, span }.protect(&instruction);
                 }
                 function[block].instructions.push(instruction);
             }
@@ -67,7 +67,7 @@ struct Guard<'a> {
 }
 
 impl Guard<'_> {
-    fn of(&mut self, instruction: &Instruction) {
+    fn protect(&mut self, instruction: &Instruction) {
         let null = Constant::Null.into();
         match (instruction.operation, &instruction.operands[..]) {
             (Operation::Primitive(_), &[_, divisor]) => {

@@ -72,6 +72,7 @@ impl Analysis for Ranges {
 
     /// The values that the block sets and of which something is known.
     fn describe(&self, block: BlockId, printer: &Printer) -> Vec<String> {
+        // Results are in the order of the walk, in which blocks without operands share a start.
         let from = self.results.partition_point(|entry| self.starts[entry.0] < self.starts[block]);
         let near =
             self.results[from..].iter().take_while(|it| self.starts[it.0] == self.starts[block]);
@@ -190,6 +191,7 @@ impl<'a> Walk<'a> {
         }
     }
 
+    /// Carries arguments to a block that is still to come, or tests them against what was supposed.
     fn follow(&mut self, edge: &Edge) {
         let parameters = &self.function[edge.target].parameters;
         for (position, (&parameter, &argument)) in
@@ -199,12 +201,14 @@ impl<'a> Walk<'a> {
             let (before, range) = (self.arrivals[parameter], known.range(argument));
             if !self.is_entered[edge.target] {
                 self.arrivals[parameter] = Some(before.map_or(range, |before| before.join(range)));
-            } else if self.trends[parameter].is_some()
-                && !(before.is_some_and(|supposed| supposed.contains(range))
-                    && self
-                        .ceiling(edge.target, position)
-                        .is_none_or(|it| known.is_at_most(argument, it, 0)))
-            {
+                continue;
+            }
+            let keeps_trend = || {
+                let is_below = |ceiling| known.is_at_most(argument, ceiling, 0);
+                before.is_some_and(|supposed| supposed.contains(range))
+                    && self.ceiling(edge.target, position).is_none_or(is_below)
+            };
+            if self.trends[parameter].is_some() && !keeps_trend() {
                 (self.trends[parameter], self.has_failed) = (None, true);
             }
         }

@@ -18,7 +18,7 @@ const TINY: usize = 12;
 /// How many times `limit` a function may be if its only call is replaced, as nothing then grows.
 const ONLY_CALL_FACTOR: usize = 3;
 /// The same, if the call is also given a new record, such as a closure, which may then go too.
-const LAST_CALL_FACTOR: usize = 6;
+const NEW_RECORD_FACTOR: usize = 6;
 /// How many times `limit` any function may grow by, beyond doubling.
 const GROWTH_FACTOR: usize = 12;
 
@@ -99,7 +99,7 @@ impl Inliner<'_> {
             let position = self.graph.callee(call.operation)?;
             let size = self.sizes[position]?;
             let factor = match (self.direct_calls[position], self.calls[position]) {
-                (1, _) if frees_record(call) => LAST_CALL_FACTOR,
+                (1, _) if frees_record(call) => NEW_RECORD_FACTOR,
                 _ if self.has_nest[position] && !frees_record(call) => return None,
                 (_, 1) => ONLY_CALL_FACTOR,
                 _ => 1,

@@ -17,6 +17,7 @@ use crate::{Remark, rules::Term};
 
 /// Writes remarks about one function, in the names that its values had before the pass.
 pub struct Explainer {
+    function: Name,
     names: FxHashMap<ValueId, String>,
     pub remarks: Vec<Remark>,
 }
@@ -25,17 +26,18 @@ impl Explainer {
     pub fn new(function: &Function) -> Self {
         let printer = Printer::new(function);
         let names = function.values.iter().map(|(value, _)| (value, printer.operand(value)));
-        Self { names: names.collect(), remarks: Vec::new() }
+        Self { function: function.name, names: names.collect(), remarks: Vec::new() }
     }
 
-    /// Explains an instruction of `function` that was replaced, or for which any rule fired.
+    /// Explains an instruction that was replaced, or for which any rule fired.
     /// `emitted` holds the instructions that compute its replacement, if that is new.
     pub fn explain(
         &mut self,
-        function: Name,
         instruction: &Instruction,
-        (replacement, emitted): (Option<Operand>, &[Instruction]),
-        (graph, firings): (&Graph, &[Firing]),
+        replacement: Option<Operand>,
+        emitted: &[Instruction],
+        graph: &Graph,
+        firings: &[Firing],
     ) {
         let is_dull = replacement.is_none() && firings.is_empty();
         let Some(result) = instruction.result else { return };
@@ -50,7 +52,7 @@ impl Explainer {
             Some(new) => format!("{name} = {old} becomes {}", self.operand(new)),
             None => format!("{name} = {old} stays, since no equal form is cheaper"),
         };
-        let mut remark = Remark::new(function, instruction.span, decision);
+        let mut remark = Remark::new(self.function, instruction.span, decision);
         remark.reasons.extend(firings.iter().map(|Firing { rule, bindings }| {
             let [left, right] = [&rule.left, &rule.right].map(|it| self.term(it, bindings, graph));
             (rule.name, format!("{left} = {right}"))

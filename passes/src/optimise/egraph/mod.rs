@@ -107,9 +107,10 @@ impl Simplifier<'_> {
                 let start = function[block].instructions.len();
                 self.replacements[result] = self.simplify(function, block, &instruction, result);
                 if let Some(explainer) = &mut self.explainer {
-                    let new = (self.replacements[result], &function[block].instructions[start..]);
+                    let (new, emitted) =
+                        (self.replacements[result], &function[block].instructions[start..]);
                     let firings = std::mem::take(&mut self.firings);
-                    explainer.explain(function.name, &instruction, new, (&self.graph, &firings));
+                    explainer.explain(&instruction, new, emitted, &self.graph, &firings);
                 }
                 if self.replacements[result].is_some() {
                     self.has_changed = true;

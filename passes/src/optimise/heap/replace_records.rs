@@ -11,6 +11,9 @@ use crate::{
     FunctionContext, FunctionPass, Info, Result, optimise::editing::restore_single_assignment,
 };
 
+/// A record that was stored only in a replaced one may be free to go in the next round.
+const MOST_ROUNDS: usize = 3;
+
 pub struct ReplaceRecords;
 
 impl FunctionPass for ReplaceRecords {
@@ -33,7 +36,6 @@ impl FunctionPass for ReplaceRecords {
             );
 
     fn run(&self, mut function: Function, context: &FunctionContext) -> Result<Function> {
-        // A record that was stored only in a replaced one may be free to go in the next round.
         for _ in 0..MOST_ROUNDS {
             let Some(local) = local_records(&function) else { break };
             replace(&mut function, &local, context);
@@ -42,8 +44,6 @@ impl FunctionPass for ReplaceRecords {
         Ok(function)
     }
 }
-
-const MOST_ROUNDS: usize = 3;
 
 /// The record of each `new` whose result does not escape, unless there is none such.
 fn local_records(function: &Function) -> Option<Table<Value, Option<Name>>> {

@@ -146,6 +146,7 @@ impl Reuser<'_> {
         }
     }
 
+    /// Takes in an instruction, and tells whether it can go.
     fn repeats(&mut self, function: &Function, block: BlockId, it: &mut Instruction) -> bool {
         it.operands.iter_mut().for_each(|operand| self.update(operand, block));
         if let Operation::Check(_) = it.operation {
@@ -196,10 +197,12 @@ impl Reuser<'_> {
     fn learn(&mut self, function: &Function, block: BlockId, instruction: &Instruction) {
         let written = self.places.access(function, instruction).writes;
         self.last_version += 1;
-        for (_, version) in self.versions.iter_mut().enumerate().filter(|it| written.contains(it.0))
-        {
-            *version = self.last_version;
+        for (place, version) in self.versions.iter_mut().enumerate() {
+            if written.contains(place) {
+                *version = self.last_version;
+            }
         }
+        // What is known is the last operand: the length of a new array, or the value written.
         let key = match (instruction.operation, instruction.result) {
             (Operation::NewArray(_), Some(array)) => {
                 Some((Operation::Length, [array.into()].into_iter().collect(), 0))

@@ -75,21 +75,23 @@ pub fn counters(
             && nest.predecessors[body].len() == 1
             && nest.latches(around).iter().all(|&latch| nest.dominators.dominates(body, latch))
             && let Some((test, a, b)) = definitions.binary(*condition)
-            && let Some(row) = TESTS.iter().find(|row| row[usize::from(!stays_if_true)] == test)
+            && let Some(&(goes_on, _, mirrored)) = TESTS
+                .iter()
+                .find(|&&(holds, fails, _)| test == if stays_if_true { holds } else { fails })
         {
-            found.extend(counter(a, row[0], b, body).or_else(|| counter(b, row[2], a, body)));
+            found.extend(counter(a, goes_on, b, body).or_else(|| counter(b, mirrored, a, body)));
         }
     }
     found
 }
 
 /// A comparison, its opposite, and the one that says the same with the operands the other way round.
-const TESTS: [[Primitive; 3]; 5] = [
-    [Less, GreaterOrEqual, Greater],
-    [LessOrEqual, Greater, GreaterOrEqual],
-    [Greater, LessOrEqual, Less],
-    [GreaterOrEqual, Less, LessOrEqual],
-    [NotEqual, Equal, NotEqual],
+const TESTS: [(Primitive, Primitive, Primitive); 5] = [
+    (Less, GreaterOrEqual, Greater),
+    (LessOrEqual, Greater, GreaterOrEqual),
+    (Greater, LessOrEqual, Less),
+    (GreaterOrEqual, Less, LessOrEqual),
+    (NotEqual, Equal, NotEqual),
 ];
 
 fn step(next: (Primitive, Operand, Operand), variable: Operand) -> Option<Operand> {

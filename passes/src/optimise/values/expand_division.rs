@@ -41,11 +41,11 @@ impl FunctionPass for ExpandDivision {
             for instruction in std::mem::replace(&mut function[block].instructions, room) {
                 let ty = function.result_type(&instruction);
                 let has = |needed: &Primitive| context.target().welcomes((*needed).into(), ty);
-                let division = Division::of(&instruction);
-                let (Some(result), Some((division, wants_remainder))) = (
-                    instruction.result,
-                    division.filter(|it| it.0.needs().iter().chain(&[Add, Subtract]).all(has)),
-                ) else {
+                let division = Division::of(&instruction).filter(|(division, _)| {
+                    division.needs().iter().chain(&[Add, Subtract]).all(has)
+                });
+                let Some((result, (division, wants_remainder))) = instruction.result.zip(division)
+                else {
                     function[block].instructions.push(instruction);
                     continue;
                 };

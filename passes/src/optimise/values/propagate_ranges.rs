@@ -75,10 +75,13 @@ struct Arguments<'a> {
 }
 
 impl Arguments<'_> {
+    /// Lets the parameters of a function be anything.
     fn give_up(&mut self, node: usize, program: &Ssa) {
         self.ranges[node] = program.functions.get(node).map(anything);
     }
 
+    /// The ranges in a function, for arguments that take in those of its own calls to itself. A
+    /// range that those break is first widened, then given up, and in the third round all are.
     fn analyse(&mut self, node: usize, function: &Function) -> Ranges {
         let facts = Facts::about(function);
         for round in 0.. {

@@ -6,7 +6,7 @@ use terrace_ir::{
     Operation,
     Primitive::*,
     Table,
-    graph::{BlockId, Function, Instruction, Loop, Operand, Terminator, Value, ValueId},
+    graph::{BlockId, Function, Loop, Operand, Terminator, Value, ValueId},
 };
 
 use crate::optimise::{
@@ -115,45 +115,46 @@ impl<'a> Plan<'a> {
         let around = self.around;
         // A loop that compares its counter, as in `if (i > 0) a[i - 1]`, means some indices never
         // to be used. To test those would rule out the quick version every time.
-        let tests_counter = around.blocks().any(|block| match &function[block].terminator {
-            Terminator::Branch(condition, edges)
-                if edges.iter().all(|it| around.contains(it.target)) =>
-            {
-                let operands =
-                    self.definitions.get(*condition).into_iter().flat_map(|it| &it.operands);
-                operands
-                    .flat_map(|&it| self.counters.iter().map(move |counter| (it, counter)))
-                    .any(|(operand, counter)| self.follows(operand, counter, MOST_TERMS).is_some())
-            }
-            _ => false,
-        });
+        let tests_counter = around.blocks().any(|it| self.tests_counter(&function[it].terminator));
         for block in around.blocks() {
             let always_runs =
                 nest.latches(around).iter().all(|&it| nest.dominators.dominates(block, it));
-            let index_check = |condition: Operand| {
-                let (LessUnsigned, index, length) = self.definitions.binary(condition)? else {
-                    return None;
-                };
-                self.counters.iter().enumerate().find_map(|(counter, it)| {
-                    let is_with_counter = self.follows(index, it, MOST_TERMS)?;
-                    (self.is_invariant(length) && nest.dominators.dominates(it.body, block))
-                        .then_some(Check::Index { index, length, counter, is_with_counter })
-                })
-            };
-            let check = |(position, it): (usize, &Instruction)| {
+            for (position, it) in function[block].instructions.iter().enumerate() {
                 let (Operation::Check(_), &[condition]) = (it.operation, &it.operands[..]) else {
-                    return None;
+                    continue;
                 };
-                let check = match self.is_invariant(condition) {
-                    true => Check::Invariant(condition),
-                    false => index_check(condition).filter(|_| always_runs || !tests_counter)?,
-                };
-                Some(((block, position), check))
-            };
-            let found: Vec<_> =
-                function[block].instructions.iter().enumerate().filter_map(check).collect();
-            self.checks.extend(found);
+                if self.is_invariant(condition) {
+                    self.checks.insert((block, position), Check::Invariant(condition));
+                } else if (always_runs || !tests_counter)
+                    && let Some(check) = self.index_check(condition, block, nest)
+                {
+                    self.checks.insert((block, position), check);
+                }
+            }
         }
+    }
+
+    /// Whether this is a branch within the loop, on a value that follows a counter.
+    fn tests_counter(&self, terminator: &Terminator) -> bool {
+        let Terminator::Branch(condition, edges) = terminator else { return false };
+        let Some(test) = self.definitions.get(*condition) else { return false };
+        let follows_one = |&operand: &Operand| {
+            self.counters.iter().any(|counter| self.follows(operand, counter, MOST_TERMS).is_some())
+        };
+        edges.iter().all(|edge| self.around.contains(edge.target))
+            && test.operands.iter().any(follows_one)
+    }
+
+    /// A check in `block` as one of an index, if that follows a counter which has passed its test.
+    fn index_check(&self, condition: Operand, block: BlockId, nest: &LoopNest) -> Option<Check> {
+        let (LessUnsigned, index, length) = self.definitions.binary(condition)? else {
+            return None;
+        };
+        self.counters.iter().enumerate().find_map(|(counter, it)| {
+            let is_with_counter = self.follows(index, it, MOST_TERMS)?;
+            (self.is_invariant(length) && nest.dominators.dominates(it.body, block))
+                .then_some(Check::Index { index, length, counter, is_with_counter })
+        })
     }
 
     /// Whether a value is something invariant plus the counter (`true`), or minus it (`false`).
