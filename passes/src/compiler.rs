@@ -146,23 +146,24 @@ impl<'a> Compiler<'a> {
     ///
     /// The source language is `dialect` if that is given, or else is guessed from name and text.
     pub fn read(&self, source: &Source, dialect: Option<&str>) -> Result<Stage> {
-        let target = Name::new(self.target.name());
-        let Some(header) = Header::read(source)? else {
-            let language = match dialect {
-                Some(name) => self.registry.source_language(name)?,
-                None => crate::front::guess_language(self, source)?,
-            };
-            let (program, dialect) =
-                (AnyProgram::new(SourceText::new(source)), Some(language.name().into()));
-            return Ok(Stage {
-                program,
-                properties: Vec::new(),
-                source: source.name().into(),
-                dialect,
-                target,
-            });
+        if let Some(header) = Header::read(source)? {
+            return self.read_dump(source, &header, dialect);
+        }
+        let language = match dialect {
+            Some(name) => self.registry.source_language(name)?,
+            None => crate::front::guess_language(self, source)?,
         };
+        Ok(Stage {
+            program: AnyProgram::new(SourceText::new(source)),
+            properties: Vec::new(),
+            source: source.name().into(),
+            dialect: Some(language.name().into()),
+            target: self.target.name().into(),
+        })
+    }
 
+    fn read_dump(&self, source: &Source, header: &Header, dialect: Option<&str>) -> Result<Stage> {
+        let target = Name::new(self.target.name());
         let first_line = Span::new(0..source.text().find('\n').unwrap_or(source.text().len()), 1);
         let in_header = |error| match error {
             Error::Usage(message) => Diagnostic::new(first_line, message).into(),
@@ -178,7 +179,7 @@ impl<'a> Compiler<'a> {
             self.registry.source_language(&dialect).map_err(in_header)?;
         }
         let parse = self.registry.parser(&header.language).map_err(in_header)?;
-        let mut dump = Dump::new(source, &header);
+        let mut dump = Dump::new(source, header);
         dump.instruction_set = self.target.instruction_set().filter(|_| is_own_target);
         let program = parse(&dump)?;
         let dialect = header.dialect.or(dialect.map(Name::new));

@@ -1,4 +1,4 @@
-//! Changes to a pipeline that has been read: passes after a step, or in its place.
+//! Changes to a pipeline that has been read: passes after a step, in its place, or left out.
 //!
 //! What is put in joins a group that has the step's name, so that the name still means that point.
 
@@ -38,6 +38,18 @@ impl Pipeline {
             _ => self.only(&[new], compiler)?.nodes,
         };
         self.replace_by(step, &nodes)
+    }
+
+    /// The pipeline without any mention of these passes and groups.
+    pub fn without(mut self, skip: &[String]) -> Result<Self> {
+        fn prune(nodes: &mut Vec<Node>, skip: &[String]) {
+            nodes.retain(|node| !skip.iter().any(|name| node.name() == Some(name)));
+            nodes.iter_mut().filter_map(Node::children_mut).for_each(|inner| prune(inner, skip));
+        }
+        // This refuses a name that is not there, or that cannot be skipped.
+        Plan::flatten(&self, skip)?;
+        prune(&mut self.nodes, skip);
+        Ok(self)
     }
 
     pub(super) fn replace_by(&mut self, step: &str, nodes: &[Node]) -> Result<()> {
@@ -82,12 +94,9 @@ fn each_mention(
     name: &str,
     visit: &mut dyn FnMut(&mut Node) -> Result<()>,
 ) -> Result<()> {
-    nodes.iter_mut().try_for_each(|node| match node {
-        _ if node.name() == Some(name) => visit(node),
-        Node::Pass(_) => Ok(()),
-        Node::Group(_, inner) | Node::Choice(_, inner) | Node::Repeat(_, inner) => {
-            each_mention(inner, name, visit)
-        }
+    nodes.iter_mut().try_for_each(|node| match node.name() == Some(name) {
+        true => visit(node),
+        false => node.children_mut().map_or(Ok(()), |inner| each_mention(inner, name, visit)),
     })
 }
 

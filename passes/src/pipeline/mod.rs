@@ -1,5 +1,6 @@
 //! Pipelines: the files that put passes in order. `docs/pipelines.md` has the format.
 
+mod check;
 mod edit;
 mod fit;
 mod plan;
@@ -115,6 +116,13 @@ impl Node {
         match self {
             Self::Pass(_) => &[],
             Self::Group(_, inner) | Self::Choice(_, inner) | Self::Repeat(_, inner) => inner,
+        }
+    }
+
+    fn children_mut(&mut self) -> Option<&mut Vec<Node>> {
+        match self {
+            Self::Pass(_) => None,
+            Self::Group(_, inner) | Self::Choice(_, inner) | Self::Repeat(_, inner) => Some(inner),
         }
     }
 }

@@ -1,8 +1,8 @@
-//! Checks a pipeline against an input, and decides which of its steps run.
+//! Decides which steps of a pipeline run for an input, and finds a step by its name.
 
 use std::ops::Range;
 
-use super::{Node, Pipeline, Step};
+use super::{Node, Pipeline, Step, check::State};
 use crate::{Error, Property, RegisteredPass, Registry, Result, Stage};
 
 /// The steps of a pipeline in a row, known to fit each other and the input.
@@ -194,125 +194,10 @@ impl Plan {
         }
         self
     }
-
-    fn checked(self, mut state: State, skip: &[String], registry: &Registry) -> Result<Self> {
-        let verdict = self.steps.iter().enumerate().try_for_each(|(index, step)| {
-            state.pass_through(step, registry)?;
-            // What ends a repeat must also suit its next round.
-            for repeat in self.repeats.iter().filter(|repeat| repeat.steps.end == index + 1) {
-                self.steps[repeat.steps.clone()]
-                    .iter()
-                    .try_for_each(|step| state.pass_through(step, registry))?;
-            }
-            Ok(())
-        });
-        match verdict {
-            Ok(()) => Ok(self),
-            Err((step, message, help)) if skip.is_empty() => Err(Step::error(step, message, help)),
-            Err((_, message, help)) => {
-                Err(Error::Usage(format!("cannot skip `{}`: {message}; {help}", skip.join("`, `"))))
-            }
-        }
-    }
-}
-
-impl Pipeline {
-    /// Checks that each pass gets what it needs, given that the first one does.
-    pub fn check(&self, registry: &Registry) -> Result<()> {
-        let plan = Plan::flatten(self, &[])?;
-        let Some(first) = plan.steps.first() else { return Ok(()) };
-        let state =
-            State { language: first.pass.input, properties: first.pass.info.needs.to_vec() };
-        plan.checked(state, &[], registry).map(drop)
-    }
-
-    /// The pipeline without any mention of these passes and groups.
-    pub fn without(mut self, skip: &[String]) -> Result<Self> {
-        fn prune(nodes: &mut Vec<Node>, skip: &[String]) {
-            nodes.retain(|node| !skip.iter().any(|name| node.name() == Some(name)));
-            for node in nodes {
-                if let Node::Group(_, inner) | Node::Choice(_, inner) | Node::Repeat(_, inner) =
-                    node
-                {
-                    prune(inner, skip);
-                }
-            }
-        }
-        Plan::flatten(&self, skip)?;
-        prune(&mut self.nodes, skip);
-        Ok(self)
-    }
 }
 
 /// Whether the pass is there to establish properties, and all of them hold.
 fn adds_nothing(pass: &RegisteredPass, properties: &[Property]) -> bool {
     let establishes = pass.info.establishes;
     !establishes.is_empty() && establishes.iter().all(|property| properties.contains(property))
-}
-
-/// Whether some passes in a row take a program from one language to another.
-fn leads_to(from: &str, to: &str, registry: &Registry) -> bool {
-    let mut reached = vec![from];
-    let is_next = |pass: &RegisteredPass, reached: &[&str]| {
-        reached.contains(&pass.input) && !reached.contains(&pass.output)
-    };
-    while let Some(pass) = registry.passes().find(|pass| is_next(pass, &reached)) {
-        reached.push(pass.output);
-    }
-    reached.contains(&to)
-}
-
-/// What is known of the program between two steps.
-struct State {
-    language: &'static str,
-    properties: Vec<Property>,
-}
-
-impl State {
-    fn of(stage: &Stage) -> Self {
-        Self { language: stage.program.language(), properties: stage.properties.clone() }
-    }
-
-    /// Moves past a step, or gives it back with what it lacks and how to mend that.
-    fn pass_through<'a>(
-        &mut self,
-        step: &'a Step,
-        registry: &Registry,
-    ) -> Result<(), (&'a Step, String, String)> {
-        let RegisteredPass { info, input, output, .. } = *step.pass;
-        if !step.runs {
-            return Ok(());
-        }
-        let advice = |is_cure: &dyn Fn(&RegisteredPass) -> bool| match registry
-            .passes()
-            .find(|&pass| is_cure(pass))
-        {
-            Some(cure) => format!("`{}` must run before it", cure.info.name),
-            None => "no pass provides that".into(),
-        };
-        if input != self.language {
-            let message = format!(
-                "`{}` takes `{input}`, but here the program is `{}`",
-                info.name, self.language
-            );
-            // `cfg` and `ssa` lead to each other, and there the one that is made first is earlier.
-            let rung = |language| registry.passes().position(|pass| pass.output == language);
-            let is_past = leads_to(input, self.language, registry)
-                && (!leads_to(self.language, input, registry) || rung(input) < rung(self.language));
-            let makes_input = |pass: &RegisteredPass| pass.output == input && pass.input != input;
-            return Err((
-                step,
-                message,
-                if is_past { "it must run earlier".into() } else { advice(&makes_input) },
-            ));
-        }
-        if let Some(need) = info.needs.iter().find(|need| !self.properties.contains(need)) {
-            let message =
-                format!("`{}` needs `{}`, which does not hold here", info.name, need.name);
-            return Err((step, message, advice(&|pass| pass.info.establishes.contains(need))));
-        }
-        self.language = output;
-        step.update(&mut self.properties);
-        Ok(())
-    }
 }
