@@ -85,8 +85,9 @@ fn reached_part(
     for definition in std::mem::take(&mut library.definitions) {
         unreached.insert(name_of(&definition, &library), definition);
     }
-    if let Some(unknown) = reached.iter().find(|&root| !unreached.contains_key(root)) {
-        let known = unreached.keys().map(|name| name.as_str());
+    let is_routine = |name: &Name| matches!(unreached.get(name), Some(Definition::Function(_)));
+    if let Some(unknown) = reached.iter().find(|root| !is_routine(root)) {
+        let known = unreached.keys().filter(|name| is_routine(name)).map(|name| name.as_str());
         return Err(Error::unknown("routine in the runtime library named", unknown, known));
     }
     while let Some(name) = reached.get_index(library.definitions.len()) {
