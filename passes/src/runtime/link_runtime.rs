@@ -8,8 +8,8 @@ use std::sync::Arc;
 
 use indexmap::IndexSet;
 use terrace_ir::{
-    Builtin, Constant, Diagnostic, FAILURE_HANDLER, Name, Operation, Program, RUNTIME_PREFIX, Span,
-    Type,
+    Builtin, Callable, Constant, Diagnostic, FAILURE_HANDLER, Name, Operation, Program,
+    RUNTIME_PREFIX, Span, Type,
     graph::{Block, Cfg, Function, Instruction, Ssa},
 };
 
@@ -53,12 +53,12 @@ impl Pass for LinkRuntime {
             )));
         }
         if let Some(library) = refer_to_library(&mut program, context.words("keep"), context)? {
-            merge(&mut program, &library);
+            merge(&mut program, &library)?;
         }
         if context.target().pointer_bytes().is_some() && collector::is_needed(&program) {
             let routines = collector::ROUTINES.map(Name::new);
             let supplied = |builtin| context.target().supplies(builtin);
-            merge(&mut program, &*compile::routines(&routines, &supplied, context)?);
+            merge(&mut program, &*compile::routines(&routines, &supplied, context)?)?;
             let exports = &mut program.declarations.exports;
             exports.retain(|name| !routines.contains(name));
             exports.extend(routines);
@@ -81,7 +81,7 @@ impl Pass for LinkRuntimeCfg {
         if let Some(library) = refer_to_library(&mut program, &[], context)? {
             let library: Cfg =
                 compile::through("runtime-cfg", Ssa::clone(&library), context.source(), context)?;
-            merge(&mut program, &library);
+            merge(&mut program, &library)?;
         }
         Ok(program)
     }
@@ -168,7 +168,8 @@ fn call_routines(function: &mut Function, supplied: &dyn Fn(Builtin) -> bool) {
 }
 
 /// Adds what the program does not have from an earlier linking that could not be undone.
-fn merge(program: &mut Program<Function>, library: &Program<Function>) {
+fn merge(program: &mut Program<Function>, library: &Program<Function>) -> Result<()> {
+    check_agreement(program, library)?;
     let source_file = Name::new(SOURCE_FILE);
     let globals = library.declarations.globals.iter().filter(|(name, _)| **name != source_file);
     program.declarations.globals.extend(globals.map(|(&name, &ty)| (name, ty)));
@@ -189,4 +190,28 @@ fn merge(program: &mut Program<Function>, library: &Program<Function>) {
         }
         program.functions.push(function);
     }
+    Ok(())
+}
+
+/// A dump that was written by hand may use one of the library's names for something else.
+fn check_agreement(program: &Program<Function>, library: &Program<Function>) -> Result<()> {
+    let refusal = |span, name| {
+        let message = format!("the runtime library has a `{name}` of another type");
+        Err(Diagnostic::new(span, message).help("give this one another name").into())
+    };
+    for own in program.functions.iter().filter(|own| own.name.starts_with(RUNTIME_PREFIX)) {
+        if library
+            .functions
+            .iter()
+            .any(|it| it.name == own.name && it.signature() != own.signature())
+        {
+            return refusal(own.span, own.name);
+        }
+    }
+    for (name, ty) in &library.declarations.globals {
+        if program.declarations.globals.get(name).is_some_and(|own| own != ty) {
+            return refusal(Span::NONE, *name);
+        }
+    }
+    Ok(())
 }
