@@ -1,4 +1,4 @@
-//! What every rung of the ladder can do: be printed, parsed, verified and, from `typed` on, run.
+//! What every rung of the ladder can do: be printed, parsed and verified. Most can also be run.
 
 use crate::{
     Callable, Diagnostic, Program, Source,

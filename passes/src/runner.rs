@@ -56,40 +56,34 @@ impl Compiler<'_> {
         observer: &mut dyn Observer,
     ) -> Result<Stage> {
         let stage = crate::runtime::before_linking(stage, plan, self.target())?;
-        let mut runner = Runner {
+        let runner = |limit| Runner {
             compiler: self,
             plan,
             source,
-            makes_stretches: !observer.wants_every_step()
-                && !observer.wants_verifying()
-                && observer.remarks().is_none()
-                && plan.steps().all(|(_, step)| step.pass().is_built_in),
+            makes_stretches: false,
             started: 0,
-            limit: usize::MAX,
+            limit,
             mistakes: Mutex::default(),
         };
-        let mut result = runner.range(0..plan.steps.len(), stage.clone(), observer, 0);
-        if runner.makes_stretches && matches!(result, Err(Error::Fault(_))) {
-            // Only a run of one pass at a time can tell which is at fault.
-            (runner.makes_stretches, runner.started) = (false, 0);
-            runner.mistakes().clear();
-            result = runner.range(0..plan.steps.len(), stage.clone(), observer, 0);
-        }
-        let mut mistakes = std::mem::take(runner.mistakes());
-        if !mistakes.is_empty() {
-            if let Err(Error::Rejected(later)) = result {
-                mistakes.extend(later);
+        let is_watched = observer.wants_every_step()
+            || observer.wants_verifying()
+            || observer.remarks().is_some();
+        if !is_watched && plan.steps().all(|(_, step)| step.pass().is_built_in) {
+            let mut quick = Runner { makes_stretches: true, ..runner(usize::MAX) };
+            match quick.all(stage.clone(), observer) {
+                // Only a run of one pass at a time can tell which is at fault.
+                Err(Error::Fault(_)) => {}
+                result => return result,
             }
-            mistakes.sort_by_key(|mistake| mistake.span.range().start);
-            return Err(Error::Rejected(mistakes));
         }
+        let mut stepwise = runner(usize::MAX);
+        let mut result = stepwise.all(stage.clone(), observer);
         if let Err(Error::Fault(fault)) = &mut result
             && fault.input.is_none()
         {
             // Passes are deterministic, so the input is made again rather than kept all along.
-            (runner.limit, runner.started) = (runner.started - 1, 0);
-            fault.input =
-                runner.range(0..plan.steps.len(), stage, &mut (), 0).ok().map(|s| s.dump());
+            let input = runner(stepwise.started - 1).all(stage, &mut ());
+            fault.input = input.ok().map(|stage| stage.dump());
         }
         result
     }
@@ -122,6 +116,20 @@ struct Runner<'a> {
 impl<'a> Runner<'a> {
     fn mistakes(&mut self) -> &mut Vec<Diagnostic> {
         self.mistakes.get_mut().expect("nothing panics while it holds the lock")
+    }
+
+    /// Runs the whole plan. The mistakes that passes have reported come before any other outcome.
+    fn all(&mut self, stage: Stage, observer: &mut dyn Observer) -> Result<Stage> {
+        let result = self.range(0..self.plan.steps.len(), stage, observer, 0);
+        let mut mistakes = std::mem::take(self.mistakes());
+        if mistakes.is_empty() {
+            return result;
+        }
+        if let Err(Error::Rejected(later)) = result {
+            mistakes.extend(later);
+        }
+        mistakes.sort_by_key(|mistake| mistake.span.range().start);
+        Err(Error::Rejected(mistakes))
     }
 
     /// Runs some steps, with those of the plan's repeats from `first_repeat` on that lie in them.

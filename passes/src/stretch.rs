@@ -63,6 +63,7 @@ impl<P: FunctionPass> AnyFunctionPass for P {
     fn take_apart(&self, input: AnyProgram) -> Parts {
         let program: P::Input = input.into_language().expect("the plan has checked the languages");
         let survey = self.survey(&program);
+        // To count the functions is cheaper than to find the size, and often enough.
         let program: Program<_> = program.into();
         let has_many = program.functions.len() >= MANY_FUNCTIONS;
         let program = P::Input::from(program);
