@@ -13,7 +13,7 @@ mod primitives;
 mod records;
 
 use terrace_ir::{
-    Constant, Diagnostic, Span, Type, index_of,
+    Constant, Diagnostic, Name, Span, Type, index_of,
     stack::{Function, OperandStack, Stack, Terminator},
 };
 use terrace_passes::{Context, Info, Pass, Result};
@@ -64,11 +64,13 @@ struct Writer<'a> {
 
 pub fn emit(program: &Stack, encoding: Encoding) -> Emitted<Module> {
     let typing = program.typing();
+    let entry = typing.signature(program.declarations.entry);
+    let entry = entry.map_err(|why| Diagnostic::new(Span::NONE, why + " to start with"))?;
+    let has_status = entry.result != Type::Void;
     let mut writer = Writer { names: Names::new(&typing), code: Vec::new(), span: Span::NONE };
     let bodies = program.functions.iter().map(|function| writer.function(function));
     let bodies = bodies.collect::<Emitted<Vec<_>>>()?;
     let mut pieces = bodies.iter().flat_map(|(_, pieces)| pieces);
-    let has_status = writer.names.signature(program.declarations.entry).result != Type::Void;
     let suits_original = encoding == Encoding::Vm
         && !has_status
         && !pieces.any(|piece| piece.code.iter().any(|each| Service::of(each).is_some()));
@@ -82,7 +84,7 @@ pub fn emit(program: &Stack, encoding: Encoding) -> Emitted<Module> {
             .map_err(too_far)?;
         assembler.extend(ending.into_iter().chain([Opcode::Return.into()]));
     }
-    assembler.extend(writer.top_level()?);
+    assembler.extend(writer.top_level(program.declarations.entry, has_status)?);
     let source = Some(program.declarations.source.to_string());
     Ok(Module { code: assembler.finish(), source, encoding })
 }
@@ -126,12 +128,10 @@ impl Writer<'_> {
         Ok((head, pieces))
     }
 
-    /// Declares what the functions have named, and runs the program.
-    fn top_level(&mut self) -> Emitted<Vec<Instruction>> {
+    /// Declares what the functions have named, calls `entry`, and exits with its status if it
+    /// gives one.
+    fn top_level(&mut self, entry: Name, has_status: bool) -> Emitted<Vec<Instruction>> {
         self.span = Span::NONE;
-        let declarations = self.names.typing.declarations();
-        let entry = self.names.typing.signature(declarations.entry);
-        entry.map_err(|why| Diagnostic::new(Span::NONE, why + " to start with"))?;
         let mut done = 0;
         let mut parts = Vec::new();
         // Defining one thing may name another, which must then be defined before it.
@@ -142,8 +142,8 @@ impl Writer<'_> {
         }
         parts.sort_by_key(|part| part.0);
         self.code = parts.into_iter().flat_map(|part| part.1).collect();
-        self.call(declarations.entry)?;
-        if self.names.signature(declarations.entry).result != Type::Void {
+        self.call(entry)?;
+        if has_status {
             self.serve(Service::Exit);
         }
         Ok(std::mem::take(&mut self.code))

@@ -96,3 +96,9 @@ fn a_goto_beyond_its_reach_is_refused_by_name() {
     let error = compile(&text, Encoding::Vm).1.unwrap_err();
     assert!(error.message.contains("a `GOTO` beyond instruction 65,535"), "{}", error.message);
 }
+
+#[test]
+fn a_program_without_its_entry_is_refused() {
+    let error = compile("fn other() { b0: return }", Encoding::Vm).1.unwrap_err();
+    assert_eq!(error.message, "there is no function `main` to start with");
+}
