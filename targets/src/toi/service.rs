@@ -61,8 +61,17 @@ pub enum Service {
     AppendFile,
 }
 
-/// A service, its name in assembly, and the types of its parameters.
-pub struct Row(pub Service, pub &'static str, pub &'static [Kind]);
+/// One row of the table of `PC` or `LC`.
+pub struct Row {
+    pub service: Service,
+    /// What assembly calls it.
+    pub name: &'static str,
+    pub parameters: &'static [Kind],
+}
+
+const fn row(service: Service, name: &'static str, parameters: &'static [Kind]) -> Row {
+    Row { service, name, parameters }
+}
 
 /// Stands for a parameter of any type.
 pub const ANY: Kind = Kind::Void;
@@ -70,61 +79,61 @@ pub const ANY: Kind = Kind::Void;
 const PRIMITIVES: &[Row] = {
     use {Kind::*, Service::*};
     &[
-        Row(ShiftLeft, "shift-left", &[Int, Int]),
-        Row(ShiftRight, "shift-right", &[Int, Int]),
-        Row(ShiftRightUnsigned, "shift-right-unsigned", &[Int, Int]),
-        Row(MultiplyHigh, "multiply-high", &[Int, Int]),
-        Row(MultiplyHighUnsigned, "multiply-high-unsigned", &[Int, Int]),
-        Row(LessUnsigned, "less-unsigned", &[Int, Int]),
-        Row(WrapI8, "wrap-i8", &[Int]),
-        Row(WrapI16, "wrap-i16", &[Int]),
-        Row(RoundF32, "round-f32", &[Float]),
-        Row(F32Bits, "f32-bits", &[Float]),
-        Row(LowBits, "low-bits", &[Float]),
-        Row(HighBits, "high-bits", &[Float]),
-        Row(F32FromBits, "f32-from-bits", &[Int]),
-        Row(F64FromBits, "f64-from-bits", &[Int, Int]),
-        Row(NewBytes, "new-bytes", &[Int]),
-        Row(GetI8, "get-i8", &[String, Int]),
-        Row(GetI16, "get-i16", &[String, Int]),
-        Row(GetI32, "get-i32", &[String, Int]),
-        Row(SetI8, "set-i8", &[String, Int, Int]),
-        Row(SetI16, "set-i16", &[String, Int, Int]),
-        Row(SetI32, "set-i32", &[String, Int, Int]),
-        Row(NewArray, "new-array", &[Int, ANY]),
-        Row(NewList, "new-list", &[]),
-        Row(NewTable, "new-table", &[]),
-        Row(NewStack, "new-stack", &[]),
-        Row(Null, "null", &[]),
-        Row(IsInstance, "is-instance", &[Object, Class]),
-        Row(PointTo, "point-to", &[ANY, ANY]),
-        Row(ReadPointer, "read-pointer", &[Pointer]),
-        Row(WritePointer, "write-pointer", &[Pointer, ANY]),
-        Row(AddressOf, "address-of", &[Function]),
-        Row(ParametersOf, "parameters-of", &[Function]),
+        row(ShiftLeft, "shift-left", &[Int, Int]),
+        row(ShiftRight, "shift-right", &[Int, Int]),
+        row(ShiftRightUnsigned, "shift-right-unsigned", &[Int, Int]),
+        row(MultiplyHigh, "multiply-high", &[Int, Int]),
+        row(MultiplyHighUnsigned, "multiply-high-unsigned", &[Int, Int]),
+        row(LessUnsigned, "less-unsigned", &[Int, Int]),
+        row(WrapI8, "wrap-i8", &[Int]),
+        row(WrapI16, "wrap-i16", &[Int]),
+        row(RoundF32, "round-f32", &[Float]),
+        row(F32Bits, "f32-bits", &[Float]),
+        row(LowBits, "low-bits", &[Float]),
+        row(HighBits, "high-bits", &[Float]),
+        row(F32FromBits, "f32-from-bits", &[Int]),
+        row(F64FromBits, "f64-from-bits", &[Int, Int]),
+        row(NewBytes, "new-bytes", &[Int]),
+        row(GetI8, "get-i8", &[String, Int]),
+        row(GetI16, "get-i16", &[String, Int]),
+        row(GetI32, "get-i32", &[String, Int]),
+        row(SetI8, "set-i8", &[String, Int, Int]),
+        row(SetI16, "set-i16", &[String, Int, Int]),
+        row(SetI32, "set-i32", &[String, Int, Int]),
+        row(NewArray, "new-array", &[Int, ANY]),
+        row(NewList, "new-list", &[]),
+        row(NewTable, "new-table", &[]),
+        row(NewStack, "new-stack", &[]),
+        row(Null, "null", &[]),
+        row(IsInstance, "is-instance", &[Object, Class]),
+        row(PointTo, "point-to", &[ANY, ANY]),
+        row(ReadPointer, "read-pointer", &[Pointer]),
+        row(WritePointer, "write-pointer", &[Pointer, ANY]),
+        row(AddressOf, "address-of", &[Function]),
+        row(ParametersOf, "parameters-of", &[Function]),
     ]
 };
 
 const LIBRARY: &[Row] = {
     use {Kind::*, Service::*};
     &[
-        Row(Exit, "exit", &[Int]),
-        Row(Fail, "fail", &[String]),
-        Row(WriteByte, "write-byte", &[Int]),
-        Row(WriteInt, "write-int", &[Int]),
-        Row(WriteString, "write-string", &[String]),
-        Row(WriteFloat, "write-float", &[Float, Int]),
-        Row(WriteStream, "write-stream", &[Int, String, Int]),
-        Row(ReadByte, "read-byte", &[]),
-        Row(PeekByte, "peek-byte", &[]),
-        Row(ReadInt, "read-int", &[]),
-        Row(ReadI16, "read-i16", &[]),
-        Row(ReadFloat, "read-float", &[]),
-        Row(ReadBytes, "read-bytes", &[String]),
-        Row(HasFile, "has-file", &[String]),
-        Row(ReadFile, "read-file", &[String]),
-        Row(WriteFile, "write-file", &[String, String]),
-        Row(AppendFile, "append-file", &[String, String]),
+        row(Exit, "exit", &[Int]),
+        row(Fail, "fail", &[String]),
+        row(WriteByte, "write-byte", &[Int]),
+        row(WriteInt, "write-int", &[Int]),
+        row(WriteString, "write-string", &[String]),
+        row(WriteFloat, "write-float", &[Float, Int]),
+        row(WriteStream, "write-stream", &[Int, String, Int]),
+        row(ReadByte, "read-byte", &[]),
+        row(PeekByte, "peek-byte", &[]),
+        row(ReadInt, "read-int", &[]),
+        row(ReadI16, "read-i16", &[]),
+        row(ReadFloat, "read-float", &[]),
+        row(ReadBytes, "read-bytes", &[String]),
+        row(HasFile, "has-file", &[String]),
+        row(ReadFile, "read-file", &[String]),
+        row(WriteFile, "write-file", &[String, String]),
+        row(AppendFile, "append-file", &[String, String]),
     ]
 };
 

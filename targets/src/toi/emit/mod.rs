@@ -209,7 +209,8 @@ impl Writer<'_> {
 
     fn serve(&mut self, service: Service) {
         let instruction = service.instruction();
-        self.pass(Service::of(&instruction).expect("every service is in a table").2.len());
+        let row = Service::of(&instruction).expect("every service is in a table");
+        self.pass(row.parameters.len());
         self.put(instruction);
     }
 }

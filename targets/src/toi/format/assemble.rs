@@ -117,7 +117,7 @@ impl<'a> Assembler<'a> {
             }
             Opcode::CallPrimitive | Opcode::CallLibrary if is_name => {
                 let names: Vec<_> =
-                    Service::table(opcode).iter().map(|row| row.1).zip(0..).collect();
+                    Service::table(opcode).iter().map(|row| row.name).zip(0..).collect();
                 word.look_up(&names, "a routine")
             }
             Opcode::Modify if word.text.starts_with('\'') => word.character().map(u16::from),

@@ -57,7 +57,7 @@ impl fmt::Display for Shown<'_> {
         f.write_str(opcode.mnemonic())?;
         for field in opcode.layout(encoding) {
             match (field, Service::of(instruction)) {
-                (_, Some(service)) => write!(f, " {}", service.1),
+                (_, Some(row)) => write!(f, " {}", row.name),
                 _ if *opcode == Opcode::Modify => write!(f, " {}", Data::Char(*number as u8)),
                 (Field::Scope, _) => write!(f, " {}", instruction.scope),
                 (Field::Kind, _) => write!(f, " {}", instruction.kind.name()),

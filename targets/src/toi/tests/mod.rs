@@ -87,8 +87,8 @@ fn the_samples_have_every_opcode_and_every_routine_but_those_on_files() {
     let code: Vec<_> = SAMPLES.into_iter().flat_map(|text| assemble(text).code).collect();
     for (mnemonic, opcode) in Opcode::NAMED {
         assert!(code.iter().any(|each| each.opcode == opcode), "`{mnemonic}` is not tested");
-        for row in Service::table(opcode).iter().filter(|row| !row.1.ends_with("-file")) {
-            assert!(code.contains(&row.0.instruction()), "`{}` is not tested", row.1);
+        for row in Service::table(opcode).iter().filter(|row| !row.name.ends_with("-file")) {
+            assert!(code.contains(&row.service.instruction()), "`{}` is not tested", row.name);
         }
     }
 }

@@ -57,11 +57,11 @@ impl Core<'_> {
                     return self.deliver(Value::int(result), shortcut, top);
                 }
                 let are_floats = takes_floats && left.is_float() && right.is_float();
-                let are_objects = left.as_handle(Kind::Object).and(right.as_handle(Kind::Object));
+                let other_object = left.as_handle(Kind::Object).and(right.as_handle(Kind::Object));
                 match primitive {
                     _ if are_floats => on_floats(primitive, left, right),
-                    terrace_ir::Primitive::Equal => Value::int(are_objects? == left.0),
-                    terrace_ir::Primitive::NotEqual => Value::int(are_objects? != left.0),
+                    terrace_ir::Primitive::Equal => Value::int(other_object? == left.0),
+                    terrace_ir::Primitive::NotEqual => Value::int(other_object? != left.0),
                     _ => return None,
                 }
             }

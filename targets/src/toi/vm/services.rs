@@ -37,8 +37,15 @@ pub fn on_numbers(service: Service, first: Value, second: Value) -> Option<Value
 /// The number of bytes that a service reads from a string or writes to it, and whether it writes.
 pub fn packed_access(service: Service) -> Option<(u8, bool)> {
     use Service::*;
-    let accesses = [GetI8, GetI16, GetI32, SetI8, SetI16, SetI32];
-    accesses.iter().position(|&each| each == service).map(|at| (1 << (at % 3), at >= 3))
+    Some(match service {
+        GetI8 => (1, false),
+        GetI16 => (2, false),
+        GetI32 => (4, false),
+        SetI8 => (1, true),
+        SetI16 => (2, true),
+        SetI32 => (4, true),
+        _ => return None,
+    })
 }
 
 /// The signed little-endian number at an index of a string, if it is in bounds.
@@ -64,7 +71,7 @@ pub fn set_packed(heap: &mut Heap, string: u64, index: i32, width: u8, value: i3
 }
 
 impl Machine<'_, '_> {
-    pub(super) fn serve(&mut self, &Row(service, _, parameters): &Row) -> Stepped {
+    pub(super) fn serve(&mut self, &Row { service, parameters, .. }: &Row) -> Stepped {
         for (index, &kind) in parameters.iter().enumerate() {
             self.held[index] = self.pop_argument(Some(kind).filter(|&kind| kind != ANY))?.0;
         }
@@ -123,7 +130,9 @@ impl Machine<'_, '_> {
                 }
                 self.element(container, key)?
             }
-            AddressOf => Value::plain(Kind::Address, self.image.routines[length()?].start),
+            AddressOf => {
+                Value::plain(Kind::Address, self.image.routines[first.data() as usize].start)
+            }
             ParametersOf => Value::plain(Kind::Parameters, first.data() as u32),
 
             Exit => return Err(Stop::End(Ending::Exited(first.data() as u8))),

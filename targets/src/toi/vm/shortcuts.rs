@@ -8,7 +8,7 @@ use terrace_ir::Primitive;
 use super::{arithmetic::takes_floats, image::Image, services::packed_access};
 use crate::toi::{
     instruction::{Kind, Opcode, scope},
-    service::{Modification, Service},
+    service::{Modification, Row, Service},
 };
 
 #[derive(Clone, Copy)]
@@ -162,8 +162,9 @@ impl<'a> Matcher<'a> {
         }
         let count = self.arguments();
         let instruction = self.image.code.get(self.address)?;
-        let (number, service) = (instruction.number, Service::of(instruction));
+        let number = instruction.number;
         let is_root = self.image.operands[self.address].local.is_none() && instruction.scope <= 1;
+        // Toi has no bitwise `and`, so the compiler writes this for it.
         let is_and = self.eat(&[BitNand, Duplicate, BitNand]);
         self.address += usize::from(!is_and);
         let (action, arity, gives) = match (instruction.opcode, count) {
@@ -183,8 +184,10 @@ impl<'a> Matcher<'a> {
                 (Modification::Set, 2) => (Action::SetElement, 3, false),
                 _ => return None,
             },
-            (CallPrimitive, _) if service?.2.len() == count.into() => {
-                let (action, gives) = self.service(service?.0, service?.2)?;
+            (CallPrimitive, _) => {
+                let row =
+                    Service::of(instruction).filter(|row| row.parameters.len() == count.into())?;
+                let (action, gives) = self.service(row)?;
                 (action, count, gives)
             }
             _ => return None,
@@ -196,7 +199,8 @@ impl<'a> Matcher<'a> {
         self.pushed.is_empty().then(|| self.finish(action, &operands, then))
     }
 
-    fn service(&mut self, service: Service, parameters: &[Kind]) -> Option<(Action, bool)> {
+    /// The action for a `PC`, and whether it gives a result.
+    fn service(&mut self, &Row { service, parameters, .. }: &Row) -> Option<(Action, bool)> {
         use Service::*;
         Some(match (service, service.primitive(), packed_access(service)) {
             (_, Some(primitive), _) => (self.compute(primitive), true),
@@ -207,9 +211,10 @@ impl<'a> Matcher<'a> {
         })
     }
 
+    /// The action for a primitive, which takes over a `wrap-i8` or `wrap-i16` after it.
     fn compute(&mut self, primitive: Primitive) -> Action {
         let after = self.image.code.get(self.address + 1).and_then(Service::of);
-        let shift = match after.map(|row| row.0) {
+        let shift = match after.map(|row| row.service) {
             Some(Service::WrapI8) if self.eat(&[Opcode::Argument, Opcode::CallPrimitive]) => 24,
             Some(Service::WrapI16) if self.eat(&[Opcode::Argument, Opcode::CallPrimitive]) => 16,
             _ => 0,
@@ -268,20 +273,24 @@ impl<'a> Matcher<'a> {
         }
     }
 
+    /// Takes over the store or the branch that uses a result, if one comes next.
     fn then(&mut self) -> Then {
         use Opcode::*;
         let local = self.image.operands.get(self.address).and_then(|operands| operands.local);
         if let Some(local) = local.filter(|_| self.eat(&[Store])) {
             return Then::Store(local);
         }
-        let make = match () {
-            () if self.eat(&[If]) || self.eat(&[BreakUnless]) => Then::BranchUnless,
-            () if self.eat(&[Not, If]) || self.eat(&[Not, BreakUnless]) => Then::BranchIf,
-            () => return Then::Push,
+        let make = if self.eat(&[If]) || self.eat(&[BreakUnless]) {
+            Then::BranchUnless
+        } else if self.eat(&[Not, If]) || self.eat(&[Not, BreakUnless]) {
+            Then::BranchIf
+        } else {
+            return Then::Push;
         };
         make(self.landings[self.image.outline.targets[self.address - 1] as usize])
     }
 
+    /// Passes over a run of `ARGB`s, and counts them.
     fn arguments(&mut self) -> u8 {
         (0..Self::MOST_ARGUMENTS).take_while(|_| self.eat(&[Opcode::Argument])).count() as u8
     }
