@@ -11,6 +11,7 @@ use rustc_hash::FxHashMap;
 use super::{
     declaration,
     jumps::{Assembler, Item},
+    local_slot,
 };
 use crate::toi::instruction::{Data, Instruction, Kind, Opcode, scope};
 
@@ -31,8 +32,11 @@ pub enum Exit {
 enum Place {
     /// Before a block, and before its `STARTL` if it has one.
     Before(usize),
+    /// Before the code of a loop's first block.
     Inside(usize),
+    /// Before a loop's `ENDL`, which goes back to its start.
     AtEnd(usize),
+    /// After a loop's `ENDL`.
     After(usize),
 }
 
@@ -51,7 +55,7 @@ pub fn structure(
     suits_original: bool,
     assembler: &mut Assembler,
 ) -> Result<(), &'static str> {
-    let (selector, end) = (local_count as u16 + 1, Place::Before(pieces.len()));
+    let (selector, end) = (local_slot(local_count), Place::Before(pieces.len()));
     let (items, places) = Default::default();
     let mut layout = Layout { loops: find_loops(&pieces), current: None, selector, items, places };
     if layout.loops.iter().flatten().any(|each| each.exits.len() > 1) {
@@ -108,25 +112,35 @@ fn find_loops(pieces: &[Piece]) -> Vec<Option<Loop>> {
         loops[first] = Some(outer);
         outermost.push(first);
     }
+    find_exits(pieces, &mut loops);
+    loops
+}
+
+/// Notes each jump as an exit of every loop that it leaves.
+fn find_exits(pieces: &[Piece], loops: &mut [Option<Loop>]) {
+    // The first and the last block of each loop around the present block.
     let mut open: Vec<(usize, usize)> = Vec::new();
     for (block, piece) in pieces.iter().enumerate() {
         open.extend(loops[block].as_ref().map(|it| (block, it.last)));
         for place in piece.exit.targets().iter().map(|&target| Place::of_jump(block, target)) {
-            for &(first, _) in open.iter().rev().take_while(|it| place.is_outside(it.0, it.1)) {
+            let left =
+                open.iter().rev().take_while(|&&(first, last)| place.is_outside(first, last));
+            for &(first, _) in left {
+                // A loop that has this exit already has passed it on to those around it.
                 if !loops[first].as_mut().expect("a loop starts there").exits.insert(place) {
                     break;
                 }
             }
         }
-        while open.pop_if(|it| it.1 == block).is_some() {}
+        while open.pop_if(|&mut (_, last)| last == block).is_some() {}
     }
-    loops
 }
 
 struct Layout {
     loops: Vec<Option<Loop>>,
     /// The innermost loop that is open.
     current: Option<usize>,
+    /// The slot that says which exit of a loop was taken.
     selector: u16,
     items: Vec<Item<Place>>,
     places: FxHashMap<Place, usize>,
@@ -148,12 +162,13 @@ impl Layout {
             }
         }
         self.items.extend(piece.code.into_iter().map(Item::Plain));
-        let ending = |this: &Self| this.open_loop().filter(|it| it.1.last == block).map(|it| it.0);
         match piece.exit {
             Exit::Jump(target) => self.go(Place::of_jump(block, target)),
             Exit::Branch(targets) => {
-                let next = ending(self).map_or(Place::Before(block + 1), Place::AtEnd);
+                let next =
+                    self.loop_ending_at(block).map_or(Place::Before(block + 1), Place::AtEnd);
                 let [mut yes, mut no] = targets.map(|target| Place::of_jump(block, target));
+                // `yes` is best left to fall through, and `no` to be a `CLOOP`.
                 if no == next || yes != next && self.exit(yes).is_some() {
                     self.negate();
                     (yes, no) = (no, yes);
@@ -162,7 +177,7 @@ impl Layout {
                 self.go(yes);
             }
         }
-        while let Some(first) = ending(self) {
+        while let Some(first) = self.loop_ending_at(block) {
             self.close_loop(first);
         }
     }
@@ -185,13 +200,18 @@ impl Layout {
         }
     }
 
-    fn open_loop(&self) -> Option<(usize, &Loop)> {
-        Some((self.current?, self.loops[self.current?].as_ref()?))
+    fn open_loop(&self) -> Option<&Loop> {
+        self.loops[self.current?].as_ref()
+    }
+
+    /// The first block of the innermost loop, if `block` is its last.
+    fn loop_ending_at(&self, block: usize) -> Option<usize> {
+        self.current.filter(|_| self.open_loop().is_some_and(|open| open.last == block))
     }
 
     /// If a jump leaves the innermost loop: the number of that exit, and how many there are.
     fn exit(&self, place: Place) -> Option<(usize, usize)> {
-        let exits = &self.open_loop()?.1.exits;
+        let exits = &self.open_loop()?.exits;
         Some((exits.get_index_of(&place)?, exits.len()))
     }
 

@@ -7,7 +7,7 @@ use std::collections::BTreeMap;
 
 use crate::toi::instruction::{Encoding, Field, Instruction, Opcode};
 
-/// A part of a function's body. At the last, a label is the index of a later item.
+/// A part of a function's body. For the assembler, a label is the index of a later item.
 pub enum Item<Label = usize> {
     Plain(Instruction),
     Jump(Label),
@@ -35,8 +35,13 @@ pub struct Assembler {
     oldest: usize,
 }
 
-/// An `IFDO`, an `ELSE` or a `STARTL` that is open, and the label at which it ends.
-type Open = (Opcode, usize);
+/// An `IFDO`, an `ELSE` or a `STARTL` that is open.
+#[derive(PartialEq)]
+struct Open {
+    opener: Opcode,
+    /// The label at which it ends.
+    end: usize,
+}
 
 impl Assembler {
     pub fn new(encoding: Encoding) -> Self {
@@ -49,7 +54,7 @@ impl Assembler {
         let (loop_ends, count) = (loop_ends(&items), items.len());
         // A jump may also go to another that leads to the same place, if that lets it nest.
         let nested = |from: usize, to: usize, open: &[Open]| {
-            let end = open.last().map_or(count, |block| block.1);
+            let end = open.last().map_or(count, |block| block.end);
             let is_relayed = end > from + 1 && matches!(items[end - 1], Item::Jump(it) if it == to);
             let to = if to > end && is_relayed { end - 1 } else { to };
             (to <= end && loop_ends[to] == loop_ends[from]).then_some(to)
@@ -60,7 +65,9 @@ impl Assembler {
             match *item {
                 Item::Plain(ref instruction) => {
                     match instruction.opcode {
-                        Opcode::StartLoop => open.push((Opcode::StartLoop, loop_ends[index + 1])),
+                        Opcode::StartLoop => {
+                            open.push(Open { opener: Opcode::StartLoop, end: loop_ends[index + 1] })
+                        }
                         Opcode::EndLoop => drop(open.pop()),
                         _ => {}
                     }
@@ -69,16 +76,16 @@ impl Assembler {
                 Item::Jump(to) if to == index + 1 => {}
                 Item::Jump(to) => match open.split_last_mut() {
                     Some((block, outer))
-                        if *block == (Opcode::If, index + 1)
+                        if *block == (Open { opener: Opcode::If, end: index + 1 })
                             && let Some(to) = nested(index, to, outer) =>
                     {
-                        *block = (Opcode::Else, to);
+                        *block = Open { opener: Opcode::Else, end: to };
                         self.push(Opcode::Else.into());
                     }
                     _ => self.jump(to),
                 },
                 Item::JumpUnless(to) if let Some(to) = nested(index, to, &open) => {
-                    open.push((Opcode::If, to));
+                    open.push(Open { opener: Opcode::If, end: to });
                     self.push(Opcode::If.into());
                 }
                 Item::JumpUnless(to) => {
@@ -115,7 +122,7 @@ impl Assembler {
 
     /// Ends the blocks and the jumps that end at a label.
     fn arrive(&mut self, label: usize, open: &mut Vec<Open>) -> Result<(), &'static str> {
-        while open.pop_if(|block| block.0 != Opcode::StartLoop && block.1 == label).is_some() {
+        while open.pop_if(|it| it.opener != Opcode::StartLoop && it.end == label).is_some() {
             // The original VM would overlook a `DONE` straight after its `ELSE`.
             if self.code.last().is_some_and(|last| last.opcode == Opcode::Else) {
                 self.push(Opcode::Nothing.into());
@@ -137,12 +144,16 @@ impl Assembler {
         }
     }
 
-    /// Writes one new `JUMPF` for each label that is ahead, and leads the older ones to it.
+    /// Writes one new `JUMPF` for each label that is ahead, and leads the older ones to it. If
+    /// there are too many labels for that, their jumps become `GOTO`s.
     fn relay(&mut self) {
         let near = std::mem::take(&mut self.near);
         self.oldest = self.code.len();
         if near.len() > self.reach / 4 {
-            return near.into_iter().for_each(|it| self.far.entry(it.0).or_default().extend(it.1));
+            for (label, jumps) in near {
+                self.far.entry(label).or_default().extend(jumps);
+            }
+            return;
         }
         self.code.push(Opcode::JumpForward.with(near.len() as u16 + 1));
         for (label, jumps) in near {

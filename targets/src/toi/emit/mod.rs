@@ -108,7 +108,7 @@ impl Writer<'_> {
         for (id, local) in function.locals.iter().skip(function.parameter_count) {
             let is_read_unset =
                 tracer.ranges(&accesses[id]).first().is_some_and(|it| it.start == 0);
-            self.declare(scope::LOCAL, index_of(id) as u16 + 1, local.ty, is_read_unset)?;
+            self.declare(scope::LOCAL, local_slot(index_of(id)), local.ty, is_read_unset)?;
         }
         let head = std::mem::take(&mut self.code);
 
@@ -213,6 +213,11 @@ impl Writer<'_> {
         self.pass(row.parameters.len());
         self.put(instruction);
     }
+}
+
+/// The slot of the local at an index. Slot 0 holds the result.
+fn local_slot(index: usize) -> u16 {
+    index as u16 + 1
 }
 
 fn declaration(scope: u8, slot: u16, kind: Kind) -> Instruction {

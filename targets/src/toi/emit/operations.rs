@@ -5,7 +5,9 @@ use terrace_ir::{
     stack::{self, Action, Applied, OperandStack},
 };
 
-use super::{Emitted, Writer, declaration, kind_of, names::Global, padded, records::null_check};
+use super::{
+    Emitted, Writer, declaration, kind_of, local_slot, names::Global, padded, records::null_check,
+};
 use crate::toi::{
     instruction::{Data, Instruction, Kind, Opcode, scope},
     service::{Modification, Service},
@@ -27,8 +29,8 @@ impl Writer<'_> {
             match last.action {
                 _ if let Some((_, code)) = idiom => self.extend(code),
                 Action::Push(constant) => self.constant(constant)?,
-                Action::Get(local) => self.put(Opcode::Load.with(index_of(local) as u16 + 1)),
-                Action::Set(local) => self.put(Opcode::Store.with(index_of(local) as u16 + 1)),
+                Action::Get(local) => self.put(Opcode::Load.with(local_slot(index_of(local)))),
+                Action::Set(local) => self.put(Opcode::Store.with(local_slot(index_of(local)))),
                 Action::Drop => self.put(Opcode::Pop.with(1)),
                 Action::Operate(operation) => self.operation(operation, &applied)?,
                 other => unreachable!("there is no Toi code for {other:?}"),
@@ -164,7 +166,7 @@ fn idiom(code: &[stack::Instruction]) -> Option<(usize, Vec<Instruction>)> {
     let action = |index: usize| code.get(index).map(|each| each.action);
     Some(match (action(0)?, action(1)?) {
         (Push(Constant::Null), Set(local)) => {
-            (2, vec![declaration(scope::LOCAL, index_of(local) as u16 + 1, Kind::Object)])
+            (2, vec![declaration(scope::LOCAL, local_slot(index_of(local)), Kind::Object)])
         }
         (Push(Constant::Null), Operate(Primitive(self::Primitive::NotEqual)))
             if action(2)? == Operate(Check(cause::NULL_REFERENCE.into())) =>

@@ -7,13 +7,13 @@
 
 use terrace_ir::stack::Function;
 
-use super::{control::Piece, declaration, kind_of};
+use super::{control::Piece, declaration, kind_of, local_slot};
 use crate::toi::instruction::{Instruction, Kind, Opcode, scope};
 
 /// Guards the stores of a function, and gives the code that must come before its `RETURN`.
 pub fn disown(function: &Function, pieces: &mut [Piece]) -> Vec<Instruction> {
     let kinds: Vec<_> = function.locals.values().map(|local| kind_of(local.ty)).collect();
-    let again = |index: usize| declaration(scope::LOCAL, index as u16 + 1, kinds[index]);
+    let again = |index: usize| declaration(scope::LOCAL, local_slot(index), kinds[index]);
     for piece in pieces {
         for instruction in std::mem::take(&mut piece.code) {
             // Slot 0 is stored once, and goes to the caller.
