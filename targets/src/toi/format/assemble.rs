@@ -61,20 +61,23 @@ impl<'a> Assembler<'a> {
                 || self.labels.insert(label, self.module.code.len()).is_none();
             return if is_new { Ok(()) } else { Err(word.error("this label is defined twice")) };
         }
-        let mut end = if word.text == "source" {
+        if word.text == "source" {
             let name = self.words.next().unquote('"', "a file's name in quotes")?;
             self.module.source = Some(String::from_utf8_lossy(&name).into());
-            self.words.next()
         } else if word.text == "dialect" && self.module.code.is_empty() {
             self.module.encoding = self.words.next().look_up(&Encoding::NAMED, "`vm` or `spec`")?;
-            self.words.next()
         } else {
             let mut instruction = word.look_up(&Opcode::NAMED, "an instruction")?.into();
             self.operands(&mut instruction)?;
             self.module.code.push(instruction);
             self.spans.push(word.span);
-            self.words.next()
-        };
+        }
+        self.end_of_line()
+    }
+
+    /// Reads the `@LINE` that a line may end in, and checks that nothing else is left on it.
+    fn end_of_line(&mut self) -> Parsed<()> {
+        let mut end = self.words.next();
         if let (Some(line), Some(last)) = (end.text.strip_prefix('@'), self.module.code.last_mut())
         {
             if self.module.source.is_none() {

@@ -34,15 +34,7 @@ impl<'a> Words<'a> {
         let length = match rest.bytes().next() {
             _ if rest.starts_with("//") => Some(0),
             Some(b'(' | b')') => Some(1),
-            Some(quote @ (b'"' | b'\'')) => {
-                let mut is_escaped = true;
-                let end = rest.bytes().position(|byte| {
-                    let is_plain = !is_escaped;
-                    is_escaped = is_plain && byte == b'\\';
-                    byte == b'\n' || is_plain && byte == quote
-                });
-                end.map(|end| end + usize::from(rest.as_bytes()[end] == quote))
-            }
+            Some(quote @ (b'"' | b'\'')) => quoted_length(rest, quote),
             _ => rest.find(|letter| is_blank(letter) || "\n;()".contains(letter)),
         };
         let (start, text) = (self.text.len() - rest.len(), &rest[..length.unwrap_or(rest.len())]);
@@ -82,22 +74,16 @@ impl Word<'_> {
         let opened = self.text.strip_prefix(quote).ok_or_else(|| self.expected(wanted))?;
         let inside =
             opened.strip_suffix(quote).ok_or_else(|| self.error("this quote is not closed"))?;
-        let mut rest = inside.bytes();
-        let mut unescape = || match rest.next()? {
-            b'\\' => Some(match rest.next() {
-                Some(b'n') => Some(b'\n'),
-                Some(b'r') => Some(b'\r'),
-                Some(b't') => Some(b'\t'),
-                Some(b'x') => {
-                    let mut digit = || char::from(rest.next()?).to_digit(16);
-                    digit().zip(digit()).map(|(high, low)| (high * 16 + low) as u8)
-                }
-                other => other.filter(|byte| b"\\\"'".contains(byte)),
-            }),
-            byte => Some(Some(byte)),
-        };
-        let bytes = std::iter::from_fn(&mut unescape).collect::<Option<_>>();
-        bytes.ok_or_else(|| self.error(r#"the escapes are \n, \r, \t, \\, \", \' and \xNN"#))
+        let bad_escape = || self.error(r#"the escapes are \n, \r, \t, \\, \", \' and \xNN"#);
+        let (mut rest, mut bytes) = (inside.bytes(), Vec::new());
+        while let Some(byte) = rest.next() {
+            bytes.push(if byte == b'\\' {
+                escape(&mut rest).ok_or_else(bad_escape)?
+            } else {
+                byte
+            });
+        }
+        Ok(bytes)
     }
 
     pub fn number(self, largest: u16) -> Parsed<u16> {
@@ -119,5 +105,33 @@ impl Word<'_> {
 
     pub fn error(self, message: impl Into<String>) -> Diagnostic {
         Diagnostic::new(self.span, message)
+    }
+}
+
+/// The length of the quoted word that starts `text`. One that is not closed ends with its line.
+fn quoted_length(text: &str, quote: u8) -> Option<usize> {
+    let mut is_escaped = false;
+    for (index, byte) in text.bytes().enumerate().skip(1) {
+        match byte {
+            b'\n' => return Some(index),
+            _ if byte == quote && !is_escaped => return Some(index + 1),
+            _ => is_escaped = byte == b'\\' && !is_escaped,
+        }
+    }
+    None
+}
+
+/// Reads what follows a backslash, and gives the byte that it stands for.
+fn escape(rest: &mut impl Iterator<Item = u8>) -> Option<u8> {
+    match rest.next()? {
+        b'n' => Some(b'\n'),
+        b'r' => Some(b'\r'),
+        b't' => Some(b'\t'),
+        b'x' => {
+            let mut digit = || char::from(rest.next()?).to_digit(16);
+            Some((digit()? * 16 + digit()?) as u8)
+        }
+        byte @ (b'\\' | b'"' | b'\'') => Some(byte),
+        _ => None,
     }
 }
