@@ -79,7 +79,8 @@ impl Emitter<'_> {
         let is_original = self.plan.version == Version::Original;
         let instruction = match action {
             Action::Push(constant) => {
-                self.require_type(constant.ty(), span).map(|()| Push(constant))?
+                self.require_type(constant.ty(), span)?;
+                Push(constant)
             }
             Action::Get(local) => Load(index_of(local) as u16),
             Action::Set(local) => Store(index_of(local) as u16),
@@ -111,7 +112,8 @@ impl Emitter<'_> {
                 number.map(InvokeBuiltin)
             }
             Operation::Convert(ty) | Operation::NewArray(&ty) => {
-                self.require_type(ty, span).map(|()| None)?
+                self.require_type(ty, span)?;
+                None
             }
             _ => None,
         };

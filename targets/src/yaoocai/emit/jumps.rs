@@ -27,6 +27,14 @@ enum Item {
     Label(usize),
 }
 
+/// A `goto` on an island.
+#[derive(Clone, Copy)]
+struct Stop {
+    label: usize,
+    /// The label of the stop on the next island, or at last the goal itself.
+    onward: usize,
+}
+
 impl Draft {
     /// With an island at each end, a stretch must still be crossed by one jump.
     const STRETCH_WORDS: usize = 16_000;
@@ -85,10 +93,8 @@ impl Draft {
             match item {
                 Item::Plain(instruction) => code.push((instruction, line)),
                 Item::Jump(make, label) => {
-                    code.push((
-                        make(distance(labels[label] as isize - position as isize - 1)?),
-                        line,
-                    ));
+                    let operand = position as isize + 1;
+                    code.push((make(distance(labels[label] as isize - operand)?), line));
                 }
                 Item::Label(_) => {}
             }
@@ -113,14 +119,16 @@ impl Draft {
     fn add_islands(&mut self) {
         let (positions, labels) = self.positions(2);
         let stretch = |position: usize| position / Self::STRETCH_WORDS;
-        // Island `n` comes after stretch `n`. For each final label, it has a stop and the next hop.
+        // Island `n` comes after stretch `n`. It has a stop for each goal of a jump that passes it.
         let mut islands = vec![BTreeMap::new(); positions.last().map_or(0, |&last| stretch(last))];
         let mut items = std::mem::take(&mut self.items);
         for ((item, _), &position) in items.iter_mut().zip(&positions) {
-            let Item::Jump(_, hop) = item else { continue };
-            let (goal, from, to) = (*hop, stretch(position), stretch(labels[*hop]));
+            let Item::Jump(_, label) = item else { continue };
+            let (goal, from, to) = (*label, stretch(position), stretch(labels[*label]));
+            // The way is built from the goal back, so that each stop knows the next.
             for island in (from..to).rev().chain(to..from) {
-                *hop = islands[island].entry(goal).or_insert_with(|| (self.new_label(), *hop)).0;
+                let new_stop = || Stop { label: self.new_label(), onward: *label };
+                *label = islands[island].entry(goal).or_insert_with(new_stop).label;
             }
         }
         let mut passed = 0;
@@ -133,12 +141,12 @@ impl Draft {
         }
     }
 
-    fn island(&mut self, stops: &BTreeMap<usize, (usize, usize)>) {
+    fn island(&mut self, stops: &BTreeMap<usize, Stop>) {
         let beyond = self.new_label();
         self.jump(beyond, Span::NONE);
-        for &(stop, hop) in stops.values() {
-            self.place(stop);
-            self.jump(hop, Span::NONE);
+        for stop in stops.values() {
+            self.place(stop.label);
+            self.jump(stop.onward, Span::NONE);
         }
         self.place(beyond);
     }

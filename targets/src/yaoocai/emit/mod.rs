@@ -64,7 +64,8 @@ pub(super) fn emit(program: &Stack, version: Version) -> Result<Module, Diagnost
     })?;
     // The header has one word for its index.
     if main > version.largest_index() {
-        functions.swap(0, std::mem::take(&mut main));
+        functions.swap(0, main);
+        main = 0;
     }
     let indices = functions.iter().enumerate().map(|(index, each)| (each.name, index)).collect();
     let plan = Plan { version, indices };

@@ -90,7 +90,10 @@ impl Writer {
     }
 
     fn optional_name(&mut self, name: Option<Name>) {
-        self.operand(name.map_or(Operand::Far(ABSENT as i32), Operand::Name));
+        match name {
+            Some(name) => self.name(name),
+            None => _ = self.body.long(ABSENT),
+        }
     }
 
     fn ty(&mut self, ty: Type) {
