@@ -1,5 +1,5 @@
 //! YAOOCAI bytecode: the target, the file format, the virtual machine and its debugger.
-//! `docs/targets/yaoocai.md` specifies both versions.
+//! `docs/targets/yaoocai-bytecode.md` specifies both versions.
 //!
 //! A program can run bytecode itself, with built-ins of its own:
 //!

@@ -83,8 +83,8 @@ impl Module {
         self.program.functions.iter().flat_map(|function| &function.lines).any(|&line| line != 0)
     }
 
-    /// Every instruction, after the number that a listing shows for it. The original viewer counts
-    /// words from the start of the code, but not those that start functions.
+    /// The number that a listing shows for each instruction, and its place. The original viewer
+    /// counts words from the start of the code, but not those that start functions.
     pub(super) fn positions(&self) -> impl Iterator<Item = (usize, Place)> {
         let all = self.program.functions.iter().zip(0..).flat_map(|(each, function)| {
             let place = move |instruction| Place { function, instruction };

@@ -49,22 +49,26 @@ impl Breakpoints {
         self.all.iter().find(is_reached).map(|breakpoint| breakpoint.number)
     }
 
-    pub fn add(&mut self, place: &str, vm: &Vm) -> Reply {
-        if place.is_empty() && self.all.is_empty() {
-            return Ok("there are no breakpoints\n".into());
-        } else if place.is_empty() {
-            return Ok(self.all.iter().map(Breakpoint::show).collect());
+    pub fn list(&self) -> String {
+        if self.all.is_empty() {
+            return "there are no breakpoints\n".into();
         }
+        self.all.iter().map(Breakpoint::show).collect()
+    }
+
+    pub fn add(&mut self, place: &str, vm: &Vm) -> Reply {
         let (spot, description) = locate(place, vm)?;
         self.last_number += 1;
         Ok(self.all.push_mut(Breakpoint { number: self.last_number, spot, description }).show())
     }
 
+    /// Removes the breakpoint of a number, or all if none is given.
     pub fn delete(&mut self, number: &str) -> Reply {
-        let count = self.all.len();
-        self.all.retain(|breakpoint| !number.is_empty() && number.parse() != Ok(breakpoint.number));
-        if self.all.len() == count && !number.is_empty() {
-            return Err(format!("there is no breakpoint {number}"));
+        if number.is_empty() {
+            self.all.clear();
+        } else {
+            let index = self.all.iter().position(|each| number.parse() == Ok(each.number));
+            self.all.remove(index.ok_or_else(|| format!("there is no breakpoint {number}"))?);
         }
         Ok(String::new())
     }

@@ -30,7 +30,10 @@ const fn row(
 #[rustfmt::skip]
 const COMMANDS: &[Command] = &[
     row(&["break", "b"], "[WHERE]", "stop at a line, a function or *POSITION; alone, list the breakpoints",
-        Do(|session, place| session.breakpoints.add(place, session.vm))),
+        Do(|session, place| match place {
+            "" => Ok(session.breakpoints.list()),
+            _ => session.breakpoints.add(place, session.vm),
+        })),
     row(&["delete", "d"], "[NUMBER]", "remove a breakpoint, or all of them",
         Do(|session, number| session.breakpoints.delete(number))),
     row(&["continue", "c", "run", "r"], "", "run to a breakpoint or the end", Go(Goal::Breakpoint)),

@@ -73,7 +73,7 @@ struct Flow {
     predecessors: Vec<Vec<usize>>,
     /// The loads that follow a store in their own block, each with the value stored.
     nearby: Vec<(usize, Stack)>,
-    /// For each local, its other loads, each after its block.
+    /// For each local, the block and the index of each of its other loads.
     exposed: BTreeMap<u16, Vec<(usize, usize)>>,
     /// Every value that is stored in each local.
     stored: FxHashMap<u16, Vec<Stack>>,

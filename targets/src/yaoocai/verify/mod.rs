@@ -74,7 +74,7 @@ struct Verifier<'a> {
     builtins: &'a Builtins,
     typing: Typing<'a>,
     found: Verified,
-    /// The instructions that were reached and are not yet checked, each after its function.
+    /// The function and the index of each instruction that was reached and is not yet checked.
     pending: Vec<(usize, usize)>,
     /// For each function, the calls that wait to learn what it gives.
     waiting: Vec<Vec<(usize, usize)>>,
@@ -116,14 +116,15 @@ impl Verifier<'_> {
     }
 
     fn visit(&mut self, function: usize, index: usize) -> Result<(), Refusal> {
-        let code = &self.module.program.functions[function];
-        let instruction = code.code[index];
+        let body = &self.module.program.functions[function];
+        let instruction = body.code[index];
         self.check(function, index, instruction).map_err(|reason| {
             let mnemonic = instruction.opcode().map_or("", |opcode| opcode.mnemonic);
-            code.refuse(index, format!("`{mnemonic}`: {reason}"))
+            body.refuse(index, format!("`{mnemonic}`: {reason}"))
         })
     }
 
+    /// Checks one instruction, and reaches those that may run after it.
     fn check(&mut self, function: usize, index: usize, at: Instruction) -> Result<(), String> {
         let Some(after) = self.effect(function, index, at)? else { return Ok(()) };
         let facts = &mut self.found.functions[function];
@@ -141,6 +142,7 @@ impl Verifier<'_> {
         if at.falls_through() { self.reach(function, index + 1, after) } else { Ok(()) }
     }
 
+    /// Brings a stack to an instruction: the first is kept, and later ones must agree with it.
     fn reach(&mut self, function: usize, index: usize, stack: Stack) -> Result<(), String> {
         if let Some(Instruction::PopParams(_)) =
             self.module.program.functions[function].code.get(index)
@@ -212,6 +214,7 @@ impl Verifier<'_> {
         Ok(declared.filter(|_| self.module.is_extended()).map(|local| local.ty))
     }
 
+    /// The stack after a call, or `None` while the call waits for the callee's first `return`.
     fn invoke(
         &mut self,
         callee: usize,
@@ -237,6 +240,7 @@ impl Verifier<'_> {
         })
     }
 
+    /// Checks a `return`. In 1.1 the first one decides what the function gives.
     fn give(&mut self, function: usize, stack: Stack) -> Result<Stack, String> {
         let Verified { stacks, functions, .. } = &mut self.found;
         let result = *functions[function].result.get_or_insert(stack);

@@ -71,7 +71,7 @@ impl Builtins {
         self
     }
 
-    /// The built-in of this number, after its place in the table.
+    /// The place in the table of the built-in of this number, and its entry.
     pub(in crate::yaoocai) fn find(&self, number: u16) -> Option<(usize, &Entry)> {
         self.0.get_full(&number).map(|(place, _, entry)| (place, entry))
     }

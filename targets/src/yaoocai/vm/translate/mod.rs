@@ -43,12 +43,21 @@ pub fn translate(vm: &Vm, pace: Pace) -> Code {
     let mut code = Code::default();
     let functions = vm.module.program.functions.iter().zip(&vm.verified.functions);
     for (number, (function, facts)) in functions.enumerate() {
-        let at = Place { function: number as u32, instruction: 0 };
-        let (last_target, code, next, depth, deferred) =
-            (code.steps.len(), &mut code, 0, 0, vec![]);
-        Translator { vm, pace, function, facts, code, at, next, last_target, depth, deferred }
-            .whole();
+        let translator = Translator {
+            vm,
+            pace,
+            function,
+            facts,
+            at: Place { function: number as u32, instruction: 0 },
+            next: 0,
+            last_target: code.steps.len(),
+            depth: 0,
+            deferred: Vec::new(),
+            code: &mut code,
+        };
+        translator.whole();
     }
+    // So far a call holds the index of its function, whose first step may not have been known.
     for step in &mut code.steps {
         if let Step::Call { entry, .. } = step {
             *entry = code.entries[*entry as usize];
@@ -79,7 +88,7 @@ struct Translator<'a> {
     last_target: usize,
     /// The height of the operand stack.
     depth: usize,
-    /// The values on it that are not yet in their own registers, each after that register.
+    /// The registers of the operand stack that are not yet filled, each with the value it is owed.
     deferred: Vec<(Register, Value)>,
 }
 
@@ -108,7 +117,7 @@ impl Translator<'_> {
             }
             self.instruction(instruction);
         }
-        self.deferred.clear();
+        // So far a jump holds the index of an instruction.
         for target in self.code.steps[entry..].iter_mut().filter_map(Step::target_mut) {
             *target = starts[*target as usize];
         }
@@ -233,6 +242,7 @@ impl Translator<'_> {
         }
     }
 
+    /// Fills the registers from `first` up whose values have been deferred.
     fn settle_from(&mut self, first: Register) {
         self.settle(|&mut (own, _)| own >= first);
     }
