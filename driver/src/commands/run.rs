@@ -1,6 +1,9 @@
 //! `driver run`: compiles a program and runs it on the driver's own streams.
 
-use terrace_ir::{Source, eval::Ending};
+use terrace_ir::{
+    Source,
+    eval::{Ending, Image},
+};
 use terrace_passes::{Connection, Error, Registry, Result};
 
 use crate::{
@@ -28,6 +31,10 @@ fn compile_and_run(registry: &Registry, options: &Options, source: &Source) -> R
         Ok::<_, Error>(job)
     };
     let job = job_for(options)?;
+    let mut dump = Image::default();
+    if job.input.program.load(&mut dump) && !dump.has_entry() {
+        return Err(Error::Usage("the program has no entry, such as `main`, to start with".into()));
+    }
     let Err(obstacle) = job.compiler.target().check_runnable(&job.compiler) else {
         return execute(&job);
     };
