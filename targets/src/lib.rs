@@ -18,7 +18,6 @@ mod toi;
 mod x86;
 pub mod yaoocai;
 
-use terrace_ir::heap;
 use terrace_passes::Registry;
 
 /// Adds this crate's targets and their passes.

@@ -110,3 +110,11 @@ impl Tracer {
         self.starts[block]
     }
 }
+
+/// For each local, whether some path reads it before any write. Such a one needs its default.
+pub fn read_unset(function: &Function) -> Table<Local, bool> {
+    let (mut tracer, accesses) = Tracer::of_locals(function);
+    let is_live_on_entry =
+        |id| tracer.ranges(&accesses[id]).first().is_some_and(|it| it.start == 0);
+    function.locals.iter().map(|(id, _)| id).map(is_live_on_entry).collect()
+}

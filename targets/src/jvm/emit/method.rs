@@ -15,7 +15,7 @@ use super::{
 };
 use crate::{
     jvm::{limits::slots, names::plain},
-    stack::live_ranges::Tracer,
+    stack::live_ranges::read_unset,
 };
 
 /// A function on its way to being a method.
@@ -53,9 +53,9 @@ pub fn translate(function: &Function, emitter: &Emitter) -> Result<(Code, usize)
 impl Method<'_> {
     /// The JVM refuses code that may read a local before setting it, so such locals are set first.
     fn initialise_locals(&mut self) {
-        let (mut tracer, accesses) = Tracer::of_locals(self.function);
+        let is_read_unset = read_unset(self.function);
         for (id, local) in self.function.locals.iter().skip(self.function.parameter_count) {
-            if tracer.ranges(&accesses[id]).first().is_some_and(|range| range.start == 0) {
+            if is_read_unset[id] {
                 self.emitter.push_new_default(&mut self.code, local.ty);
                 self.code.store(local.ty, self.slots[id]);
             }

@@ -1,6 +1,6 @@
 //! The static data, in the few directives that SPIM and MARS read alike.
 
-use terrace_ir::{Constant, Layout, Name};
+use terrace_ir::{Layout, Name};
 
 use crate::{
     mips::assembly::Lines,

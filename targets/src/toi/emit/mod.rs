@@ -29,7 +29,7 @@ use super::{
     instruction::{Data, Encoding, Instruction, Kind, Opcode, scope},
     service::Service,
 };
-use crate::stack::live_ranges::Tracer;
+use crate::stack::live_ranges::read_unset;
 
 pub struct Emit;
 
@@ -104,11 +104,9 @@ impl Writer<'_> {
         let (kind, data) = (kind_of(function.result), Data::Parameters(kinds.into()));
         self.put(Instruction { kind, data, ..Opcode::DefineFunction.with(slot) });
 
-        let (mut tracer, accesses) = Tracer::of_locals(function);
+        let is_read_unset = read_unset(function);
         for (id, local) in function.locals.iter().skip(function.parameter_count) {
-            let is_read_unset =
-                tracer.ranges(&accesses[id]).first().is_some_and(|it| it.start == 0);
-            self.declare(scope::LOCAL, local_slot(index_of(id)), local.ty, is_read_unset)?;
+            self.declare(scope::LOCAL, local_slot(index_of(id)), local.ty, is_read_unset[id])?;
         }
         let head = std::mem::take(&mut self.code);
 

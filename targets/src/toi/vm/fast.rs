@@ -1,5 +1,7 @@
 //! The inner loop, which takes [shortcuts](super::shortcuts) for as long as they apply.
 
+use terrace_ir::heap::Heap;
+
 use super::{
     Machine,
     arithmetic::{on_floats, on_ints},
@@ -9,7 +11,7 @@ use super::{
     shortcuts::{Action, Shortcut, Source, Then},
     value::Value,
 };
-use crate::{heap::Heap, toi::instruction::Kind};
+use crate::toi::instruction::Kind;
 
 /// The parts of the machine that shortcuts use, in a form that can stay in the processor's registers.
 struct Core<'a> {

@@ -1,12 +1,9 @@
 //! Calls, returns, error blocks, and the search for a name's slot.
 
-use terrace_ir::cause;
+use terrace_ir::{cause, heap::Object};
 
 use super::{Machine, Stepped, Stop, fault, image::Routine, mismatch, value::Value};
-use crate::{
-    heap::Object,
-    toi::instruction::{Instruction, Kind},
-};
+use crate::toi::instruction::{Instruction, Kind};
 
 /// Where the present call is in the code and on the two stacks.
 #[derive(Clone, Copy)]

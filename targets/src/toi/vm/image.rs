@@ -2,13 +2,12 @@
 
 use indexmap::IndexSet;
 
+use terrace_ir::heap::{Heap, Object};
+
 use super::value::Value;
-use crate::{
-    heap::{Heap, Object},
-    toi::{
-        instruction::{Data, Instruction, Kind, Opcode},
-        outline::Outline,
-    },
+use crate::toi::{
+    instruction::{Data, Instruction, Kind, Opcode},
+    outline::Outline,
 };
 
 pub struct Image<'a> {

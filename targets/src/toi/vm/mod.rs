@@ -21,6 +21,7 @@ use std::path::Path;
 use terrace_ir::{
     cause,
     eval::{Console, Ending, Streams},
+    heap::{Heap, Object},
 };
 
 use self::{frames::Registers, image::Image, value::Value};
@@ -28,7 +29,6 @@ use super::{
     format::{Module, Shown},
     instruction::Kind,
 };
-use crate::heap::{Heap, Object};
 
 /// What a run is given besides its module and its streams.
 #[derive(Clone, Copy)]

@@ -1,6 +1,10 @@
 //! `PC` and `LC`.
 
-use terrace_ir::{cause, eval::Ending};
+use terrace_ir::{
+    cause,
+    eval::Ending,
+    heap::{Heap, Object},
+};
 
 use super::{
     Machine, Stepped, Stop,
@@ -8,12 +12,9 @@ use super::{
     fault, files,
     value::Value,
 };
-use crate::{
-    heap::{Heap, Object},
-    toi::{
-        instruction::Kind,
-        service::{ANY, Row, Service},
-    },
+use crate::toi::{
+    instruction::Kind,
+    service::{ANY, Row, Service},
 };
 
 /// The result of a service on numbers alone, or `None` if it is another. The operands have the

@@ -5,8 +5,10 @@
 
 use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 
+use terrace_ir::heap::Object;
+
 use super::{Machine, Stepped, value::Value};
-use crate::{heap::Object, toi::instruction::Kind};
+use crate::toi::instruction::Kind;
 
 const LENGTH: usize = 0;
 const USED: usize = 1;

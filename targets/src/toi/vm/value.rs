@@ -3,10 +3,9 @@
 //! A float is its own bits. Everything else hides among the signalling NaNs, which arithmetic never
 //! makes: a prefix, then the type, then 32 bits of data.
 
-use crate::{
-    heap::{HANDLE_MARK, SPARE_BITS},
-    toi::instruction::Kind,
-};
+use terrace_ir::heap::{HANDLE_MARK, SPARE_BITS};
+
+use crate::toi::instruction::Kind;
 
 const PREFIX: u64 = HANDLE_MARK >> 48 << 48;
 const UNSET: u64 = PREFIX | 0x10 << 32;

@@ -7,7 +7,7 @@ use terrace_ir::{
 
 use super::{Plan, jumps::Draft};
 use crate::{
-    stack::live_ranges::Tracer,
+    stack::live_ranges::read_unset,
     yaoocai::{
         instruction::Instruction::{self, *},
         module::{Function, Local, Version},
@@ -64,9 +64,9 @@ impl Emitter<'_> {
             return Ok(());
         }
         // The original machine gives a local no value of its own accord.
-        let (mut tracer, accesses) = Tracer::of_locals(source);
+        let is_read_unset = read_unset(source);
         for (id, local) in source.locals.iter().skip(source.parameter_count) {
-            if tracer.ranges(&accesses[id]).first().is_some_and(|range| range.start == 0) {
+            if is_read_unset[id] {
                 let default = Constant::default_of(local.ty).expect("locals have defaults");
                 self.action(Action::Push(default), span)?;
                 self.action(Action::Set(id), span)?;

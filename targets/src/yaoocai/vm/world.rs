@@ -3,10 +3,10 @@
 use terrace_ir::{
     Scalar, Type, cause,
     eval::{Console, NativeCall},
+    heap::{Heap, Object},
 };
 
 use super::{Vm, machine::Stop};
-use crate::heap::{Heap, Object};
 
 pub struct World<'a, 'io> {
     vm: &'a Vm,

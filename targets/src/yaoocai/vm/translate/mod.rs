@@ -8,16 +8,13 @@ mod branches;
 mod operations;
 
 use indexmap::IndexSet;
-use terrace_ir::{Constant, Name, Type};
+use terrace_ir::{Constant, Name, Type, heap::Heap};
 
 use super::{
     Place, Vm,
     step::{Register, Step},
 };
-use crate::{
-    heap::Heap,
-    yaoocai::{instruction::Instruction, module::Function, verify::Facts},
-};
+use crate::yaoocai::{instruction::Instruction, module::Function, verify::Facts};
 
 /// The steps of all functions, end to end.
 #[derive(Default)]
