@@ -25,6 +25,7 @@ mod score;
 mod suite;
 mod supervisor;
 pub mod testing;
+mod threads;
 mod watch;
 
 use std::process::ExitCode;

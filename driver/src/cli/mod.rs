@@ -12,7 +12,7 @@ use clap::{
     Arg, ArgAction, ArgMatches, Args, CommandFactory, FromArgMatches, Parser, Subcommand,
     parser::ValueSource,
 };
-pub use options::{DumpFormat, LEVELS, Options, jobs, seconds};
+pub use options::{DumpFormat, LEVELS, Options, seconds};
 use terrace_passes::Registry;
 
 use crate::commands;

@@ -1,6 +1,6 @@
 //! The options that every command takes, and the kinds of value that several commands share.
 
-use std::{ffi::OsString, num::NonZero, path::PathBuf, time::Duration};
+use std::{ffi::OsString, path::PathBuf, time::Duration};
 
 use clap::{Args, ColorChoice, ValueEnum};
 
@@ -151,9 +151,4 @@ fn pair(text: &str) -> Result<(String, String), &'static str> {
 pub fn seconds(text: &str) -> Result<Duration, &'static str> {
     let time = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
     time.filter(|time| !time.is_zero()).ok_or("it must be a positive number")
-}
-
-/// What `--jobs` asks for, or else the number of cores.
-pub fn jobs(asked: Option<NonZero<usize>>) -> usize {
-    asked.or(std::thread::available_parallelism().ok()).map_or(1, usize::from)
 }

@@ -19,10 +19,10 @@ use terrace_passes::{Error, Registry, Result, front::SourceLanguage};
 
 use crate::{
     choice::{Choice, DEFAULT_TARGET},
-    cli::{self, LEVELS, Options, seconds},
+    cli::{LEVELS, Options, seconds},
     files,
     fuzz::{self, Campaign, Failure, Finding, Report, Settings, Variant, Verdict, Watch},
-    report, suite,
+    report, suite, threads,
 };
 
 #[derive(Args)]
@@ -187,7 +187,7 @@ fn with_compilers<'a>(registry: &'a Registry, all: &'a [Options]) -> Result<Vec<
 
 /// Tests the seeds in order, on several threads, while this one keeps count and watch.
 fn search(campaign: &Campaign, request: &Request) -> Result<Tally> {
-    let jobs = cli::jobs(request.jobs);
+    let jobs = threads::jobs(request.jobs);
     let watches: Vec<_> = (0..jobs).map(|_| Watch::new(request.timeout)).collect();
     let (next, is_over) = (AtomicU64::new(0), AtomicBool::new(false));
     let (sender, verdicts) = mpsc::channel::<Result<Verdict>>();

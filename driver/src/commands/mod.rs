@@ -32,7 +32,7 @@ use crate::{
 
 /// Carries out a command line, and gives the exit status.
 pub fn obey(arguments: Arguments, registry: &Registry) -> u8 {
-    start_threads();
+    crate::threads::start_pool();
     // In the debugger, Ctrl-C only stops the program.
     if !matches!(arguments.command, Some(Command::Debug { .. })) {
         crate::interruption::watch();
@@ -82,17 +82,6 @@ pub fn obey(arguments: Arguments, registry: &Registry) -> u8 {
             done(files::print(script))
         }
     }
-}
-
-/// Sizes the pool that per-function passes use, so that all stacks together stay under 256 MiB.
-fn start_threads() {
-    const STACK_BYTES: usize = 16 << 20;
-    const MAX_THREADS: usize = 12;
-    let cores = std::thread::available_parallelism().map_or(1, usize::from);
-    let asked = std::env::var("RAYON_NUM_THREADS").ok().and_then(|count| count.parse().ok());
-    let threads = asked.filter(|&count| count > 0).unwrap_or(cores).min(MAX_THREADS);
-    // This fails only if the program around the driver has made its own pool, which then serves.
-    _ = rayon::ThreadPoolBuilder::new().num_threads(threads).stack_size(STACK_BYTES).build_global();
 }
 
 /// Reads a file and works on it. Errors are shown in its text.

@@ -8,10 +8,11 @@ use terrace_passes::{Error, Registry, Result};
 use crate::{
     assignment::{self, Assignment},
     choice::Choice,
-    cli::{self, LEVELS, Options, seconds},
+    cli::{LEVELS, Options, seconds},
     files, report,
     suite::{self, Case, Check, Program, Results},
     supervisor::Limits,
+    threads,
 };
 
 #[derive(Args)]
@@ -166,7 +167,7 @@ impl Request {
 
     /// How many cases run at once, and what each may use.
     fn means(&self) -> (usize, Limits) {
-        (cli::jobs(self.jobs), Limits { time: self.timeout, output: self.max_output })
+        (threads::jobs(self.jobs), Limits { time: self.timeout, output: self.max_output })
     }
 
     fn run(&self, cases: Vec<Case>, results: &mut Results) -> Result<()> {
