@@ -5,8 +5,8 @@ use std::{
     path::{Path, PathBuf},
 };
 
-use terrace_ir::text::Quoted;
 use terrace_passes::{Error, Result};
+use toml_writer::{ToTomlValue, TomlStringBuilder};
 
 const VERSION: &str = env!("CARGO_PKG_VERSION");
 const BUILD_FOLDER: &str = env!("CARGO_MANIFEST_DIR");
@@ -59,12 +59,12 @@ impl Origin {
 
     /// The lines of a manifest that follow `[dependencies]`.
     pub fn dependency(&self) -> String {
-        let at = |folder: &Path| format!("{{ path = {} }}\n", Quoted(&folder.to_string_lossy()));
+        let at = |folder: &Path| format!("{{ path = {} }}\n", quoted(&folder.to_string_lossy()));
         match self {
             Self::Registry => format!("terrace = \"={VERSION}\"\n"),
             Self::Git(url, commit) => {
-                let rev = commit.as_ref().map(|commit| format!(", rev = {}", Quoted(commit)));
-                format!("terrace = {{ git = {}{} }}\n", Quoted(url), rev.unwrap_or_default())
+                let rev = commit.as_ref().map(|commit| format!(", rev = {}", quoted(commit)));
+                format!("terrace = {{ git = {}{} }}\n", quoted(url), rev.unwrap_or_default())
             }
             Self::Folder(folder) => {
                 // Unpacked `.crate` files name each other by version alone.
@@ -84,4 +84,8 @@ impl Origin {
         let folder = if let Self::Folder(folder) = self { folder } else { Path::new(BUILD_FOLDER) };
         folder.ancestors().take(2).find_map(|folder| fs::read(folder.join("Cargo.lock")).ok())
     }
+}
+
+fn quoted(text: &str) -> String {
+    TomlStringBuilder::new(text).as_basic().to_toml_value()
 }

@@ -4,8 +4,9 @@ use std::fmt;
 
 use terrace_ir::{
     Span,
-    text::{Listing, Quoted, comma_separated},
+    text::{Listing, comma_separated},
 };
+use toml_writer::{ToTomlValue, TomlStringBuilder};
 
 use super::{Node, Pipeline, Step};
 use crate::ParameterValue;
@@ -16,7 +17,7 @@ impl Pipeline {
     pub fn to_toml(&self, target: &str, any_language: bool) -> String {
         let mut writer = Writer { listing: Listing::default(), any_language };
         writer.line(format!("format = {}", Self::VERSION));
-        writer.line(format!("target = {}", Quoted(target)));
+        writer.line(format!("target = {}", quoted(target)));
         writer.list("steps = [".into(), &self.nodes, "]");
         writer.listing.into_text()
     }
@@ -40,11 +41,11 @@ impl Writer {
         match node {
             Node::Pass(step) => self.line(mention(step) + ","),
             Node::Choice(word, _) if *word == "front" && self.any_language => {
-                self.line(format!("{},", Quoted(word)));
+                self.line(format!("{},", quoted(word)));
             }
             Node::Choice(_, inner) => inner.iter().for_each(|node| self.node(node)),
             Node::Group(name, inner) => {
-                self.list(format!("{{ group = {}, steps = [", Quoted(name)), inner, "] },");
+                self.list(format!("{{ group = {}, steps = [", quoted(name)), inner, "] },");
             }
             Node::Repeat(at_most, inner) => {
                 self.list(format!("{{ at-most = {at_most}, repeat = ["), inner, "] },");
@@ -63,15 +64,19 @@ impl fmt::Display for ParameterValue {
         match self {
             Self::Number(number) => write!(f, "{number}"),
             Self::Words(words) => {
-                write!(f, "[{}]", comma_separated(words.iter().map(|it| Quoted(it))))
+                write!(f, "[{}]", comma_separated(words.iter().map(|it| quoted(it))))
             }
         }
     }
 }
 
 fn mention(step: &Step) -> String {
-    let name = Quoted(step.pass.info.name);
+    let name = quoted(step.pass.info.name);
     let options =
         comma_separated(step.arguments.iter().map(|(key, value)| format!("{key} = {value}")));
-    if options.is_empty() { name.to_string() } else { format!("{{ pass = {name}, {options} }}") }
+    if options.is_empty() { name } else { format!("{{ pass = {name}, {options} }}") }
+}
+
+fn quoted(text: &str) -> String {
+    TomlStringBuilder::new(text).as_basic().to_toml_value()
 }
