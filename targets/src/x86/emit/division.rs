@@ -34,17 +34,15 @@ impl Emitter {
         let [result, scratch, n, factor, count] = operands else {
             unreachable!("the verifier has counted the operands")
         };
-        let mut emit =
-            |op, to: &Operand, from: &Operand| self.encode(op, &[to.clone(), from.clone()]);
         if let Operand::Constant(Constant::I32(..0)) = factor {
             // `imulq` would extend the sign of such a number, where `movl` does not.
-            emit(Op::MovL, scratch, factor)?;
-            emit(Op::MovSlq, result, n)?;
-            emit(Op::ImulQ, scratch, result)?;
+            self.encode(Op::MovL, &[scratch.clone(), factor.clone()])?;
+            self.encode(Op::MovSlq, &[result.clone(), n.clone()])?;
+            self.encode(Op::ImulQ, &[scratch.clone(), result.clone()])?;
         } else {
-            emit(Op::MovSlq, scratch, n)?;
+            self.encode(Op::MovSlq, &[scratch.clone(), n.clone()])?;
             if result.physical() != n.physical() {
-                emit(Op::MovL, result, n)?;
+                self.encode(Op::MovL, &[result.clone(), n.clone()])?;
             }
             self.encode(Op::ImulQ, &[scratch.clone(), scratch.clone(), factor.clone()])?;
         }
