@@ -2,6 +2,7 @@
 
 use crate::{
     Callable, Diagnostic, Program, Source,
+    declared::{grammar::Grammar, node::Tree},
     eval::Image,
     machine::InstructionSet,
     text::{Header, Listing},
@@ -18,6 +19,10 @@ pub trait Language: Clone + Send + Sync + 'static {
 
     /// Whether a dump names its source language, because that language's own passes may follow.
     const HAS_DIALECT: bool = false;
+
+    /// The grammar, if the language is [declared](crate::language).
+    #[doc(hidden)]
+    const GRAMMAR: Option<&'static Grammar> = None;
 
     /// Writes the program as text, without the header line.
     fn print(&self, listing: &mut Listing);
@@ -41,6 +46,12 @@ pub trait Language: Clone + Send + Sync + 'static {
 
     /// The program in Graphviz's `dot` language, if it is a graph.
     fn draw(&self) -> Option<String> {
+        None
+    }
+
+    /// The program as a node, if the language is [declared](crate::language).
+    #[doc(hidden)]
+    fn as_declared(&self) -> Option<&dyn Tree> {
         None
     }
 }

@@ -7,13 +7,15 @@
 //! | `cfg`, `ssa` | [`graph`] | basic blocks |
 //! | `machine` | [`machine`] | the instructions of a target that has registers |
 //! | `stack` | [`stack`] | operand-stack code with locals |
+//! | your own | [`declared`] | trees that [`language!`] makes from a grammar |
 //!
-//! Each is a [`Language`]: it can be printed, parsed and verified. From `typed` on, all but
-//! `machine` share one set of [`Operation`]s, and [`eval`] runs them. This crate does no I/O.
+//! Each is a [`Language`]: it can be printed, parsed and verified. From `typed` to `stack`, all
+//! but `machine` share one set of [`Operation`]s, and [`eval`] runs them. This crate does no I/O.
 
 mod builtin;
 pub mod cause;
 mod constant;
+pub mod declared;
 mod diagnostic;
 pub mod eval;
 pub mod graph;

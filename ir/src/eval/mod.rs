@@ -19,6 +19,9 @@ pub use console::Console;
 pub use image::{Checks, Image};
 pub use native::{Halt, Native, NativeCall};
 
+/// The status of a program whose output nobody reads any more, as a shell reports `SIGPIPE`.
+pub(crate) const CLOSED_PIPE: u8 = 141;
+
 /// The standard streams of a running program.
 pub struct Streams<'a> {
     /// Standard input.

@@ -3,7 +3,7 @@
 //!
 //! These share no code with the library, so comparing runs before and after `link-runtime` tests it.
 
-use super::Console;
+use super::{CLOSED_PIPE, Console};
 use crate::{Builtin, cause};
 
 /// The body of a built-in. It gives the bits of the result, or 0 if there is none.
@@ -96,7 +96,6 @@ impl<'a, 'io> NativeCall<'a, 'io> {
 
     /// Writes, and stops as a shell's pipe would stop native code if nobody reads any more.
     pub fn write(&mut self, bytes: impl AsRef<[u8]>) -> Result<u64, Halt> {
-        const CLOSED_PIPE: u8 = 141;
         self.console.write(bytes.as_ref());
         if self.console.is_closed() { Err(Halt::Exit(CLOSED_PIPE)) } else { Ok(0) }
     }

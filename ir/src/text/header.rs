@@ -83,7 +83,7 @@ impl fmt::Display for Header {
             f,
             "// terrace {} {} source={}",
             Self::VERSION,
-            self.language,
+            Word(&self.language),
             Quoted(&self.source)
         )?;
         for (key, value) in [("dialect", self.dialect), ("target", self.target)] {

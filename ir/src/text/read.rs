@@ -22,7 +22,7 @@ pub const DUMP_LEXICON: Lexicon = Lexicon {
     max_nesting: 50_000,
 };
 
-pub(super) const ESCAPES: &[(char, char)] =
+pub(crate) const ESCAPES: &[(char, char)] =
     &[('n', '\n'), ('t', '\t'), ('r', '\r'), ('0', '\0'), ('\\', '\\'), ('"', '"'), ('`', '`')];
 
 fn dump_word(text: &str) -> usize {

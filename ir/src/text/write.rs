@@ -25,12 +25,13 @@ impl Display for Quoted<'_> {
     }
 }
 
-fn write_escaped(f: &mut fmt::Formatter, text: &str, quote: char) -> fmt::Result {
+pub(crate) fn write_escaped(f: &mut fmt::Formatter, text: &str, quote: char) -> fmt::Result {
     f.write_char(quote)?;
     for character in text.chars() {
         let is_other_quote = character != quote && "\"`".contains(character);
         match ESCAPES.iter().find(|escape| escape.1 == character) {
             Some((code, _)) if !is_other_quote => write!(f, "\\{code}")?,
+            None if character == quote => write!(f, "\\{quote}")?,
             _ => f.write_char(character)?,
         }
     }
