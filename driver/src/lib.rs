@@ -33,6 +33,7 @@ use std::process::ExitCode;
 pub use terrace_ir as ir;
 pub use terrace_passes as passes;
 use terrace_passes::Registry;
+pub use terrace_passes::nanopass;
 pub use terrace_targets as targets;
 
 /// Every language, pass, analysis, target and pipeline that comes with Terrace.

@@ -1,5 +1,7 @@
 //! The typing rule of every operation, and the checks of declarations, which all verifiers share.
 
+use std::borrow::Cow;
+
 use rustc_hash::FxHashMap;
 
 use crate::{
@@ -10,7 +12,7 @@ use crate::{
 /// What is needed to type an operation: the declarations, and the signature of every function.
 pub struct Typing<'a> {
     declarations: &'a Declarations,
-    signatures: FxHashMap<Name, Signature>,
+    signatures: Cow<'a, FxHashMap<Name, Signature>>,
 }
 
 impl<'a> Typing<'a> {
@@ -19,7 +21,14 @@ impl<'a> Typing<'a> {
         declarations: &'a Declarations,
         signatures: impl IntoIterator<Item = (Name, Signature)>,
     ) -> Self {
-        Self { declarations, signatures: signatures.into_iter().collect() }
+        Self { declarations, signatures: Cow::Owned(signatures.into_iter().collect()) }
+    }
+
+    pub(crate) fn borrowing(
+        declarations: &'a Declarations,
+        signatures: &'a FxHashMap<Name, Signature>,
+    ) -> Self {
+        Self { declarations, signatures: Cow::Borrowed(signatures) }
     }
 
     /// The rules for `program`, after checking that its functions have distinct names, that every
@@ -40,7 +49,7 @@ impl<'a> Typing<'a> {
                     "`{name}` must take nothing, and give `i32` or nothing"
                 )));
             }
-            if typing.signatures.insert(name, signature).is_some() {
+            if typing.signatures.to_mut().insert(name, signature).is_some() {
                 return Err(error(format!("there are two functions named `{name}`")));
             }
         }

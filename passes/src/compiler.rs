@@ -6,7 +6,12 @@ use std::{
 };
 
 use indexmap::IndexMap;
-use terrace_ir::{Diagnostic, Dump, Name, Source, Span, eval::Image, text::Header, tree::Typed};
+use terrace_ir::{
+    Diagnostic, Dump, Name, Source, Span,
+    eval::{Image, Run, Streams},
+    text::Header,
+    tree::Typed,
+};
 
 use crate::{
     AnyProgram, Error, Pipeline, Plan, Registry, Result, Stage, Target, front::SourceText, runtime,
@@ -23,6 +28,7 @@ pub struct Compiler<'a> {
     level: Name,
     is_debugging: bool,
     pub(crate) needs_main: bool,
+    pub(crate) is_built_in: bool,
     settings: Vec<(&'static str, String)>,
     load: Load<'a>,
     cache: Arc<Mutex<IndexMap<TypeId, Arc<dyn Any + Send + Sync>>>>,
@@ -61,6 +67,7 @@ impl<'a> Compiler<'a> {
             level: Name::new("O2"),
             is_debugging: false,
             needs_main: false,
+            is_built_in: false,
             settings: Vec::new(),
             load: &|path| Err(format!("cannot read {path}: this compiler was given no files")),
             cache: Arc::default(),
@@ -75,6 +82,11 @@ impl<'a> Compiler<'a> {
     /// Keeps names and lines for a debugger, and does not optimise: `-g`.
     pub fn with_debugging(self) -> Self {
         Self { is_debugging: true, ..self.with_level("O0") }
+    }
+
+    /// Uses Terrace's own passes and pipelines even where the registry has replaced them.
+    pub fn with_built_ins(self) -> Self {
+        Self { is_built_in: true, ..self }
     }
 
     /// Rejects a source without `main` even if its language allows one, since it is to be run.
@@ -182,7 +194,10 @@ impl<'a> Compiler<'a> {
         let mut dump = Dump::new(source, header);
         dump.instruction_set = self.target.instruction_set().filter(|_| is_own_target);
         let program = parse(&dump)?;
-        let dialect = header.dialect.or(dialect.map(Name::new));
+        let mut dialect = header.dialect.or(dialect.map(Name::new));
+        if dialect.is_none() && program.as_declared().is_some() {
+            dialect = Pipeline::front_through(program.language(), self);
+        }
         let stage = Stage { program, properties, source: header.source, dialect, target };
         stage.verify(self.target)?;
         Ok(stage)
@@ -221,5 +236,42 @@ impl<'a> Compiler<'a> {
         }
         runtime::supply(&mut image, self)?;
         Ok(Some(image))
+    }
+
+    /// The program, ready to run by the evaluator or by its language's interpreter, if it has either.
+    pub fn evaluator(&self, stage: &Stage) -> Result<Option<Evaluator>> {
+        if let Some(interpreter) = self.registry.interpreters.get(stage.program.language()) {
+            return interpreter(stage).map(Some);
+        }
+        Ok(self.image(&stage.program)?.map(|image| {
+            Evaluator::new(image.has_entry(), move |streams, budget| image.run(streams, budget))
+        }))
+    }
+}
+
+type RunFor = dyn Fn(Streams, u64) -> Run + Send + Sync;
+
+/// A program that can be run inside this process.
+pub struct Evaluator {
+    has_entry: bool,
+    run: Box<RunFor>,
+}
+
+impl Evaluator {
+    pub(crate) fn new(
+        has_entry: bool,
+        run: impl Fn(Streams, u64) -> Run + Send + Sync + 'static,
+    ) -> Self {
+        Self { has_entry, run: Box::new(run) }
+    }
+
+    /// Whether the program has a place to start at, such as `main`.
+    pub fn has_entry(&self) -> bool {
+        self.has_entry
+    }
+
+    /// Runs the program for at most `budget` steps.
+    pub fn run(&self, streams: Streams, budget: u64) -> Run {
+        (self.run)(streams, budget)
     }
 }

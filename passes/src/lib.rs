@@ -13,6 +13,7 @@ mod error;
 mod features;
 pub mod front;
 mod lower;
+pub mod nanopass;
 mod optimise;
 mod pass;
 mod pipeline;
@@ -26,7 +27,7 @@ mod stretch;
 mod target;
 
 pub use bytecode::{BytecodeFile, BytecodeFormat};
-pub use compiler::{Compiler, Setting};
+pub use compiler::{Compiler, Evaluator, Setting};
 pub use context::{Context, FunctionContext};
 pub use error::{Error, Fault, Result};
 pub use optimise::rules;

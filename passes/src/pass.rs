@@ -167,9 +167,16 @@ pub struct RegisteredPass {
 
 impl RegisteredPass {
     pub(crate) fn whole<P: Pass>(pass: P) -> Self {
-        Self::of::<P::Input, P::Output>(P::INFO, move |stage, context| {
+        Self::from_fn(P::INFO, move |input, context| pass.run(input, context))
+    }
+
+    pub(crate) fn from_fn<Input: Language, Output: Language>(
+        info: Info,
+        run: impl Fn(Input, &Context) -> Result<Output> + Send + Sync + 'static,
+    ) -> Self {
+        Self::of::<Input, Output>(info, move |stage, context| {
             let input = stage.program.into_language().expect("the plan has checked the languages");
-            let mut output = pass.run(input, context)?;
+            let mut output = run(input, context)?;
             output.tidy();
             Ok(AnyProgram::new(output))
         })

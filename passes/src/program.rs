@@ -4,6 +4,7 @@ use std::any::Any;
 
 use terrace_ir::{
     Diagnostic, Language, Name,
+    declared::node::Tree,
     eval::Image,
     text::{Header, Listing},
 };
@@ -24,6 +25,7 @@ trait Erased: Any + Send + Sync {
     fn node_count(&self) -> usize;
     fn load_into(&self, image: &mut Image) -> bool;
     fn drawing(&self) -> Option<String>;
+    fn tree(&self) -> Option<&dyn Tree>;
 }
 
 impl<L: Language> Erased for L {
@@ -61,6 +63,10 @@ impl<L: Language> Erased for L {
 
     fn drawing(&self) -> Option<String> {
         self.draw()
+    }
+
+    fn tree(&self) -> Option<&dyn Tree> {
+        self.as_declared()
     }
 }
 
@@ -111,6 +117,12 @@ impl AnyProgram {
     /// [Draws](Language::draw) the program.
     pub fn draw(&self) -> Option<String> {
         self.0.drawing()
+    }
+
+    /// The program as a node, if its language is [declared](terrace_ir::language).
+    #[doc(hidden)]
+    pub fn as_declared(&self) -> Option<&dyn Tree> {
+        self.0.tree()
     }
 }
 

@@ -1,24 +1,32 @@
 //! Everything that can be reached by name. Terrace's own parts go in by the same calls as yours.
 
-use std::sync::Arc;
+use std::{any::TypeId, sync::Arc};
 
 use indexmap::IndexMap;
-use terrace_ir::{Diagnostic, Dump, Language, Source};
+use terrace_ir::{Diagnostic, Dump, Language, Source, declared::grammar::Grammar};
 
 use crate::{
     AnyProgram, BytecodeFormat, Error, FunctionPass, Pass, Property, RegisteredPass, Result,
     Setting, Target,
     analysis::{Analysis, RegisteredAnalysis},
     front::SourceLanguage,
+    nanopass::Interpreter,
 };
 
 type Parse = fn(&Dump) -> Result<AnyProgram, Diagnostic>;
+
+struct RegisteredLanguage {
+    parse: Parse,
+    identity: TypeId,
+    grammar: Option<&'static Grammar>,
+}
 
 /// Passes, languages, analyses, targets and pipelines. A later entry replaces one of its name.
 #[derive(Default)]
 pub struct Registry {
     passes: IndexMap<&'static str, Arc<RegisteredPass>>,
-    languages: IndexMap<&'static str, Parse>,
+    languages: IndexMap<&'static str, RegisteredLanguage>,
+    pub(crate) interpreters: IndexMap<&'static str, Interpreter>,
     properties: IndexMap<&'static str, Property>,
     analyses: IndexMap<&'static str, RegisteredAnalysis>,
     source_languages: IndexMap<&'static str, Box<dyn SourceLanguage>>,
@@ -26,6 +34,9 @@ pub struct Registry {
     bytecode_formats: IndexMap<&'static str, Box<dyn BytecodeFormat>>,
     pipelines: IndexMap<&'static str, Source>,
     settings: IndexMap<&'static str, Setting>,
+    /// Terrace's own passes and pipelines, including those that a user's have replaced.
+    built_in_passes: IndexMap<&'static str, Arc<RegisteredPass>>,
+    built_in_pipelines: IndexMap<&'static str, Source>,
 }
 
 impl Registry {
@@ -41,7 +52,7 @@ impl Registry {
         self.insert_pass(RegisteredPass::per_function(pass))
     }
 
-    fn insert_pass(&mut self, pass: RegisteredPass) -> &mut Self {
+    pub(crate) fn insert_pass(&mut self, pass: RegisteredPass) -> &mut Self {
         let info = pass.info;
         let mentioned = info.needs.iter().chain(info.establishes).chain(info.breaks);
         self.properties.extend(mentioned.map(|&property| (property.name, property)));
@@ -50,12 +61,26 @@ impl Registry {
     }
 
     /// Adds an intermediate language, so that its dumps can be read.
+    ///
+    /// # Panics
+    /// If another [declared](terrace_ir::language) language has its name.
     pub fn add_language<L: Language>(&mut self) -> &mut Self {
-        self.languages.insert(L::NAME, |dump| {
+        let parse: Parse = |dump| {
             let mut program = L::parse(dump)?;
             program.tidy();
             Ok(AnyProgram::new(program))
-        });
+        };
+        let language =
+            RegisteredLanguage { parse, identity: TypeId::of::<L>(), grammar: L::GRAMMAR };
+        let old = self.languages.insert(L::NAME, language);
+        if let (Some(old), Some(new)) = (old, L::GRAMMAR) {
+            assert!(
+                old.identity == TypeId::of::<L>(),
+                "there is a language `{}` already; give `{}` another name with `#[name = \"..\"]`",
+                L::NAME,
+                new.module
+            );
+        }
         self
     }
 
@@ -86,6 +111,10 @@ impl Registry {
     /// Adds the text of a pipeline file, which other pipelines can then name.
     pub fn add_pipeline(&mut self, name: &'static str, toml: &str) -> &mut Self {
         self.pipelines.insert(name, Source::new(format!("{name}.toml"), toml));
+        // A pass hides a pipeline of its name, but those of a declared language are not reserved.
+        if self.built_in_passes.get(name).is_some_and(|pass| self.grammar(pass.input).is_some()) {
+            self.passes.retain(|own, pass| *own != name || !pass.is_built_in);
+        }
         self
     }
 
@@ -101,6 +130,8 @@ impl Registry {
         for pass in self.passes.values_mut().filter_map(Arc::get_mut) {
             pass.is_built_in = true;
         }
+        self.built_in_passes = self.passes.clone();
+        self.built_in_pipelines = self.pipelines.clone();
     }
 
     /// Every pass, in the order of registration.
@@ -118,8 +149,13 @@ impl Registry {
         self.source_languages.values().map(Box::as_ref)
     }
 
-    /// Every target.
+    /// Every target that takes programs in any source language.
     pub fn targets(&self) -> impl Iterator<Item = &dyn Target> {
+        self.all_targets().filter(|target| target.leaves_at().is_none())
+    }
+
+    /// Every target, also those that [only some languages reach](Target::leaves_at).
+    pub fn all_targets(&self) -> impl Iterator<Item = &dyn Target> {
         self.targets.values().map(Box::as_ref)
     }
 
@@ -163,6 +199,24 @@ impl Registry {
         find("pipeline", &self.pipelines, name)
     }
 
+    /// The grammar of the language of this name, if that is [declared](terrace_ir::language).
+    #[doc(hidden)]
+    pub fn grammar(&self, language: &str) -> Option<&'static Grammar> {
+        self.languages.get(language)?.grammar
+    }
+
+    pub(crate) fn own_pass(&self, name: &str) -> Option<&Arc<RegisteredPass>> {
+        self.passes.get(name)
+    }
+
+    pub(crate) fn built_in_pass(&self, name: &str) -> Option<&Arc<RegisteredPass>> {
+        self.built_in_passes.get(name)
+    }
+
+    pub(crate) fn built_in_pipeline(&self, name: &str) -> Option<&Source> {
+        self.built_in_pipelines.get(name)
+    }
+
     pub(crate) fn pipeline_names(&self) -> impl Iterator<Item = &'static str> {
         self.pipelines.keys().copied()
     }
@@ -172,7 +226,7 @@ impl Registry {
     }
 
     pub(crate) fn parser(&self, language: &str) -> Result<Parse> {
-        find("intermediate language", &self.languages, language).copied()
+        find("intermediate language", &self.languages, language).map(|known| known.parse)
     }
 }
 

@@ -23,6 +23,13 @@ pub trait Target: Send + Sync + 'static {
         self.name()
     }
 
+    /// The intermediate language that its pipeline takes, if that is one of a front end and not
+    /// `ssa`. Every pipeline then goes straight from there to the target, and no other front end
+    /// can use it.
+    fn leaves_at(&self) -> Option<&'static str> {
+        None
+    }
+
     /// The pipeline that `-g` runs in place of `default`, if a debugger needs more than `-O0`.
     fn debug_pipeline(&self) -> Option<&'static str> {
         None

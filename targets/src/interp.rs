@@ -22,9 +22,9 @@ impl Target for Interp {
     }
 
     fn run(&self, stage: &Stage, connection: Connection, compiler: &Compiler) -> Result<Outcome> {
-        let image = compiler.image(&stage.program)?.ok_or_else(|| {
+        let program = compiler.evaluator(stage)?.ok_or_else(|| {
             Error::Usage(format!("interp cannot run `{}`", stage.program.language()))
         })?;
-        Ok(process::run_inside(connection, |streams, budget| image.run(streams, budget).ending))
+        Ok(process::run_inside(connection, |streams, budget| program.run(streams, budget).ending))
     }
 }

@@ -296,6 +296,18 @@ impl From<Constant> for Operand {
     }
 }
 
+impl From<bool> for Operand {
+    fn from(value: bool) -> Self {
+        Self::Constant(value.into())
+    }
+}
+
+impl From<i32> for Operand {
+    fn from(value: i32) -> Self {
+        Self::Constant(value.into())
+    }
+}
+
 impl Terminator {
     /// The edges out of the block.
     pub fn edges(&self) -> &[Edge] {

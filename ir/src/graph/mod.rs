@@ -7,6 +7,7 @@
 //! Between passes a function is *tidy*: every block is reachable, the blocks are in reverse
 //! postorder, and each loop is a range of them. A pass may rely on that, and need not keep it.
 
+mod builder;
 mod dominators;
 mod draw;
 mod function;
@@ -19,6 +20,7 @@ mod print;
 mod substitution;
 mod verify;
 
+pub use builder::Builder;
 pub use dominators::Dominators;
 pub use function::{
     Block, BlockId, Edge, Function, Instruction, Operand, Operands, Terminator, Value, ValueId,

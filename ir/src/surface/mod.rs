@@ -3,6 +3,7 @@
 //! It has every construct that a source language needs, sugar included. Names and types are spelt
 //! as the source spells them. Preludes and the runtime library are written in its text form.
 
+mod builder;
 mod definitions;
 mod nodes;
 mod operators;
@@ -12,6 +13,7 @@ mod traverse;
 
 use std::ops::{Index, IndexMut};
 
+pub use builder::Builder;
 pub use definitions::{Binding, Definition, Function, Identifier, Record, RecordKind, TypeSyntax};
 use la_arena::Arena;
 pub use nodes::{Arm, Block, Catch, Expression, ExpressionId, Statement, StatementId};

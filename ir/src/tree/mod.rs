@@ -3,6 +3,7 @@
 //! The two are one structure. [`Anf`] is the part of [`Typed`] in which operands and conditions are
 //! constants or variables, so that the order of evaluation is the order of the statements.
 
+mod builder;
 mod function;
 mod lambda;
 mod load;
@@ -11,6 +12,7 @@ mod print;
 mod traverse;
 mod verify;
 
+pub use builder::Builder;
 pub use function::{
     Arm, Block, Catch, EXCEPTION, Expression, ExpressionId, Function, Label, LabelId, Statement,
     StatementId, Variable, VariableId,

@@ -17,7 +17,7 @@ pub use extension::{ExtraStatement, StatementParser};
 pub use javalette::javalette_with;
 pub(crate) use parse::{SourceText, guess_language};
 use terrace_ir::{Source, surface::Surface};
-pub(crate) use typecheck::ALL_PATHS_RETURN;
+pub(crate) use typecheck::{ALL_PATHS_RETURN, typed_prelude};
 
 use crate::{Compiler, Registry, Result};
 
@@ -38,6 +38,17 @@ pub trait SourceLanguage: Send + Sync + 'static {
     /// The definitions that every program sees, in the text of `surface` and with the types'
     /// names that dumps use. A function called `` `operator +` `` gives that operator a meaning.
     fn prelude(&self) -> &'static str;
+
+    /// Whether a file that has no known extension is in this language. With `None`, it goes to the
+    /// language whose [parser](Self::parse) gets furthest.
+    fn recognises(&self, _source: &Source) -> Option<bool> {
+        None
+    }
+
+    /// A random valid program for `driver fuzz`, which is the same for the same seed.
+    fn generate(&self, _seed: u64) -> Option<String> {
+        None
+    }
 }
 
 pub(crate) fn register(registry: &mut Registry) {

@@ -22,7 +22,8 @@ impl Pass for Parse {
     }
 }
 
-/// The language that the file's extension names, or else the one whose parser gets furthest.
+/// The language that the file's extension names, or one that recognises the text, or else the one
+/// whose parser gets furthest.
 pub(crate) fn guess_language<'a>(
     compiler: &Compiler<'a>,
     source: &Source,
@@ -33,6 +34,9 @@ pub(crate) fn guess_language<'a>(
     if let Some(named) = languages().find(|each| extension.eq_ignore_ascii_case(each.extension())) {
         return Ok(named);
     }
+    if let Some(sure) = languages().find(|each| each.recognises(source) == Some(true)) {
+        return Ok(sure);
+    }
     let text = source.text();
     let sample = Source::new(source.name(), &text[..text.floor_char_boundary(SAMPLE_BYTES)]);
     let first_error = |language: &dyn SourceLanguage| match language.parse(&sample, compiler) {
@@ -40,6 +44,7 @@ pub(crate) fn guess_language<'a>(
         _ => usize::MAX,
     };
     languages()
+        .filter(|language| language.recognises(source).is_none())
         .min_by_key(|&language| std::cmp::Reverse(first_error(language)))
         .ok_or_else(|| Error::Usage("no source language is registered".into()))
 }

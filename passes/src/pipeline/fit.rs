@@ -1,4 +1,6 @@
-//! Fits a pipeline file that spells out one target's or one language's passes to this compilation.
+//! Fits a pipeline file to the target and the source language of this compilation.
+
+use std::ops::Range;
 
 use terrace_ir::Name;
 
@@ -31,6 +33,37 @@ impl Pipeline {
         Ok(())
     }
 
+    /// For a target that [leaves a front end](crate::Target::leaves_at), drops the steps between
+    /// that point and the target's own.
+    pub(super) fn leave_early(&mut self, compiler: &Compiler) -> Result<()> {
+        let target = compiler.target();
+        let Some(language) = target.leaves_at() else { return Ok(()) };
+        let steps = self.steps();
+        let own = Name::new(target.pipeline());
+        let Some(end) = steps.iter().position(|(groups, _)| groups.contains(&own)) else {
+            return Ok(());
+        };
+        let last = steps[..end].iter().rposition(|(_, step)| step.pass.output == language);
+        let Some(last) = last else {
+            let name = target.name();
+            return Err(Error::Usage(match Self::front_through(language, compiler) {
+                Some(front) => format!("the target {name} takes only {front} programs"),
+                None => format!("no source language leads to `{language}`, which {name} takes"),
+            }));
+        };
+        remove_passes(&mut self.nodes, &(last + 1..end), &mut 0);
+        Ok(())
+    }
+
+    /// The first source language whose pipeline gives `language` on its way.
+    pub(crate) fn front_through(language: &str, compiler: &Compiler) -> Option<Name> {
+        let mut fronts = compiler.registry().source_languages().map(|it| Name::new(it.name()));
+        fronts.find(|&front| {
+            Self::named(&front, compiler, Some(front))
+                .is_ok_and(|it| it.steps().iter().any(|(_, step)| step.pass.output == language))
+        })
+    }
+
     /// Checks that a file which parses `dialect` without that language's own pipeline still has the
     /// passes that give its programs their meaning.
     pub fn check_front(&self, file: &str, dialect: Name, compiler: &Compiler) -> Result<()> {
@@ -50,4 +83,16 @@ impl Pipeline {
             ))),
         }
     }
+}
+
+/// Removes the passes at these positions, and the groups that this empties. `next` counts them.
+fn remove_passes(nodes: &mut Vec<Node>, positions: &Range<usize>, next: &mut usize) {
+    nodes.retain_mut(|node| match node.children_mut() {
+        Some(inner) => {
+            let was_empty = inner.is_empty();
+            remove_passes(inner, positions, next);
+            was_empty || !inner.is_empty()
+        }
+        None => !positions.contains(&std::mem::replace(next, *next + 1)),
+    });
 }

@@ -9,7 +9,7 @@ use toml::{
 };
 
 use super::{Node, Pipeline, Step};
-use crate::{Compiler, Error, ParameterValue, Result};
+use crate::{Compiler, Error, ParameterValue, RegisteredPass, Result};
 
 type Value<'a> = Spanned<DeValue<'a>>;
 
@@ -20,15 +20,18 @@ impl Pipeline {
     /// Reads a pipeline file. `front` stands for the pipeline of `dialect`, or if there is none of
     /// the first source language; `level` and `target` stand for those of `compiler`.
     pub fn read(file: &Source, compiler: &Compiler, dialect: Option<Name>) -> Result<Self> {
+        let dialect =
+            dialect.or_else(|| Self::front_through(compiler.target().leaves_at()?, compiler));
         let reader = Reader { file: Arc::new(file.clone()), compiler, dialect, including: &[] };
         let mut pipeline = Self { nodes: reader.file()?, target: Self::declared_target(file) };
         pipeline.fit_target(file.name(), compiler)?;
+        pipeline.leave_early(compiler)?;
         Ok(pipeline)
     }
 
     /// Reads a registered pipeline.
     pub fn named(name: &str, compiler: &Compiler, dialect: Option<Name>) -> Result<Self> {
-        Self::read(compiler.registry().pipeline(name)?, compiler, dialect)
+        Self::read(file_of(name, compiler)?, compiler, dialect)
     }
 
     /// The target that a pipeline file says it is for.
@@ -36,6 +39,12 @@ impl Pipeline {
         let table = DeTable::parse(file.text()).ok()?;
         table.get_ref().get("target")?.get_ref().as_str().map(Name::new)
     }
+}
+
+fn file_of<'a>(pipeline: &str, compiler: &Compiler<'a>) -> Result<&'a Source> {
+    let registry = compiler.registry();
+    let built_in = registry.built_in_pipeline(pipeline).filter(|_| compiler.is_built_in);
+    built_in.map_or_else(|| registry.pipeline(pipeline), Ok)
 }
 
 struct Reader<'a> {
@@ -124,9 +133,8 @@ impl Reader<'_> {
             "front" => self.dialect.or(registry.source_languages().next().map(|l| l.name().into())),
             "level" => Some(self.compiler.level()),
             "target" => Some(self.compiler.target().pipeline().into()),
-            // Asking for a pass that is not there would search for the nearest name, which is slow.
-            _ if registry.passes().any(|pass| name == pass.info.name) => {
-                return Ok(Node::Pass(Step::new(registry.pass(&name)?, self.origin(value))));
+            _ if let Some(pass) = self.pass(&name) => {
+                return Ok(Node::Pass(Step::new(pass, self.origin(value))));
             }
             _ => return self.include(name, value),
         };
@@ -134,9 +142,26 @@ impl Reader<'_> {
         Ok(Node::Choice(name, nodes.into_iter().collect()))
     }
 
+    /// The pass that this file means by `name`. A user's pass replaces the built-in one of its name.
+    /// But a course may well call its own `uniquify`, and that must not displace Acorn's.
+    fn pass(&self, name: &str) -> Option<&Arc<RegisteredPass>> {
+        let registry = self.compiler.registry();
+        let own = registry.own_pass(name);
+        let Some(built_in) = registry.built_in_pass(name) else { return own };
+        let languages = |pass: &RegisteredPass| (pass.input, pass.output);
+        let prefers_built_in = if own.is_some_and(|own| languages(own) == languages(built_in)) {
+            self.compiler.is_built_in
+        } else {
+            let original = registry.built_in_pipeline(self.file.name().trim_end_matches(".toml"));
+            let is_original = original.is_some_and(|file| file.text() == self.file.text());
+            is_original && registry.grammar(built_in.input).is_some()
+        };
+        if prefers_built_in { Some(built_in) } else { own }
+    }
+
     fn include(&self, name: Name, mention: &Value) -> Result<Node> {
         let registry = self.compiler.registry();
-        let Ok(file) = registry.pipeline(&name) else {
+        let Ok(file) = file_of(&name, self.compiler) else {
             let passes = registry.passes().map(|pass| pass.info.name);
             let known = passes.chain(registry.pipeline_names()).chain(["front", "level", "target"]);
             let error = at(mention, format!("there is no pass or pipeline `{name}`"));

@@ -6,6 +6,7 @@ mod compile;
 mod link_runtime;
 mod unlink;
 
+pub(crate) use compile::through;
 use terrace_ir::{Builtin, Language, eval::Image};
 pub(crate) use unlink::before_linking;
 

@@ -17,8 +17,9 @@ use super::{
     environment::{Environment, Origin, defined_twice},
 };
 use crate::{
-    AnyProgram, Context, Error, Info, Pass, Pipeline, Plan, Result, Stage,
+    Compiler, Context, Error, Info, Pass, Result,
     front::{Dialect, desugar::DESUGARED},
+    runtime::through,
 };
 
 pub struct CheckTypes;
@@ -31,36 +32,65 @@ impl Pass for CheckTypes {
         .example("fn mean(a: f64, b: f64) -> f64 { let sum = a + b; return sum / 2.0; }");
 
     fn run(&self, program: Surface, context: &Context) -> Result<Typed> {
-        let language = context.dialect.map(|name| context.registry().source_language(&name));
-        let (dialect, prelude) = match language.transpose()? {
-            Some(language) => {
-                let mut dialect = *language.dialect();
-                dialect.needs_main |= context.needs_main;
-                (dialect, read_prelude(language.prelude(), context)?)
-            }
-            None => (Dialect::PLAIN, Surface::default()),
+        let Some(name) = context.dialect else {
+            return check(&program, &Surface::default(), &Dialect::PLAIN, context, None);
         };
-        let mut errors = Vec::new();
-        let mut environment = Environment::new(&program, &prelude, &dialect, context, &mut errors);
-        let (mut functions, entry) = check_bodies(&environment, &mut errors);
-        if !errors.is_empty() {
-            // Desugaring may have written a piece of the source twice.
-            let mut errors = Vec::from_iter(IndexSet::<_>::from_iter(errors));
-            errors.sort_by_key(|error| error.span.range().start);
-            return Err(Error::Rejected(errors));
-        }
-        functions.extend(environment.declare_interfaces());
-        require_distinct_names(&functions)?;
-        drop_unused_exception(&mut environment);
-        let mut declarations = environment.declarations;
-        declarations.entry = entry.unwrap_or(dialect.main_name.into());
-        Ok(Typed(Program::new(declarations, functions)))
+        let language = context.registry().source_language(&name)?;
+        let mut dialect = *language.dialect();
+        dialect.needs_main |= context.needs_main;
+        let source = Source::new("prelude", language.prelude());
+        let prelude = read_prelude(&source, context)?;
+        check(&program, &prelude, &dialect, context, None).or_else(|error| {
+            // A mistake in the prelude must be shown in the prelude's text.
+            dialect.needs_main = false;
+            check(&Surface::default(), &prelude, &dialect, context, Some(&source))?;
+            Err(error)
+        })
     }
+}
+
+/// The whole prelude of the program's source language, for a front end that needs no checker.
+/// The entry is `main`, or sets the prelude's globals and calls it. `main` itself is a stand-in.
+pub fn typed_prelude(context: &Context) -> Result<Typed> {
+    let language = context.dialect.map(|name| context.registry().source_language(&name));
+    let source = Source::new("prelude", language.transpose()?.map_or("", |it| it.prelude()));
+    let main = Surface::read(&Source::new("main", "fn main() -> i32 { return 0; }"))?;
+    check(&main, &read_prelude(&source, context)?, &Dialect::PLAIN, context, Some(&source))
+}
+
+/// Given the text of the prelude, this checks and keeps all of that, and shows mistakes there.
+fn check(
+    program: &Surface,
+    prelude: &Surface,
+    dialect: &Dialect,
+    context: &Context,
+    prelude_text: Option<&Source>,
+) -> Result<Typed> {
+    let mut errors = Vec::new();
+    let mut environment = Environment::new(program, prelude, dialect, context, &mut errors);
+    environment.source = prelude_text.unwrap_or(environment.source);
+    let (mut functions, entry) = check_bodies(&environment, prelude_text.is_some(), &mut errors);
+    if !errors.is_empty() {
+        // Desugaring may have written a piece of the source twice.
+        let mut errors = Vec::from_iter(IndexSet::<_>::from_iter(errors));
+        errors.sort_by_key(|error| error.span.range().start);
+        return Err(match prelude_text {
+            Some(text) => Error::bad_file(text, errors.swap_remove(0)),
+            None => Error::Rejected(errors),
+        });
+    }
+    functions.extend(environment.declare_interfaces());
+    require_distinct_names(&functions)?;
+    drop_unused_exception(&mut environment);
+    let mut declarations = environment.declarations;
+    declarations.entry = entry.unwrap_or(dialect.main_name.into());
+    Ok(Typed(Program::new(declarations, functions)))
 }
 
 /// Every function, and the name of the one that sets the globals and calls `main`, if there is one.
 fn check_bodies(
     environment: &Environment,
+    keeps_all: bool,
     errors: &mut Vec<Diagnostic>,
 ) -> (Vec<Function>, Option<Name>) {
     let routines = &environment.routines;
@@ -68,8 +98,9 @@ fn check_bodies(
     let typing = Typing::new(&environment.declarations, signatures);
     let check = |&index: &usize| Body::of_routine(environment, &typing, &routines[index]);
 
-    let mut reached: IndexSet<_> =
-        (0..routines.len()).filter(|&index| routines[index].is_always_kept()).collect();
+    let mut reached: IndexSet<_> = (0..routines.len())
+        .filter(|&index| keeps_all || routines[index].is_always_kept())
+        .collect();
     let mut wave: Vec<Checked> = Vec::from_iter(&reached).into_par_iter().map(check).collect();
     let start = Body::of_globals(environment, &typing);
     let needs_start = start.function.body.len() > 1;
@@ -115,18 +146,7 @@ fn drop_unused_exception(environment: &mut Environment) {
 }
 
 /// The prelude, desugared by the built-in passes whatever the user's pipeline has in their place.
-fn read_prelude(text: &str, context: &Context) -> Result<Surface> {
-    let source = Source::new("prelude", text);
-    let prelude = Surface::read(&source).map_err(|error| Error::bad_file(&source, error))?;
-    let stage = Stage {
-        program: AnyProgram::new(prelude),
-        properties: Vec::new(),
-        source: source.name().into(),
-        dialect: None,
-        target: context.target().name().into(),
-    };
-    let pipeline = Pipeline::named("desugar", context, None)?;
-    let plan = Plan::exactly(&pipeline, &stage, &[], context.registry())?;
-    let desugared = context.run(&plan, stage, &source, &mut ())?.program.into_language();
-    desugared.ok_or_else(|| Error::Usage("the pipeline `desugar` must end in `surface`".into()))
+fn read_prelude(source: &Source, context: &Context) -> Result<Surface> {
+    let prelude = Surface::read(source).map_err(|error| Error::bad_file(source, error))?;
+    through("desugar", prelude, source, &Compiler::clone(context).with_built_ins())
 }

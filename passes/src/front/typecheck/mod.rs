@@ -23,6 +23,7 @@ mod types;
 pub(super) use body::START;
 pub(crate) use check_returns::ALL_PATHS_RETURN;
 pub(super) use check_returns::missing_return;
+pub(crate) use check_types::typed_prelude;
 
 use crate::Registry;
 

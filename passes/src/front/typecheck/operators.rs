@@ -36,7 +36,8 @@ impl Body<'_> {
             other => unreachable!("the checker has no rule for {other:?}"),
         };
         if !takes || operand.ty.enumeration.is_some() {
-            let (symbol, found) = (self.word_at(token), self.environment.spell(operand.ty));
+            let (symbol, token) = self.as_written(operator.symbol(), token, span);
+            let found = self.environment.spell(operand.ty);
             let message = format!("`{symbol}` takes {wanted}, not `{found}`");
             return self.fail(Diagnostic::new(token, message));
         }
@@ -70,7 +71,8 @@ impl Body<'_> {
         let defined = self.defined_operator(operator.symbol(), &operands, span);
         defined.or_else(|| self.built_in(operator, operands, span)).or_else(|| {
             let [left, right] = operands.map(|operand| self.environment.spell(operand.ty));
-            let message = format!("`{}` cannot take `{left}` and `{right}`", self.word_at(token));
+            let (symbol, token) = self.as_written(operator.symbol(), token, span);
+            let message = format!("`{symbol}` cannot take `{left}` and `{right}`");
             let error = Diagnostic::new(token, message);
             let are_numbers =
                 operands.iter().all(|it| it.ty.ir.is_number() && it.ty.enumeration.is_none());
@@ -81,6 +83,11 @@ impl Body<'_> {
                 _ => error,
             })
         })
+    }
+
+    /// An operator's spelling and place. One that a builder made has only those of its expression.
+    fn as_written(&self, symbol: &'static str, token: Span, whole: Span) -> (&str, Span) {
+        if token == Span::NONE { (symbol, whole) } else { (self.word_at(token), token) }
     }
 
     fn built_in(
