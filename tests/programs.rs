@@ -80,6 +80,53 @@ fn from_dumps(program: &Path) -> datatest_stable::Result<()> {
     Ok(())
 }
 
+/// Every tree on a program's way comes back from its text and from its JSON, and runs from there.
+fn from_trees(program: &Path) -> datatest_stable::Result<()> {
+    struct Trees(Vec<Stage>);
+    impl Observer for Trees {
+        fn after(
+            &mut self,
+            _: usize,
+            step: &Step,
+            stage: &Stage,
+            _: Duration,
+        ) -> Result<(), Error> {
+            let is_ladder_tree = ["surface", "typed", "anf"].contains(&step.pass().output);
+            if is_ladder_tree || stage.program.as_declared().is_some() {
+                self.0.push(stage.clone());
+            }
+            Ok(())
+        }
+    }
+    let mut trees = Trees(Vec::new());
+    let is_acorn = program.extension().is_some_and(|extension| extension == "acorn");
+    for target in ["interp", "oak"].into_iter().take(if is_acorn { 2 } else { 1 }) {
+        compile_watched(&read(program), program, target, None, &mut trees)
+            .map_err(|error| Failure(format!("{error:?}")))?;
+    }
+    for stage in trees.0 {
+        let (language, text) = (stage.program.language(), stage.dump());
+        let in_language = |why| Failure(format!("in `{language}`: {why}"));
+        testing::reread_as_json(&REGISTRY, &stage).map_err(in_language)?;
+        if stage.program.as_declared().is_some() {
+            testing::reread(&REGISTRY, &text).map_err(in_language)?;
+            testing::dump_of_program(&REGISTRY, &text, program, &["--target", &stage.target])
+                .map_err(in_language)?;
+        }
+    }
+    Ok(())
+}
+
+/// What `-t oak` prints is an ordinary Oak program, and does what the Acorn program does.
+fn through_oak(program: &Path) -> datatest_stable::Result<()> {
+    testing::program(&REGISTRY, program, &["--target", "oak", "--check-passes"])
+        .map_err(Failure)?;
+    let oak = compile_watched(&read(program), program, "oak", None, &mut ());
+    let oak = oak.map_err(|error| Failure(format!("{error:?}")))?.dump();
+    let options = ["--lang", "oak", "--target", "interp"];
+    Ok(testing::dump_of_program(&REGISTRY, &oak, program, &options).map_err(Failure)?)
+}
+
 /// The messages for `bad/NAME.jl` are in `bad/NAME.errors`.
 fn rejected(program: &Path) -> datatest_stable::Result<()> {
     let source = read(program);
@@ -108,8 +155,8 @@ fn damaged(path: &Path) -> datatest_stable::Result<()> {
     Ok(())
 }
 
-const GOOD: &str = r"^(?!bench/|passes/)(?!.*\bbad/).*\.(jl|easy|oak|yaoocai|ti)$";
-const BAD: &str = r"\bbad/.*\.(jl|easy|oak|yaoocai|ti)$";
+const GOOD: &str = r"^(?!bench/|passes/)(?!.*\bbad/).*\.(jl|easy|oak|yaoocai|ti|acorn)$";
+const BAD: &str = r"\bbad/.*\.(jl|easy|oak|yaoocai|ti|acorn)$";
 
 datatest_stable::harness! {
     { test = everywhere, root = "../corpus", pattern = GOOD },
@@ -117,8 +164,10 @@ datatest_stable::harness! {
     { test = after_every_pass, root = "../corpus", pattern = GOOD },
     { test = in_stretches, root = "../corpus", pattern = GOOD },
     { test = from_dumps, root = "../corpus", pattern = GOOD },
+    { test = from_trees, root = "../corpus", pattern = GOOD },
+    { test = through_oak, root = "../corpus/acorn", pattern = r"^[^/]*\.acorn$" },
     { test = damaged, root = "formats" },
-    { test = damaged, root = "../corpus", pattern = r"^(?!bench/|passes/).*/[a-c][^/]*\.(jl|easy|oak|yaoocai|ti)$" },
+    { test = damaged, root = "../corpus", pattern = r"^(?!bench/|passes/).*/[a-c][^/]*\.(jl|easy|oak|yaoocai|ti|acorn)$" },
     { test = damaged, root = "fuzz/found" },
     { test = rejected, root = "../corpus", pattern = BAD },
     { test = liveness, root = "../corpus", pattern = r"\.liveness$" },

@@ -23,7 +23,7 @@ const TIME: Duration = Duration::from_micros(10);
 /// One for each target. None can read a file, and each keeps what it has cached.
 static COMPILERS: LazyLock<Vec<Compiler>> = LazyLock::new(|| {
     let compiler = |name| Compiler::new(&REGISTRY, name).expect("the target is registered");
-    REGISTRY.targets().map(|target| compiler(target.name())).collect()
+    REGISTRY.all_targets().map(|target| compiler(target.name())).collect()
 });
 
 /// Reads `bytes` as a file with this extension. Any extension that is not known is that of a dump.
@@ -66,13 +66,15 @@ fn compiler(target: &str) -> &'static Compiler<'static> {
 /// A source file is checked and evaluated. A dump is compiled for the target that it names, if any.
 fn program(source: &Source) -> Result<()> {
     let target = Header::read(source)?.and_then(|header| header.target);
-    let compiler = compiler(target.as_deref().unwrap_or_default());
+    let mut compiler = compiler(target.as_deref().unwrap_or_default());
     let input = compiler.read(source, None)?;
+    if ["acorn-untyped", "acorn-first-order", "acorn-flat"].contains(&input.program.language()) {
+        compiler = self::compiler("oak");
+    }
     if input.program.is_readable() {
         reread(compiler, &input);
-    } else {
+    } else if let Some(language) = input.dialect.filter(|&name| name != "acorn") {
         // Most inputs end here, before the cost of reading a pipeline.
-        let language = input.dialect.expect("source text has a language");
         REGISTRY.source_language(&language)?.parse(source, compiler)?;
     }
     let pipeline = Pipeline::named("default", compiler, input.dialect)?;

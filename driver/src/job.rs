@@ -23,6 +23,8 @@ pub struct Job<'a> {
     pub is_target_chosen: bool,
     /// Whether the plan is sure to end in the target's final form.
     is_whole: bool,
+    /// The text of the input, if that is JSON.
+    translation: Option<Translation>,
 }
 
 /// The end of a job.
@@ -58,18 +60,18 @@ impl<'a> Job<'a> {
             let error = Diagnostic::new(Span::new(0..TITLE.len(), 1), "this is a list of dumps");
             return Err(error.help("`--dump-dir` gives each a file that can be read back").into());
         }
-        let (mut choice, input) = if json::is_dump(source) {
-            let translation = Translation::of(source)?;
-            read(registry, options, &translation.text, fallback)
-                .map_err(|error| translation.locate(error))?
-        } else {
-            read(registry, options, source, fallback)?
+        let translation =
+            json::is_dump(source).then(|| Translation::of(source, registry)).transpose()?;
+        let (mut choice, input) = match &translation {
+            Some(translation) => read(registry, options, &translation.text, fallback)
+                .map_err(|error| translation.locate(error))?,
+            None => read(registry, options, source, fallback)?,
         };
         let pipeline = choice.pipeline_for(&input)?;
         let language = input.program.language();
         // A dump in a language that this target never sees.
         let is_foreign = !choice.has_pipeline_file()
-            && Header::read(source)?.is_some()
+            && input.program.is_readable()
             && !passes_through(&choice.compiler, language);
         let plan = match options.passes.as_slice() {
             [] if is_foreign && input.target == EVALUATOR => Plan::default(),
@@ -80,7 +82,12 @@ impl<'a> Job<'a> {
         check_edits(options, &pipeline, &plan, &choice.compiler)?;
         let is_whole = !choice.has_pipeline_file() && options.passes.is_empty();
         let Choice { compiler, is_target_chosen, .. } = choice;
-        Ok(Self { compiler, source, options, input, plan, is_target_chosen, is_whole })
+        Ok(Self { compiler, source, options, input, plan, is_target_chosen, is_whole, translation })
+    }
+
+    /// The text that the program's spans point into.
+    pub fn text(&self) -> &Source {
+        self.translation.as_ref().map_or(self.source, |translation| &translation.text)
     }
 
     /// Runs the plan, with the dumps, timing and checks that the options ask for.
@@ -100,8 +107,8 @@ impl<'a> Job<'a> {
         other: &mut dyn Observer,
     ) -> Result<Compiled> {
         let mut watchers = Watchers::new(self, input, other)?;
-        let result = self.compiler.run(&self.plan, self.input.clone(), self.source, &mut watchers);
-        let consumed_input = watchers.finish()?;
+        let result = self.compiler.run(&self.plan, self.input.clone(), self.text(), &mut watchers);
+        let consumed_input = watchers.finish(result.is_ok())?;
         Ok(Compiled { stage: result.map_err(|error| self.blame(error))?, consumed_input })
     }
 
@@ -109,6 +116,10 @@ impl<'a> Job<'a> {
     /// built-in front end judges the source, and if it finds no mistake, the pass made one.
     /// The same goes for a pass that `--use` puts in, except that its own messages are kept.
     pub fn blame(&self, error: Error) -> Error {
+        let error = match &self.translation {
+            Some(translation) => translation.locate(error),
+            None => error,
+        };
         let Options { replace, exec_after, r#use, .. } = self.options;
         let edits = replace.iter().chain(exec_after).chain(r#use);
         let first = edits.min_by_key(|(step, _)| self.plan.first_step_of(step));
@@ -126,7 +137,7 @@ impl<'a> Job<'a> {
 
     /// Takes the result of the plan to the target's final form, if the plan stopped short of it.
     pub fn finish(&self, stage: Stage) -> Result<Stage> {
-        if self.is_whole { Ok(stage) } else { self.compiler.finish(stage, self.source) }
+        if self.is_whole { Ok(stage) } else { self.compiler.finish(stage, self.text()) }
     }
 }
 
@@ -176,15 +187,22 @@ fn check_edits(
 fn passes_through(compiler: &Compiler, language: &str) -> bool {
     let is_on_it =
         |(_, step): &(_, &Step)| [step.pass().input, step.pass().output].contains(&language);
-    Pipeline::named(DEFAULT_PIPELINE, compiler, None)
-        .is_ok_and(|it| it.steps().iter().any(is_on_it))
+    let has_it = |dialect| {
+        Pipeline::named(DEFAULT_PIPELINE, compiler, dialect)
+            .is_ok_and(|it| it.steps().iter().any(is_on_it))
+    };
+    let registry = compiler.registry();
+    match registry.grammar(language) {
+        Some(_) => registry.source_languages().any(|front| has_it(Some(front.name().into()))),
+        None => has_it(None),
+    }
 }
 
 fn wrong_target(registry: &Registry, input: &Stage) -> Error {
     let (language, target) = (input.program.language(), input.target);
     let suits =
         |name: &&str| Compiler::new(registry, name).is_ok_and(|it| passes_through(&it, language));
-    let others: Vec<_> = registry.targets().map(|target| target.name()).filter(suits).collect();
+    let others: Vec<_> = registry.all_targets().map(|target| target.name()).filter(suits).collect();
     let others = others.join(", ");
     Error::Usage(format!(
         "{target} does not take `{language}`; with `--target`, choose from {others}"

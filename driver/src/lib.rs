@@ -30,6 +30,7 @@ mod watch;
 
 use std::process::ExitCode;
 
+pub use acorn;
 pub use terrace_ir as ir;
 pub use terrace_passes as passes;
 use terrace_passes::Registry;
@@ -41,6 +42,7 @@ pub fn registry() -> Registry {
     let mut registry = Registry::default();
     terrace_passes::register(&mut registry);
     terrace_targets::register(&mut registry);
+    acorn::register(&mut registry);
     for (name, toml) in include!(concat!(env!("OUT_DIR"), "/pipelines.rs")) {
         registry.add_pipeline(name, toml);
     }

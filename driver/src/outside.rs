@@ -21,10 +21,10 @@ pub fn pass(command: &str, wants_json: bool) -> OutsidePass {
     let command = command.to_owned();
     Arc::new(move |stage: &Stage, language: &str, context: &Context| {
         let input = match wants_json {
-            true => json::dump(stage, &[]).ok_or_else(|| {
+            true => json::dump(stage, &[], context.registry()).ok_or_else(|| {
                 let found = stage.program.language();
                 Error::Usage(format!(
-                    "`json` is for `cfg` and `ssa`, but `{command}` gets `{found}`"
+                    "`json` is for trees, `cfg` and `ssa`, but `{command}` gets `{found}`"
                 ))
             })?,
             false => stage.dump(),
@@ -61,6 +61,6 @@ fn read(output: &Source, language: &str, context: &Context) -> Result<AnyProgram
     if !json::is_dump(output) {
         return parse(output);
     }
-    let translation = Translation::of(output)?;
+    let translation = Translation::of(output, context.registry())?;
     parse(&translation.text).map_err(|error| translation.locate(error))
 }

@@ -5,6 +5,7 @@
 use std::{
     fs,
     path::{Path, PathBuf},
+    sync::LazyLock,
     time::Duration,
 };
 
@@ -13,7 +14,9 @@ use terrace_ir::{
     eval::{Ending, Streams},
     text::Header,
 };
-use terrace_passes::{Artifact, BytecodeFile, Connection, Error, Form, RegisteredPass, Registry};
+use terrace_passes::{
+    Artifact, BytecodeFile, Connection, Error, Form, RegisteredPass, Registry, Stage,
+};
 use terrace_targets::yaoocai::Afterwards;
 
 use crate::{
@@ -24,7 +27,7 @@ use crate::{
     input::{Input, has_extension},
     job::Job,
     report,
-    suite::{Expectation, Program},
+    suite::{self, Expectation, Program},
     watch,
 };
 
@@ -41,7 +44,9 @@ const TIME_LIMIT: Duration = Duration::from_secs(60);
 pub fn golden(registry: &Registry, pass: &str, input: &Path) -> Result<(), String> {
     let text = files::load(&input.to_string_lossy())?;
     let source = Source::new(input.file_name().unwrap_or_default().to_string_lossy(), text.text());
-    let options = options_in(source.text(), &["--check-passes", "--passes", pass], registry)?;
+    let mut options = options_in(source.text(), &["--check-passes", "--passes", pass], registry)?;
+    options.may_lack_main = true;
+    options.lang = options.lang.or_else(|| language_parsed_by(pass, registry));
     let compiled = Job::new(registry, &options, &source)
         .map_err(|error| report::render(&error, Some(&source), false))?
         .run_on(&mut std::io::empty());
@@ -102,7 +107,8 @@ pub fn compare(found: &str, golden: &Path) -> Result<(), String> {
 
 /// The dump that a JSON dump stands for, not yet verified.
 pub fn text_of_json(json: &Source) -> Result<Source, Error> {
-    crate::json::Translation::of(json).map(|translation| translation.text)
+    static STOCK: LazyLock<Registry> = LazyLock::new(crate::registry);
+    crate::json::Translation::of(json, &STOCK).map(|translation| translation.text)
 }
 
 /// Checks that a dump is accepted, and that printing what was read gives the same text.
@@ -119,9 +125,34 @@ pub fn reread(registry: &Registry, dump: &str) -> Result<String, String> {
     }
 }
 
+/// The same for the JSON of a program.
+pub fn reread_as_json(registry: &Registry, stage: &Stage) -> Result<(), String> {
+    let json = crate::json::dump(stage, &[], registry).ok_or("it has no JSON form")?;
+    let (json, options) = (Source::new("json", json), options_in("", &[], registry)?);
+    let job = Job::to_run(registry, &options, &json);
+    let again = job.map_err(|error| report::render(&error, Some(&json), false))?.input.dump();
+    let changes = watch::diff(&stage.dump(), &again, "printed", "by way of JSON");
+    if changes.is_empty() { Ok(()) } else { Err(changes) }
+}
+
 /// Tests a program as `driver test` does with these options, such as `["--target", "interp"]`.
 pub fn program(registry: &Registry, path: &Path, options: &[&str]) -> Result<(), String> {
     judge(registry, &options_in("", options, registry)?, path)
+}
+
+/// Runs [`program`] on every program in a folder and below it.
+///
+/// # Panics
+///
+/// If any fails, or there is none.
+pub fn assert_programs(registry: &Registry, folder: impl AsRef<Path>, options: &[&str]) {
+    let found = suite::find(&[folder.as_ref().into()], registry);
+    let programs = found.unwrap_or_else(|error| panic!("{}", report::render(&error, None, false)));
+    let failure = |Program { path, .. }: &Program| {
+        Some(format!("{}:\n{}\n", path.display(), program(registry, path, options).err()?))
+    };
+    let failures: String = programs.iter().filter_map(failure).collect();
+    assert!(failures.is_empty(), "\n{failures}");
 }
 
 /// Tests a dump of the program at `path` against that program's expected results.
@@ -208,8 +239,9 @@ pub fn example(registry: &Registry, pass: &RegisteredPass) -> Result<(String, St
         Error::Rejected(mut errors) => Error::bad_file(&source, errors.swap_remove(0)),
         other => other,
     };
-    let options =
+    let mut options =
         options_in(example, &["--passes", pass.info.name], registry).map_err(Error::Usage)?;
+    options.lang = options.lang.or_else(|| language_parsed_by(pass.info.name, registry));
     let job = Job::new(registry, &options, &source).map_err(in_example)?;
     let body = |dump: String| match dump
         .strip_prefix("// terrace ")
@@ -219,6 +251,12 @@ pub fn example(registry: &Registry, pass: &RegisteredPass) -> Result<(String, St
         None => dump,
     };
     Ok((body(job.input.dump()), body(job.run().map_err(in_example)?.stage.dump())))
+}
+
+/// The source language whose own parser this pass is.
+fn language_parsed_by(pass: &str, registry: &Registry) -> Option<String> {
+    let name = pass.strip_prefix("parse-")?;
+    registry.source_languages().any(|language| language.name() == name).then(|| name.into())
 }
 
 /// The options of `words`, and of any `// options:` line in `text`.

@@ -176,7 +176,8 @@ impl Stage {
         })
     }
 
-    fn header(&self) -> Header {
+    /// What the first line of its dump says.
+    pub fn header(&self) -> Header {
         let mut header = Header::new(self.program.language().into(), self.source);
         header.dialect = self.dialect.filter(|_| self.program.0.has_dialect());
         header.target = self.properties.iter().any(|each| each.is_of_target).then_some(self.target);

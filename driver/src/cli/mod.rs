@@ -72,6 +72,8 @@ pub enum Command {
     },
     /// Make a crate with a working pass and its golden test
     NewPass(commands::new_pass::Request),
+    /// Make a crate with a small source language of its own, its passes and their tests
+    NewLanguage(commands::new_language::Request),
     /// Count executed operations, code size and spills, by program and pipeline
     Score(commands::score::Request),
     /// Compare targets and levels on random programs, and reduce one that fails
@@ -188,7 +190,7 @@ pub fn parse_from(
 
 /// The grammar of the command line, with what `registry` adds to it.
 pub fn command(registry: &Registry) -> clap::Command {
-    let targets: Vec<_> = registry.targets().map(|target| target.name()).collect();
+    let targets: Vec<_> = registry.all_targets().map(|target| target.name()).collect();
     let help = format!(
         "What to compile for: {} [default: {}]",
         targets.join(", "),

@@ -82,6 +82,9 @@ pub struct Options {
     /// Whether to use the default pipeline even in a driver that has one of its own.
     #[arg(skip)]
     pub is_built_in: bool,
+    /// Whether it goes without saying that `--check-passes` cannot run a program without `main`.
+    #[arg(skip)]
+    pub may_lack_main: bool,
     /// The values of the options that passes and targets have registered.
     #[arg(skip)]
     pub settings: Vec<(&'static str, String)>,
@@ -103,7 +106,7 @@ pub enum DumpFormat {
     Diff,
     /// The graph of a `cfg` or `ssa` program, for Graphviz
     Dot,
-    /// A `cfg` or `ssa` program for other programs to read, which is valid input too
+    /// A tree, `cfg` or `ssa` program for other programs to read, which is valid input too
     Json,
 }
 

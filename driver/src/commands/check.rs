@@ -29,10 +29,11 @@ pub fn check_one(registry: &Registry, options: &Options, input: &Input) -> Resul
     };
     let mut job = Job::to_run(registry, options, source)?;
     if !options.check_passes && !options.wants_dumps() {
-        let in_front = job
-            .plan
-            .steps()
-            .filter(|(_, step)| ["source", "surface", "typed"].contains(&step.pass().input));
+        let is_of_front = |language| {
+            ["source", "surface", "typed"].contains(&language)
+                || registry.grammar(language).is_some()
+        };
+        let in_front = job.plan.steps().filter(|(_, step)| is_of_front(step.pass().input));
         job.plan.stop_after(in_front.last().map(|(index, _)| index));
     }
     job.run().map(drop)

@@ -116,16 +116,16 @@ fn is_present(name: &str, check: Result<()>) -> bool {
 }
 
 fn languages<'a>(registry: &'a Registry, options: &Options) -> Result<Vec<&'a dyn SourceLanguage>> {
+    let shared = fuzz::LANGUAGES.iter().filter_map(|it| registry.source_language(it).ok());
+    let own = registry.source_languages().filter(|language| language.generate(0).is_some());
     let Some(name) = &options.lang else {
-        return Ok(fuzz::LANGUAGES
-            .iter()
-            .filter_map(|it| registry.source_language(it).ok())
-            .collect());
+        // A command that follows `desugar` is written for `surface`, which these never are.
+        return Ok(shared.chain(own.filter(|_| !options.has_outside_passes())).collect());
     };
-    let language = registry.source_language(name)?;
-    match fuzz::LANGUAGES.contains(&language.name()) {
-        true => Ok(vec![language]),
-        false => Err(Error::unknown("generator for", name, fuzz::LANGUAGES)),
+    let (wanted, all) = (registry.source_language(name)?.name(), Vec::from_iter(shared.chain(own)));
+    match all.iter().find(|language| language.name() == wanted) {
+        Some(&language) => Ok(vec![language]),
+        None => Err(Error::unknown("generator for", name, all.iter().map(|it| it.name()))),
     }
 }
 

@@ -8,6 +8,7 @@ pub mod debug;
 mod explore;
 pub mod fuzz;
 pub mod liveness;
+pub mod new_language;
 pub mod new_pass;
 mod passes;
 mod pipeline;
@@ -70,6 +71,7 @@ pub fn obey(arguments: Arguments, registry: &Registry) -> u8 {
             explore::explore(registry, options, input.to_compile()?, paths).map(|()| 0)
         }),
         Command::NewPass(request) => done(new_pass::new_pass(registry, &request)),
+        Command::NewLanguage(request) => done(new_language::new_language(registry, &request)),
         Command::Score(request) => status(score::score(registry, options, &request)),
         Command::Fuzz(request) => status(fuzz::fuzz(registry, options, &request)),
         Command::Reduce(request) => with_source(Some(&request.file), |source| {

@@ -8,7 +8,7 @@ use terrace_passes::{Error, Registry, Result};
 use crate::{
     assignment::Assignment,
     files,
-    scaffold::{self, Origin, TEMPLATES},
+    scaffold::{self, Crate, Origin, PARTS, TEMPLATES},
 };
 
 #[derive(Args)]
@@ -53,28 +53,24 @@ pub fn new_pass(registry: &Registry, request: &Request) -> Result<()> {
             scaffold::working(&name, template.expect("the grammar lists them"), &origin, registry)
         }
     };
-    files.write(Path::new(&name))?;
+    deliver(&name, &files, &commands)
+}
+
+/// Writes a crate, and says what to try in it.
+pub fn deliver(name: &str, files: &Crate, commands: &str) -> Result<()> {
+    files.write(Path::new(name))?;
     let commands: String = commands.lines().map(|line| format!("  {line}\n")).collect();
     files::print(format!("Made the crate {name}. Try:\n\n  cd {name}\n{commands}"))
 }
 
 /// Checks that a name suits a pass and a crate alike.
-fn check_crate_name(name: &str) -> Result<()> {
+pub fn check_crate_name(name: &str) -> Result<()> {
     /// Cargo gives these to folders beside the binary, or to libraries that the crate needs.
-    const RESERVED: [&str; 8] = [
-        "build",
-        "deps",
-        "examples",
-        "incremental",
-        "terrace",
-        "terrace-ir",
-        "terrace-passes",
-        "terrace-targets",
-    ];
+    const RESERVED: [&str; 5] = ["build", "deps", "examples", "incremental", "terrace"];
     let is_plain = name.starts_with(|c: char| c.is_ascii_alphabetic())
         && name.chars().all(|c| c.is_ascii_alphanumeric() || "-_".contains(c));
     match is_plain {
-        true if !RESERVED.contains(&name) => Ok(()),
+        true if !RESERVED.contains(&name) && !PARTS.contains(&name) => Ok(()),
         true => Err(Error::Usage(format!("a crate cannot be called `{name}`"))),
         false => Err(Error::Usage(format!(
             "`{name}` will not do as a name: use letters, digits and hyphens, as in `fold-constants`"
@@ -83,7 +79,7 @@ fn check_crate_name(name: &str) -> Result<()> {
 }
 
 /// Checks that registering a name hides nothing that is built in.
-fn check_unused(name: &str, registry: &Registry) -> Result<()> {
+pub fn check_unused(name: &str, registry: &Registry) -> Result<()> {
     let is_taken = registry.pass(name).is_ok()
         || registry.pipeline(name).is_ok()
         || registry.analysis(name).is_ok()

@@ -65,6 +65,7 @@ pub fn test(registry: &Registry, options: &Options, request: &Request) -> Result
         }
         None => test_folders(registry, options, request, &mut results).map(|()| None)?,
     };
+    results.unchecked().into_iter().for_each(report::note);
     if let Some(path) = &request.junit {
         files::write(path, results.junit().as_bytes(), None)?;
     }

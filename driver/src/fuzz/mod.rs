@@ -1,6 +1,7 @@
 //! Differential testing: random programs, compiled in several ways, must do what they mean.
 //!
-//! What a program means is what the evaluator does with it straight after the built-in front end.
+//! What a program means is what the evaluator does with it straight after the built-in front end,
+//! or what its language's interpreter does with it straight after the parser.
 //! Everything about a program follows from its seed: its language, its text, and the level at
 //! which each target gets it.
 
@@ -73,7 +74,10 @@ impl Campaign<'_> {
         // The first language has the most features, and gets two shares.
         let share = seed % (self.languages.len() as u64 + 1);
         let language = self.languages[share.saturating_sub(1) as usize];
-        let sample = generate::sample(language.name(), seed);
+        let sample = match language.generate(seed) {
+            Some((text, input)) => generate::Sample { text, input, in_c: None },
+            None => generate::sample(language.name(), seed),
+        };
         Subject {
             source: Source::new(format!("{seed}.{}", language.extension()), &*sample.text),
             case: Case { text: sample.text, input: sample.input.into() },

@@ -7,10 +7,10 @@ use std::{
 
 use terrace_ir::{
     Name, Source,
-    eval::{Ending, Image, Streams},
+    eval::{Ending, Streams},
 };
 use terrace_passes::{
-    Compiler, Connection, Error, Observer, Outcome, Registry, Result, Stage, Step,
+    Compiler, Connection, Error, Evaluator, Observer, Outcome, Registry, Result, Stage, Step,
 };
 
 use super::watchdog::Watch;
@@ -19,7 +19,10 @@ use crate::{
     cli::Options,
     job::Job,
     report,
-    watch::checks::{Checks, ENDLESS, difference, remove_call_stack},
+    watch::{
+        checks::{Checks, ENDLESS},
+        outcomes::{difference, remove_call_stack},
+    },
 };
 
 /// What is wrong with how a program was compiled.
@@ -92,13 +95,17 @@ impl<'a> Variant<'a> {
         Ok(job)
     }
 
-    /// Evaluates the program straight after the front end, for at most `budget` steps.
+    /// Runs the program as early as it can be, for at most `budget` steps, if the front end takes it.
     pub fn meaning(&self, source: &Source, input: &[u8], budget: u64) -> Result<Option<Meaning>> {
         let mut job = self.job(source)?;
         job.plan.stop_after(job.plan.point_after("front", &job.input).unwrap_or(None));
-        let stage = job.compiler.run(&job.plan, job.input.clone(), source, &mut ())?;
-        let image = job.compiler.image(&stage.program)?;
-        Ok(image.filter(Image::has_entry).map(|image| evaluate(&image, input, budget)))
+        let mut first = FirstDeclared(Some(job.input.clone()).filter(is_declared));
+        let last = job.compiler.run(&job.plan, job.input.clone(), source, &mut first)?;
+        let program = match first.0.map(|stage| job.compiler.evaluator(&stage)).transpose()? {
+            Some(Some(interpreted)) => Some(interpreted),
+            _ => job.compiler.evaluator(&last)?,
+        };
+        Ok(program.filter(Evaluator::has_entry).map(|it| evaluate(&it, input, budget)))
     }
 
     /// Compiles the program, and runs it once.
@@ -130,8 +137,8 @@ impl<'a> Variant<'a> {
         watch.rest();
         let stage = job.finish(compiled.map_err(|error| job.blame(error))?)?;
         // A count of steps ends an endless run sooner than a time that suits a busy machine.
-        match job.compiler.image(&stage.program)? {
-            Some(image) => Ok(evaluate(&image, input, self.options.budget).outcome),
+        match job.compiler.evaluator(&stage)? {
+            Some(program) => Ok(evaluate(&program, input, self.options.budget).outcome),
             None => {
                 let connection = Connection::Captured(input, watch.limit());
                 job.compiler.target().run(&stage, connection, &job.compiler)
@@ -181,16 +188,32 @@ impl<'a> Variant<'a> {
     }
 }
 
-fn evaluate(image: &Image, mut input: &[u8], budget: u64) -> Meaning {
+fn evaluate(program: &Evaluator, mut input: &[u8], budget: u64) -> Meaning {
     let (mut output, mut errors) = (Vec::new(), Vec::new());
-    let run =
-        image.run(Streams { input: &mut input, output: &mut output, errors: &mut errors }, budget);
+    let run = program
+        .run(Streams { input: &mut input, output: &mut output, errors: &mut errors }, budget);
     Meaning { outcome: Outcome::new(run.ending, output, errors), steps: run.steps }
 }
 
 /// The runner catches the panics of passes. This catches those of evaluators and machines.
 pub fn guarded<T>(work: impl FnOnce() -> T) -> Result<T, Failure> {
     catch_unwind(AssertUnwindSafe(work)).map_err(|_| Failure::unnamed("it panics outside any pass"))
+}
+
+/// Keeps the first program that is in a declared language.
+struct FirstDeclared(Option<Stage>);
+
+impl Observer for FirstDeclared {
+    fn after(&mut self, _: usize, _: &Step, stage: &Stage, _: Duration) -> Result<()> {
+        if self.0.is_none() && is_declared(stage) {
+            self.0 = Some(stage.clone());
+        }
+        Ok(())
+    }
+}
+
+fn is_declared(stage: &Stage) -> bool {
+    stage.program.as_declared().is_some()
 }
 
 /// Tells the watchdog which pass runs next.

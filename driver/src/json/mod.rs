@@ -1,29 +1,54 @@
-//! `cfg` and `ssa` as JSON, for passes in other languages. `docs/json.md` has the format.
+//! Trees and graphs as JSON, for passes in other languages. `docs/json.md` has the format.
 //!
-//! These types are the format. Names, types and constants are strings, spelt as in the text form.
+//! These types are the format, with [`templates`] for the nodes of trees.
+//! Names, types and constants are strings, spelt as in the text form.
 
+mod declared;
 mod read;
+mod surface;
+mod templates;
+mod typed;
+mod value;
 mod write;
 
 use std::collections::BTreeMap;
 
 pub use read::{Translation, is_dump};
 use serde::{Deserialize, Serialize};
-pub use write::dump;
+pub use write::{dump, has_form};
 
 /// The version of the format that is written, and the newest that is read.
 const VERSION: u32 = 1;
 
-/// `I` stands for an [`Instruction`], which a reader takes with its place in the file.
+/// The fields that every dump starts with. Those of a [`Program`], of [`Definitions`] or of a
+/// [`Tree`] follow.
 #[derive(Serialize, Deserialize)]
-#[serde(bound(deserialize = "I: Deserialize<'de>"))]
-struct Program<I> {
+struct Head {
     terrace: u32,
     language: String,
     source: String,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    dialect: Option<String>,
     target: Option<String>,
     #[serde(default)]
     properties: Vec<String>,
+}
+
+/// `surface`. Here and below, a type's parameter is what a reader takes with its place in the file.
+#[derive(Serialize, Deserialize)]
+struct Definitions<N> {
+    definitions: Vec<N>,
+}
+
+/// A declared language.
+#[derive(Serialize, Deserialize)]
+struct Tree<N> {
+    program: N,
+}
+
+/// From `typed` to `ssa`.
+#[derive(Serialize, Deserialize)]
+struct Program<F> {
     entry: Option<String>,
     #[serde(default)]
     exports: Vec<String>,
@@ -32,7 +57,7 @@ struct Program<I> {
     globals: Vec<Typed>,
     #[serde(default)]
     records: Vec<Record>,
-    functions: Vec<Function<I>>,
+    functions: Vec<F>,
 }
 
 #[derive(Serialize, Deserialize)]

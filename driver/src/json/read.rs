@@ -1,14 +1,19 @@
 //! Reads JSON by translating it to the text form, so that one parser and one verifier judge both.
-//! Their errors are then moved back to the instruction in the JSON that they are about.
+//! Their errors are then moved back to the instruction or node in the JSON that they are about.
 
+use serde::Deserialize;
 use serde_json::value::RawValue;
 use terrace_ir::{
-    Diagnostic, Source, Span,
+    Diagnostic, Name, Source, Span,
     text::{Header, comma_separated},
 };
-use terrace_passes::{Error, Result};
+use terrace_passes::{Error, Registry, Result};
 
-use super::{Function, Instruction, Program, Record, Typed, VERSION};
+use super::{
+    Definitions, Function, Head, Instruction, Program, Record, Tree, Typed, VERSION, declared,
+    templates::{self, SURFACE, TYPED, Templates},
+    value::Json,
+};
 
 /// Whether the text is JSON. No source language starts with `{"`.
 pub fn is_dump(source: &Source) -> bool {
@@ -18,16 +23,36 @@ pub fn is_dump(source: &Source) -> bool {
 /// A JSON dump in the text form.
 pub struct Translation {
     pub text: Source,
-    /// For each line of the text, the instruction of the JSON that it came from, if any.
+    /// For each line of the text, the instruction or node of the JSON that it came from, if any.
     origins: Vec<Option<Span>>,
 }
 
 impl Translation {
-    pub fn of(json: &Source) -> Result<Self> {
+    pub fn of(json: &Source, registry: &Registry) -> Result<Self> {
         let mut writer = Writer { json, text: String::new(), origins: Vec::new() };
-        let program = serde_json::from_str(json.text());
-        let malformed = |error| malformed(json.text(), 0, &error).or_pasted(json.text());
-        writer.program(program.map_err(malformed)?)?;
+        let head: Head = fields(json)?;
+        writer.head(&head)?;
+        match &*head.language {
+            language if let Some(grammar) = registry.grammar(language) => {
+                let Tree { program } = fields(json)?;
+                declared::translate(&writer.tree(program)?, grammar.entry, &mut writer)?;
+            }
+            "surface" => writer.nodes(fields::<Definitions<_>>(json)?.definitions, SURFACE)?,
+            "typed" | "anf" => {
+                let program = fields(json)?;
+                writer.declarations(&program);
+                writer.nodes(program.functions, TYPED)?;
+            }
+            "cfg" | "ssa" => {
+                let program = fields(json)?;
+                writer.declarations(&program);
+                program.functions.iter().try_for_each(|function| writer.function(function))?;
+            }
+            other => {
+                let message = format!("there is no language `{other}` that has a JSON form");
+                return Err(Diagnostic::new(Span::NONE, message).into());
+            }
+        }
         Ok(Self { text: Source::new(json.name(), writer.text), origins: writer.origins })
     }
 
@@ -46,6 +71,12 @@ impl Translation {
     }
 }
 
+/// Some of the fields of the file's one object.
+fn fields<'a, T: Deserialize<'a>>(json: &'a Source) -> Result<T, Diagnostic> {
+    let text = json.text();
+    serde_json::from_str(text).map_err(|error| malformed(text, 0, &error).or_pasted(text))
+}
+
 /// serde's error about `text`, which starts `start` bytes into the file.
 fn malformed(text: &str, start: usize, error: &serde_json::Error) -> Diagnostic {
     let lines_before = text.split_inclusive('\n').take(error.line().saturating_sub(1));
@@ -55,29 +86,46 @@ fn malformed(text: &str, start: usize, error: &serde_json::Error) -> Diagnostic 
     Diagnostic::new(Span::new(at..at + 1, 0), format!("this is not a dump in JSON: {message}"))
 }
 
-struct Writer<'a> {
+pub struct Writer<'a> {
     json: &'a Source,
     text: String,
     origins: Vec<Option<Span>>,
 }
 
 impl Writer<'_> {
-    fn program(&mut self, program: Program<&RawValue>) -> Result<()> {
-        if !(1..=VERSION).contains(&program.terrace) {
-            let message = format!("this dump has format version {}", program.terrace);
+    fn head(&mut self, head: &Head) -> Result<()> {
+        if !(1..=VERSION).contains(&head.terrace) {
+            let message = format!("this dump has format version {}", head.terrace);
             let help = format!("this Terrace reads versions up to {VERSION}");
             return Err(Diagnostic::new(Span::NONE, message).help(help).into());
         }
-        let mut header = Header::new(program.language.into(), program.source.into());
-        header.target = program.target.map(Into::into);
-        header.properties = program.properties.into_iter().map(Into::into).collect();
+        let mut header = Header::new(Name::new(&head.language), Name::new(&head.source));
+        header.dialect = head.dialect.as_deref().map(Name::new);
+        header.target = head.target.as_deref().map(Name::new);
+        header.properties = head.properties.iter().map(|name| Name::new(name)).collect();
         self.line(header.to_string());
+        Ok(())
+    }
+
+    fn tree(&self, raw: &RawValue) -> Result<Json, Diagnostic> {
+        let (part, file) = (raw.get(), self.json.text());
+        let start = part.as_ptr().addr() - file.as_ptr().addr();
+        Json::read(part, file).map_err(|error| malformed(part, start, &error))
+    }
+
+    fn nodes(&mut self, nodes: Vec<&RawValue>, templates: Templates) -> Result<(), Diagnostic> {
+        for node in nodes {
+            templates::translate(&self.tree(node)?, templates, Span::NONE, self)?;
+        }
+        Ok(())
+    }
+
+    fn declarations<F>(&mut self, program: &Program<F>) {
         program.pointer_bytes.inspect(|bytes| self.line(format!("pointer-bytes {bytes}")));
         program.entry.iter().for_each(|entry| self.line(format!("entry {entry}")));
         program.exports.iter().for_each(|export| self.line(format!("export {export}")));
         program.globals.iter().for_each(|global| self.line(format!("global {}", typed(global))));
         program.records.iter().for_each(|record| self.record(record));
-        program.functions.iter().try_for_each(|function| self.function(function))
     }
 
     fn record(&mut self, Record { name, extends, is_tuple, fields, methods }: &Record) {
@@ -119,18 +167,23 @@ impl Writer<'_> {
         let is_terminator = ["jump", "branch", "return", "unreachable"].contains(&&*op);
         let line =
             line.filter(|_| !is_terminator).map_or(String::new(), |line| format!(" @{line}"));
-        self.line(match about {
+        let text = match about {
             Some(callee) if op == "call" => format!("{result}call {callee}({operands}){line}"),
             Some(about) => format!("{result}{op}[{about}] {operands}{line}"),
             None => format!("{result}{op} {operands}{line}"),
-        });
-        *self.origins.last_mut().expect("a line was just added") = Some(span);
+        };
+        self.line_from(text, span);
         Ok(())
     }
 
     fn line(&mut self, text: String) {
+        self.line_from(text, Span::NONE);
+    }
+
+    /// Adds a line that came from this place in the JSON.
+    pub fn line_from(&mut self, text: String, origin: Span) {
         self.text.extend([&text.replace(['\n', '\r'], " "), "\n"]);
-        self.origins.push(None);
+        self.origins.push(Some(origin).filter(|it| !it.range().is_empty()));
     }
 }
 

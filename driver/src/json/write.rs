@@ -1,21 +1,79 @@
-//! Writes a program as JSON, with each instruction on a line of its own.
+//! Writes a program as JSON, with each instruction or statement on a line of its own.
 
+use serde::Serialize;
 use serde_json::value::{RawValue, to_raw_value};
 use terrace_ir::{
     Name, Operation, Span, Type,
     graph::{self, BlockId, Printer, Terminator, ValueId},
     index_of,
+    surface::Surface,
     text::Word,
+    tree,
 };
-use terrace_passes::{Stage, analysis::RegisteredAnalysis};
+use terrace_passes::{Registry, Stage, analysis::RegisteredAnalysis};
 
-use super::{Block, Edge, Function, Instruction, Method, Program, Record, Typed, VERSION};
+use super::{
+    Block, Definitions, Edge, Function, Head, Instruction, Method, Program, Record, Tree, Typed,
+    VERSION, declared, surface, typed, value::Json,
+};
 use crate::facts;
 
-/// The JSON of a `cfg` or `ssa` program, with the facts of `analyses` in its blocks.
-pub fn dump(stage: &Stage, analyses: &[RegisteredAnalysis]) -> Option<String> {
-    let graph = facts::graph_of(stage)?;
-    let declarations = &graph.declarations;
+/// Whether the program's language has a JSON form.
+pub fn has_form(stage: &Stage) -> bool {
+    let program = &stage.program;
+    let is_tree = program.as_declared().is_some() || program.as_language::<Surface>().is_some();
+    is_tree || tree_of(stage).is_some() || facts::graph_of(stage).is_some()
+}
+
+/// The JSON of a program, if it [has](has_form) any. A graph has the facts of `analyses` in it.
+pub fn dump(stage: &Stage, analyses: &[RegisteredAnalysis], registry: &Registry) -> Option<String> {
+    if let Some(tree) = stage.program.as_declared() {
+        let entry = registry.grammar(stage.program.language())?.entry;
+        Some(whole(stage, Tree { program: raw(&declared::node(entry, &tree.text()), 1) }))
+    } else if let Some(surface) = stage.program.as_language::<Surface>() {
+        let nodes =
+            surface.definitions.iter().map(|it| raw(&surface::Nodes(surface).definition(it), 2));
+        Some(whole(stage, Definitions { definitions: nodes.collect() }))
+    } else if let Some(tree) = tree_of(stage) {
+        Some(whole(stage, program(tree, |it| raw(&typed::function(it), 2))))
+    } else {
+        Some(whole(stage, program(facts::graph_of(stage)?, |it| function(it, analyses))))
+    }
+}
+
+fn tree_of(stage: &Stage) -> Option<&terrace_ir::Program<tree::Function>> {
+    let typed = stage.program.as_language::<tree::Typed>().map(|program| &program.0);
+    typed.or_else(|| stage.program.as_language::<tree::Anf>().map(|program| &program.0))
+}
+
+fn whole(stage: &Stage, body: impl Serialize) -> String {
+    #[derive(Serialize)]
+    struct Whole<B> {
+        #[serde(flatten)]
+        head: Head,
+        #[serde(flatten)]
+        body: B,
+    }
+    let header = stage.header();
+    let head = Head {
+        terrace: VERSION,
+        language: header.language.to_string(),
+        source: header.source.to_string(),
+        dialect: header.dialect.map(|name| name.to_string()),
+        target: header.target.map(|name| name.to_string()),
+        properties: header.properties.iter().map(|name| name.to_string()).collect(),
+    };
+    serde_json::to_string_pretty(&Whole { head, body }).expect("all keys are strings") + "\n"
+}
+
+fn raw(node: &Json, depth: usize) -> Box<RawValue> {
+    let mut text = String::new();
+    node.write(depth, &mut text);
+    RawValue::from_string(text).expect("it is JSON")
+}
+
+fn program<F, J>(program: &terrace_ir::Program<F>, function: impl Fn(&F) -> J) -> Program<J> {
+    let declarations = &program.declarations;
     let typed = |(name, ty): (&Name, &Type)| Typed { name: word(name), ty: ty.to_string() };
     let records = declarations.records.iter().map(|(name, record)| {
         let methods = record.methods.iter();
@@ -27,21 +85,14 @@ pub fn dump(stage: &Stage, analyses: &[RegisteredAnalysis]) -> Option<String> {
             methods: methods.map(|(a, b)| Method { name: word(a), function: word(b) }).collect(),
         }
     });
-    let is_for_target = stage.properties.iter().any(|property| property.is_of_target);
-    let program = Program {
-        terrace: VERSION,
-        language: stage.program.language().into(),
-        source: stage.source.to_string(),
-        target: is_for_target.then(|| stage.target.to_string()),
-        properties: stage.properties.iter().map(|property| property.name.into()).collect(),
+    Program {
         entry: Some(word(&declarations.entry)),
         exports: declarations.exports.iter().map(word).collect(),
         pointer_bytes: declarations.pointer_bytes,
         globals: declarations.globals.iter().map(typed).collect(),
         records: records.collect(),
-        functions: graph.functions.iter().map(|each| function(each, analyses)).collect(),
-    };
-    Some(serde_json::to_string_pretty(&program).expect("all keys are strings") + "\n")
+        functions: program.functions.iter().map(function).collect(),
+    }
 }
 
 fn word(name: &Name) -> String {

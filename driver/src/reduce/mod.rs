@@ -5,6 +5,7 @@
 //! As in C-Reduce, they run in turn until none makes progress.
 
 mod lines;
+mod sexps;
 mod tokens;
 mod words;
 
@@ -28,9 +29,10 @@ type Edits = fn(&Case, usize) -> Option<Vec<Case>>;
 /// The smallest case that is found, within about `time`, for which `still_fails` holds.
 pub fn reduce(mut best: Case, time: Duration, mut still_fails: impl FnMut(&Case) -> bool) -> Case {
     const ROUNDS: [Edits; 4] = [lines::delete, lines::unwrap, words::simplify, words::inline];
+    let rounds = if sexps::suits(&best.text) { &[sexps::simplify as Edits][..] } else { &ROUNDS };
     let (start, hasher, mut tried) = (Instant::now(), RandomState::new(), HashSet::new());
     let mut next = 0;
-    while let Some(edits) = ROUNDS.get(next) {
+    while let Some(edits) = rounds.get(next) {
         let (mut position, before) = (0, best.size());
         let mut size = before;
         while let Some(candidates) = edits(&best, position).filter(|_| start.elapsed() < time) {
@@ -74,6 +76,13 @@ mod tests {
         let text = "a();\nif (x) {\n  b();\n} else {\n  while (y) {\n    keep();\n  }\n}\nc();\n";
         let is_balanced = |text: &str| text.matches('{').count() == text.matches('}').count();
         assert_eq!(reduced(text, |it| is_balanced(it) && it.contains("keep();")), "keep();\n");
+    }
+
+    #[test]
+    fn a_list_gives_way_to_its_part() {
+        let text = "(define (f) 1)\n(let ([x 2]) ; so\n  (print (+ x (/ (f) 77)))\n  x)\n";
+        let fails = |it: &str| it.contains("(print (") && it.contains(" 77)");
+        assert_eq!(reduced(text, fails), "\n(print ( 77))\n");
     }
 
     #[test]

@@ -2,14 +2,19 @@
 
 use std::path::PathBuf;
 
-use terrace_ir::text::Quoted;
+use terrace_ir::{Name, text::Quoted};
 use terrace_passes::{Compiler, Error, Pipeline, Registry, Result};
 
-use super::{Crate, Origin};
+use super::{
+    Crate, Origin,
+    nanopass::{self, Libraries},
+};
 use crate::{
     assignment::{Assignment, Subject, Task},
     choice::DEFAULT_PIPELINE,
-    files, suite,
+    files,
+    input::has_extension,
+    suite,
 };
 
 /// For each language, its module in `terrace::ir` and its type.
@@ -30,20 +35,18 @@ pub fn exercise(
     origin: &Origin,
     registry: &Registry,
 ) -> Result<(Crate, String)> {
-    let mut files = Crate::new(name, origin);
     let compiler = Compiler::new(registry, &assignment.target)?.with_level(&assignment.level());
-    let pipeline = Pipeline::named(DEFAULT_PIPELINE, &compiler, None)?;
-    let (mut modules, mut registrations, mut table) = (String::new(), String::new(), String::new());
+    let pipeline = Pipeline::named(DEFAULT_PIPELINE, &compiler, dialect_of(assignment, registry)?)?;
+    let Libraries { dependencies, mut registrations } = Libraries::of(&pipeline, registry)?;
+    let mut files = Crate::new(name, origin, &dependencies);
+    let (mut modules, mut table) = (String::new(), String::new());
     for task in &assignment.tasks {
         let module = task.name().replace('-', "_");
         let (code, registration) = match task.subject() {
             Subject::Analysis(ours) => {
                 (analysis(task, ours), format!("add_analysis::<{module}::MyAnalysis>()"))
             }
-            Subject::Pass(step) => {
-                let (code, add) = pass(task, step, &pipeline, &compiler)?;
-                (code, format!("{add}({module}::MyPass)"))
-            }
+            Subject::Pass(step) => pass(task, step, &module, &pipeline, &compiler)?,
         };
         files.add(format!("src/{module}.rs"), code);
         modules += &format!("mod {module};\n");
@@ -66,6 +69,14 @@ pub fn exercise(
     );
     files.add("README.md", readme);
     Ok((files, commands.into()))
+}
+
+/// The source language of the programs, if it is one for all of them.
+fn dialect_of(assignment: &Assignment, registry: &Registry) -> Result<Option<Name>> {
+    let programs = suite::find(&assignment.programs(), registry)?;
+    let mut languages = registry.source_languages();
+    let has_all = |extension| programs.iter().all(|it| has_extension(Some(&it.path), extension));
+    Ok(languages.find(|language| has_all(language.extension())).map(|it| it.name().into()))
 }
 
 /// Copies the programs under `programs/`, and the assignment so that it names them there.
@@ -95,13 +106,14 @@ fn add_programs(files: &mut Crate, assignment: &Assignment, registry: &Registry)
     Ok(())
 }
 
-/// The code of a pass that does nothing yet, and the method that registers it.
+/// The code of a pass that does nothing yet, and the call that registers it.
 fn pass(
     task: &Task,
     step: &str,
+    module: &str,
     pipeline: &Pipeline,
     compiler: &Compiler,
-) -> Result<(String, &'static str)> {
+) -> Result<(String, String)> {
     let replaced = pipeline.only(&[step], compiler)?;
     let steps = replaced.steps();
     // Only `level` can be empty.
@@ -113,12 +125,20 @@ fn pass(
             Error::Usage(format!("`{step}` works on `{language}`, which has no template"))
         })
     };
-    let ((from, input), (to, output)) = (types(input)?, types(output)?);
     let summary = match &steps[..] {
         [(_, only)] => only.pass().info.summary.into(),
         _ => format!("Does the work of `{step}`"),
     };
+    let header = format!(
+        "//! {summary}.\n//!\n\
+         //! `cargo run -- passes {step}` shows what the built-in pass does, and what must hold after it.\n\n"
+    );
+    let declared = nanopass::pass((task.name(), &summary), (input, output), compiler.registry());
+    if let Some((code, add)) = declared {
+        return Ok((header + &code, format!("{add}({module}::INFO, {module}::run)")));
+    }
 
+    let ((from, input), (to, output)) = (types(input)?, types(output)?);
     let is_whole = from == "surface";
     let (kind, context, add, name) = match is_whole {
         true => ("Pass", "Context", "add_pass", "program"),
@@ -133,9 +153,7 @@ fn pass(
         ),
     };
     let code = format!(
-        "//! {summary}.\n//!\n\
-         //! `cargo run -- passes {step}` shows what the built-in pass does, and what must hold after it.\n\n\
-         use terrace::{{\n    ir::{modules},\n    passes::{{{context}, {kind}, Info, Result}},\n}};\n\n\
+        "{header}use terrace::{{\n    ir::{modules},\n    passes::{{{context}, {kind}, Info, Result}},\n}};\n\n\
          pub struct MyPass;\n\n\
          impl {kind} for MyPass {{\n    type Input = {from}::{input};\n    type Output = {to}::{output};\n    \
          const INFO: Info = Info::new({}, {});\n\n    \
@@ -143,7 +161,7 @@ fn pass(
         Quoted(task.name()),
         Quoted(&summary)
     );
-    Ok((code, add))
+    Ok((code, format!("{add}({module}::MyPass)")))
 }
 
 fn analysis(task: &Task, ours: &str) -> String {

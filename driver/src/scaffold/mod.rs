@@ -1,13 +1,16 @@
-//! Makes the files of a new crate: a whole driver, plus passes of the user's own.
+//! Makes the files of a new crate: a whole driver, plus passes or a language of the user's own.
 
 mod exercise;
+mod language;
+mod nanopass;
 mod origin;
 mod working;
 
 use std::path::{Path, PathBuf};
 
 pub use exercise::exercise;
-pub use origin::Origin;
+pub use language::language;
+pub use origin::{Origin, PARTS};
 use terrace_passes::{Error, Result};
 pub use working::{TEMPLATES, working};
 
@@ -17,11 +20,11 @@ use crate::files;
 pub struct Crate(Vec<(PathBuf, Vec<u8>)>);
 
 impl Crate {
-    /// A crate with a manifest and nothing to compile yet.
-    fn new(name: &str, origin: &Origin) -> Self {
+    /// A crate with a manifest and nothing to compile yet. It has `dependencies` besides Terrace.
+    fn new(name: &str, origin: &Origin, dependencies: &str) -> Self {
         let manifest = format!(
             "[package]\nname = \"{name}\"\nversion = \"0.1.0\"\nedition = \"2024\"\npublish = false\n\n\
-             [dependencies]\n{}\n\
+             [dependencies]\n{dependencies}{}\n\
              [profile.dev]\ndebug = \"line-tables-only\"\n\n\
              # This crate belongs to no workspace in the folders above it.\n[workspace]\n",
             origin.dependency()

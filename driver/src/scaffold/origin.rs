@@ -11,6 +11,10 @@ use toml_writer::{ToTomlValue, TomlStringBuilder};
 const VERSION: &str = env!("CARGO_PKG_VERSION");
 const BUILD_FOLDER: &str = env!("CARGO_MANIFEST_DIR");
 
+/// The packages that `terrace` is made of.
+pub const PARTS: [&str; 5] =
+    ["terrace-acorn", "terrace-ir", "terrace-macros", "terrace-passes", "terrace-targets"];
+
 /// Where Cargo is to get the `terrace` package.
 pub enum Origin {
     /// The folder of the package.
@@ -68,7 +72,7 @@ impl Origin {
             }
             Self::Folder(folder) => {
                 // Unpacked `.crate` files name each other by version alone.
-                let patches = ["terrace-ir", "terrace-passes", "terrace-targets"].map(|name| {
+                let patches = PARTS.map(|name| {
                     let sibling = folder.with_file_name(format!("{name}-{VERSION}"));
                     sibling.is_dir().then(|| format!("{name} = {}", at(&sibling)))
                 });
@@ -86,6 +90,6 @@ impl Origin {
     }
 }
 
-fn quoted(text: &str) -> String {
+pub fn quoted(text: &str) -> String {
     TomlStringBuilder::new(text).as_basic().to_toml_value()
 }

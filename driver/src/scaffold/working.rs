@@ -46,7 +46,7 @@ pub fn working(
     origin: &Origin,
     registry: &Registry,
 ) -> (Crate, String) {
-    let mut files = Crate::new(name, origin);
+    let mut files = Crate::new(name, origin, "");
     let (module, mut registrations, look) = match template.after {
         Some(_) => {
             let is_per_function = template.code.contains("impl FunctionPass");

@@ -13,6 +13,7 @@ use super::{Expectation, Program};
 use crate::{
     report,
     supervisor::{self, Finished, Limits},
+    watch::checks::UNCHECKED,
 };
 
 /// One test.
@@ -46,6 +47,8 @@ pub struct Verdict {
     /// Whether [`Check::Record`] changed a file.
     pub has_recorded: bool,
     pub took: Duration,
+    /// The note about passes that `--check-passes` could not check, if there was one.
+    pub unchecked: Option<String>,
 }
 
 impl Case {
@@ -74,8 +77,12 @@ impl Case {
             arguments.push("--dump-format=json".into());
         }
         let finished = supervisor::run_driver(&arguments, input.as_deref(), limits)?;
+        let said = String::from_utf8_lossy(&finished.errors);
+        let mut notes = said.lines().filter_map(|line| line.strip_prefix("note: "));
+        let unchecked = notes.find(|note| note.starts_with(UNCHECKED)).map(String::from);
         let judged = self.judge(finished);
         Ok(Verdict {
+            unchecked,
             has_recorded: judged == Ok(true),
             problem: judged.err(),
             took: start.elapsed(),

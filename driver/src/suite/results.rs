@@ -1,5 +1,7 @@
 //! The results of a suite as text, as JSON and as JUnit XML.
 
+use std::collections::BTreeSet;
+
 use serde_json::{Value, json};
 
 use super::{Case, Verdict};
@@ -20,6 +22,11 @@ impl Results {
 
     pub fn passed(&self) -> usize {
         self.0.len() - self.failed()
+    }
+
+    /// The distinct notes about passes that `--check-passes` could not check.
+    pub fn unchecked(&self) -> BTreeSet<&str> {
+        self.0.iter().filter_map(|(_, verdict)| verdict.unchecked.as_deref()).collect()
     }
 
     /// Each failure with the command that reproduces it, and then the counts.

@@ -72,11 +72,12 @@ fn format(
     is_one_of_all: bool,
 ) -> Result<(&'static str, String)> {
     let language = stage.program.language();
-    let only_for_graphs = |what: &str| {
+    let only_for = |what: &str, languages: &str| {
         Error::Usage(format!(
-            "`{what}` is for `cfg` and `ssa`, but after `{after}` the program is `{language}`"
+            "`{what}` is for {languages}, but after `{after}` the program is `{language}`"
         ))
     };
+    let only_for_graphs = |what| only_for(what, "`cfg` and `ssa`");
     let analyses = job.options.show.iter().map(|name| job.compiler.registry().analysis(name));
     let analyses = analyses.collect::<Result<Vec<_>>>()?;
     if !analyses.is_empty() && !is_one_of_all && facts::graph_of(stage).is_none() {
@@ -85,7 +86,8 @@ fn format(
     Ok(match job.options.dump_format {
         DumpFormat::Text => (language, facts::annotated(stage, &analyses)),
         DumpFormat::Json => {
-            ("json", json::dump(stage, &analyses).ok_or_else(|| only_for_graphs("json"))?)
+            let text = json::dump(stage, &analyses, job.compiler.registry());
+            ("json", text.ok_or_else(|| only_for("json", "trees, `cfg` and `ssa`"))?)
         }
         _ if !analyses.is_empty() => {
             return Err(Error::Usage("`--show` needs the dump format `text` or `json`".into()));
@@ -136,6 +138,9 @@ impl<'a> Dumps<'a> {
             let has_changed = step.pass().input != step.pass().output
                 || without_header(&before) != without_header(&self.previous);
             let can_show = matches!(format, DumpFormat::Text | DumpFormat::Diff)
+                || format == DumpFormat::Json
+                    && self.job.options.show.is_empty()
+                    && json::has_form(stage)
                 || facts::graph_of(stage).is_some();
             if self.wants_all && has_changed && can_show && !is_named {
                 let (extension, text) = self::format(self.job, pass, &before, stage, true)?;

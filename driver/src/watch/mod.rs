@@ -2,6 +2,8 @@
 
 pub mod checks;
 mod dumps;
+pub mod outcomes;
+mod replay;
 mod timing;
 
 use std::{io::Read, time::Duration};
@@ -32,14 +34,14 @@ impl<'a> Watchers<'a> {
     }
 
     /// Prints what was gathered, and gives the input that the checks consumed.
-    pub fn finish(self) -> Result<Vec<u8>> {
+    pub fn finish(self, has_compiled: bool) -> Result<Vec<u8>> {
         if let Some(dumps) = self.dumps {
             dumps.finish()?;
         }
         if let Some(timing) = self.timing {
             timing.print();
         }
-        Ok(self.checks.map(checks::Checks::finish).unwrap_or_default())
+        Ok(self.checks.map(|checks| checks.finish(has_compiled)).unwrap_or_default())
     }
 }
 

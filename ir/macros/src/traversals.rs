@@ -33,7 +33,7 @@ impl Module<'_> {
                 directions.into_iter().zip(&mut required)
             {
                 output.extend(translation.write(name, docs));
-                *signatures = translation.required.iter().map(|it| it.1.to_string()).collect();
+                *signatures = translation.required.into_iter().map(|it| it.text).collect();
             }
         }
         (output, required)
@@ -97,8 +97,16 @@ struct Translation<'a> {
     module: Module<'a>,
     from: Side<'a>,
     to: Side<'a>,
-    /// The name, the signature and the docs of each method that has no default.
-    required: Vec<(Ident, TokenStream, String)>,
+    required: Vec<Required>,
+}
+
+/// A method that has no default.
+struct Required {
+    name: Ident,
+    signature: TokenStream,
+    docs: String,
+    /// The signature for a student's starting crate, where the input language is called `old`.
+    text: String,
 }
 
 /// The pairs of nonterminals that a copied form needs a method for, as `expr_to_atom`.
@@ -111,10 +119,9 @@ impl<'a> Translation<'a> {
         let shared =
             from.nonterminals.iter().filter_map(|it| Some((it, to.nonterminal(&it.name)?)));
         let methods = Vec::from_iter(shared.map(|(old, new)| self.methods(old, new)));
-        let required = self
-            .required
-            .iter()
-            .map(|(_, signature, docs)| quote_spanned!(span=> #[doc = #docs] #signature;));
+        let required = self.required.iter().map(
+            |Required { signature, docs, .. }| quote_spanned!(span=> #[doc = #docs] #signature;),
+        );
         let (function, name) = (self.module.ident(&name.to_snake_case()), self.module.ident(name));
         let function_docs =
             format!("Takes a whole program through a new `P`, which is a [`{name}`].");
@@ -194,8 +201,29 @@ impl<'a> Translation<'a> {
         let signature =
             quote_spanned!(span=> fn #method(&mut self #(, #names: &#types)*) -> Result<#output>);
         let docs = format!("Translates `{form}`, which is gone or has changed.");
-        self.required.push((method.clone(), signature, docs));
+        let parameters = names.iter().zip(&form.fields).map(|(name, field)| match &field.shape {
+            Shape::List(item) => format!(", {name}: &[{}]", self.input_text(item)),
+            shape => format!(", {name}: &{}", self.input_text(shape)),
+        });
+        let parameters = String::from_iter(parameters);
+        let text = format!("fn {method}(&mut self{parameters}) -> Result<{}>", old.name);
+        self.required.push(Required { name: method.clone(), signature, docs, text });
         quote_spanned!(span=> self.#method(#(#names),*))
+    }
+
+    fn input_text(&self, shape: &Shape) -> String {
+        match shape {
+            Shape::Leaf(leaf) if self.from.grammar.named_by(leaf).is_some() => {
+                format!("old::{}", alias(leaf))
+            }
+            Shape::Leaf(leaf) => alias(leaf).to_string(),
+            Shape::List(item) => format!("Vec<{}>", self.input_text(item)),
+            Shape::Optional(item) => format!("Option<{}>", self.input_text(item)),
+            Shape::Tuple(fields) => {
+                let parts = Vec::from_iter(fields.iter().map(|it| self.input_text(&it.shape)));
+                format!("({}{})", parts.join(", "), if parts.len() == 1 { "," } else { "" })
+            }
+        }
     }
 
     fn input_type(&self, shape: &Shape) -> TokenStream {
@@ -225,8 +253,10 @@ impl<'a> Translation<'a> {
                 quote_spanned!(span=> fn #method(&mut self, #name: &#input) -> Result<#output>);
             let docs =
                 format!("Translates a child that was `{}` and is now `{}`.", old.name, new.name);
-            if self.required.iter().all(|known| known.0 != method) {
-                self.required.push((method, signature, docs));
+            let (old, new) = (&old.name, &new.name);
+            let text = format!("fn {method}(&mut self, {name}: &old::{old}) -> Result<{new}>");
+            if self.required.iter().all(|known| known.name != method) {
+                self.required.push(Required { name: method, signature, docs, text });
             }
         }
         Some(quote_spanned!(span=> Result::Ok(#node)))

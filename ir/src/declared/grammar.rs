@@ -19,7 +19,8 @@ pub struct Grammar {
     pub package: Option<(&'static str, &'static str)>,
     /// The name of the language that it extends.
     pub base: Option<&'static str>,
-    /// The methods that a `Translate` must have, and those that a `TranslateBack` must.
+    /// The methods that a `Translate` must have, and those that a `TranslateBack` must. Their
+    /// signatures call the input language `old`.
     pub required: [&'static [&'static str]; 2],
 }
 
@@ -133,10 +134,12 @@ impl Production {
     /// looks only at the first word and the length, so reading never backtracks.
     fn choose(&self, sexp: &Sexp) -> Option<usize> {
         let first = |test: &dyn Fn(&Form) -> bool| self.forms.iter().position(test);
-        first(&|form| form.notation != Notation::Headless && form.fits(sexp)).or_else(|| {
-            let has_keyword = first(&|form| form.has_head_of(sexp)).is_some();
-            first(&|form| !has_keyword && form.fits(sexp))
-        })
+        first(&|form| form.notation != Notation::Headless && form.fits(sexp))
+            .or_else(|| first(&|form| form.wraps_keyword_of(sexp)))
+            .or_else(|| {
+                let has_keyword = first(&|form| form.has_head_of(sexp)).is_some();
+                first(&|form| !has_keyword && form.fits(sexp))
+            })
     }
 
     /// The error that `sexp` is none of its forms.
@@ -179,6 +182,18 @@ impl Form {
 
     fn has_head_of(&self, sexp: &Sexp) -> bool {
         matches!(self.notation, Notation::Headed(head) if sexp.head() == Some(head))
+    }
+
+    /// Whether it is another nonterminal alone, and one of that one's keywords starts `sexp`.
+    fn wraps_keyword_of(&self, sexp: &Sexp) -> bool {
+        let Some(Field { shape: Shape::Nonterminal(inner), .. }) = self.only_field() else {
+            return false;
+        };
+        inner.forms.iter().any(|form| match form.notation {
+            Notation::Word(word) => sexp.as_word() == Some(word),
+            Notation::Headed(_) => form.has_head_of(sexp),
+            Notation::Headless => form.wraps_keyword_of(sexp),
+        })
     }
 
     fn fits(&self, sexp: &Sexp) -> bool {

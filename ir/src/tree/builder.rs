@@ -93,7 +93,7 @@ impl Builder {
 
     /// Begins a loop, which only a [`break`](Self::add_break) or a `return` leaves.
     pub fn begin_loop(&mut self) -> LabelId {
-        let label = self.current().add_label("loop");
+        let label = self.current().add_label("repeat");
         self.begin(Open::Loop(label));
         label
     }

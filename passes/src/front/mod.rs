@@ -45,8 +45,8 @@ pub trait SourceLanguage: Send + Sync + 'static {
         None
     }
 
-    /// A random valid program for `driver fuzz`, which is the same for the same seed.
-    fn generate(&self, _seed: u64) -> Option<String> {
+    /// A random valid program for `driver fuzz`, and its input. One seed always gives the same.
+    fn generate(&self, _seed: u64) -> Option<(String, String)> {
         None
     }
 }

@@ -14,13 +14,15 @@ pub struct FrontEnd<L> {
     facts: Facts,
 }
 
+type Generate = fn(u64) -> (String, String);
+
 struct Facts {
     name: &'static str,
     extension: &'static str,
     prelude: &'static str,
     dialect: Dialect,
     recognises: fn(&Source) -> bool,
-    generate: Option<fn(u64) -> String>,
+    generate: Option<Generate>,
 }
 
 impl<L: Declared> FrontEnd<L> {
@@ -68,8 +70,8 @@ impl<L: Declared> FrontEnd<L> {
         self
     }
 
-    /// Sets how `driver fuzz` makes a valid program from a seed.
-    pub fn generator(mut self, generate: fn(u64) -> String) -> Self {
+    /// Sets how `driver fuzz` makes a valid program, and its input, from a seed.
+    pub fn generator(mut self, generate: fn(u64) -> (String, String)) -> Self {
         self.facts.generate = Some(generate);
         self
     }
@@ -124,7 +126,7 @@ impl SourceLanguage for Facts {
         Some((self.recognises)(source))
     }
 
-    fn generate(&self, seed: u64) -> Option<String> {
+    fn generate(&self, seed: u64) -> Option<(String, String)> {
         self.generate.map(|generate| generate(seed))
     }
 }

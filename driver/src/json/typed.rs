@@ -1,0 +1,150 @@
+//! The nodes of `typed` and `anf` as JSON. [`templates`](super::templates) is the way back.
+
+use terrace_ir::{
+    Name, Operation, Span, Table, deeper,
+    text::{Namer, Word},
+    tree::{
+        Block, Expression, ExpressionId, Function, Label, LabelId, Statement, StatementId,
+        Variable, VariableId,
+    },
+};
+
+use super::value::Json;
+
+pub fn function(function: &Function) -> Json {
+    let mut nodes = Nodes {
+        function,
+        variables: (Table::filled(&function.variables, None), Namer::default()),
+        labels: (Table::filled(&function.labels, None), Namer::default()),
+    };
+    let fields = [
+        ("name", Json::text(Word(&function.name))),
+        ("is_inline", Json::Bool(function.is_inline)),
+        ("parameters", Json::list(&function.parameters, |&it| nodes.binding(it, function.span))),
+        ("result", Json::text(function.result)),
+        ("body", nodes.block(&function.body)),
+    ];
+    Json::node("Function", function.span, fields)
+}
+
+/// Every variable and label gets the name that it has in the text form.
+struct Nodes<'a> {
+    function: &'a Function,
+    variables: (Table<Variable, Option<Name>>, Namer),
+    labels: (Table<Label, Option<Name>>, Namer),
+}
+
+impl Nodes<'_> {
+    fn block(&mut self, block: &Block) -> Json {
+        Json::list(block, |&id| deeper(|| self.statement(id)))
+    }
+
+    fn statement(&mut self, id: StatementId) -> Json {
+        let (function, span) = (self.function, self.function.span_of_statement(id));
+        let (form, fields) = match function[id] {
+            Statement::Let(variable, value) => {
+                let ty = ("type", Json::text(function[variable].ty));
+                ("Let", vec![("name", self.name(variable)), ty, ("value", self.node(value))])
+            }
+            Statement::Assign(variable, value) => {
+                ("Assign", vec![("name", self.name(variable)), ("value", self.node(value))])
+            }
+            Statement::Evaluate(value) => ("Evaluate", vec![("value", self.node(value))]),
+            Statement::If(ref arms, ref other) => {
+                let arms = Json::list(arms, |arm| {
+                    let fields =
+                        [("condition", self.node(arm.condition)), ("body", self.block(&arm.body))];
+                    Json::node("Arm", function.span_of(arm.condition), fields)
+                });
+                ("If", vec![("arms", arms), ("other", self.block(other))])
+            }
+            Statement::Block(label, ref body) => {
+                ("Labelled", vec![("label", self.label(label)), ("body", self.block(body))])
+            }
+            Statement::Loop(label, ref body) => {
+                ("Loop", vec![("label", self.label(label)), ("body", self.block(body))])
+            }
+            Statement::Break(label) => ("Break", vec![("label", self.label(label))]),
+            Statement::Return(value) => {
+                ("Return", vec![("value", Json::optional(value, |it| self.node(it)))])
+            }
+            Statement::Throw(value) => ("Throw", vec![("value", self.node(value))]),
+            Statement::Try(ref body, ref catches, ref cleanup) => {
+                let body = ("body", self.block(body));
+                let catches = Json::list(catches, |catch| {
+                    let binding = ("binding", self.binding(catch.variable, span));
+                    Json::node("Catch", span, [binding, ("body", self.block(&catch.body))])
+                });
+                ("Try", vec![body, ("catches", catches), ("cleanup", self.block(cleanup))])
+            }
+            Statement::Yield => ("Yield", vec![]),
+            ref other => unreachable!("JSON has no form for {other:?}"),
+        };
+        Json::node(form, span, fields)
+    }
+
+    fn node(&mut self, id: ExpressionId) -> Json {
+        deeper(|| self.expression(id))
+    }
+
+    fn expression(&mut self, id: ExpressionId) -> Json {
+        let (function, span) = (self.function, self.function.span_of(id));
+        let (form, fields) = match function[id] {
+            Expression::Constant(constant) => ("Constant", vec![("value", Json::text(constant))]),
+            Expression::Variable(variable) => ("Variable", vec![("name", self.name(variable))]),
+            Expression::Apply(operation, ref operands) => {
+                let operands = Json::list(operands, |&it| self.node(it));
+                match operation {
+                    Operation::Call(callee) => (
+                        "Call",
+                        vec![("function", Json::text(Word(&callee))), ("arguments", operands)],
+                    ),
+                    _ => (
+                        "Apply",
+                        vec![("operation", Json::text(operation)), ("operands", operands)],
+                    ),
+                }
+            }
+            Expression::And(a, b) => ("And", vec![("left", self.node(a)), ("right", self.node(b))]),
+            Expression::Or(a, b) => ("Or", vec![("left", self.node(a)), ("right", self.node(b))]),
+            Expression::Sequence(ref body, value) => {
+                let body = ("body", self.block(body));
+                ("Sequence", vec![body, ("value", Json::optional(value, |it| self.node(it)))])
+            }
+            Expression::Lambda(ref lambda) => {
+                let fields = vec![
+                    ("record", Json::text(Word(&lambda.record))),
+                    ("name", self.name(lambda.own)),
+                    ("parameters", Json::list(&lambda.parameters, |&it| self.binding(it, span))),
+                    ("result", Json::text(lambda.result)),
+                    ("captures", Json::list(&lambda.captures, |&it| self.name(it))),
+                    ("body", self.block(&lambda.body)),
+                ];
+                ("Lambda", fields)
+            }
+            ref other => unreachable!("JSON has no form for {other:?}"),
+        };
+        let ty = ("type", Json::text(function.type_of(id)));
+        Json::node(form, span, [ty].into_iter().chain(fields))
+    }
+
+    fn binding(&mut self, variable: VariableId, span: Span) -> Json {
+        let ty = Json::text(self.function[variable].ty);
+        Json::node("Binding", span, [("name", self.name(variable)), ("type", ty)])
+    }
+
+    fn name(&mut self, variable: VariableId) -> Json {
+        let (names, namer) = &mut self.variables;
+        let name = names[variable].get_or_insert_with(|| match self.function[variable].name {
+            Some(wanted) => namer.distinct(wanted),
+            None => namer.numbered("t"),
+        });
+        Json::text(Word(name))
+    }
+
+    fn label(&mut self, label: LabelId) -> Json {
+        let (names, namer) = &mut self.labels;
+        let wanted = self.function.labels[label].name;
+        Json::text(Word(names[label].get_or_insert_with(|| namer.distinct(wanted))))
+    }
+}
