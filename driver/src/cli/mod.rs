@@ -190,12 +190,14 @@ pub fn parse_from(
 
 /// The grammar of the command line, with what `registry` adds to it.
 pub fn command(registry: &Registry) -> clap::Command {
-    let targets: Vec<_> = registry.all_targets().map(|target| target.name()).collect();
-    let help = format!(
+    let targets: Vec<_> = registry.targets().map(|target| target.name()).collect();
+    let mut help = format!(
         "What to compile for: {} [default: {}]",
         targets.join(", "),
         crate::choice::DEFAULT_TARGET
     );
+    let others = registry.all_targets().map(|it| it.name()).filter(|name| !targets.contains(name));
+    help.extend(others.map(|name| format!("; from some languages, {name}")));
     let analyses: Vec<_> = registry.analyses().map(|analysis| analysis.name).collect();
     let facts = format!("Print an analysis's facts beside each dump: {}", analyses.join(", "));
     let command = Arguments::command()

@@ -11,7 +11,7 @@
 use std::{io::Read, time::Duration};
 
 use terrace_ir::{
-    Language,
+    Language, Source,
     eval::{Ending, Streams},
     surface::Surface,
     text::comma_separated,
@@ -64,8 +64,8 @@ enum Trial {
     Ran(Outcome),
     /// It is the program that was run last.
     Same,
-    /// The front end accepted it before, and now has this message.
-    Rejected(String),
+    /// It could be run before. This ends the sentence "The pass gave a program that".
+    Unfit(String),
     Impossible,
 }
 
@@ -108,8 +108,8 @@ impl<'a> Checks<'a> {
         match self.try_to_run(stage)? {
             Trial::Ran(outcome) => self.judge(outcome, pass, stage, steps_before)?,
             Trial::Same if self.standard.is_some() => self.acquit(),
-            Trial::Rejected(why) => {
-                return Err(self.blame(format!("gave a program that is rejected: {why}")));
+            Trial::Unfit(why) => {
+                return Err(self.blame(format!("gave a program that {why}")));
             }
             Trial::Same | Trial::Impossible => {}
         }
@@ -248,8 +248,17 @@ impl<'a> Checks<'a> {
         }
         let finished = match compiler.run(&plan, stage.clone(), self.job.text(), &mut ()) {
             Ok(finished) => finished,
-            Err(Error::Rejected(mut errors)) if self.last_finished.is_some() => {
-                return Ok(Trial::Rejected(errors.swap_remove(0).message));
+            Err(Error::Rejected(_)) if self.last_finished.is_some() => {
+                // Spans may point into an outside pass's output, so the mistake is shown in a dump.
+                let dump = Source::new("output", stage.dump());
+                let again = compiler
+                    .read(&dump, None)
+                    .and_then(|it| compiler.run(&plan, it, &dump, &mut ()));
+                let said = again.err().map(|error| report::render(&error, Some(&dump), false));
+                return Ok(Trial::Unfit(format!(
+                    "is rejected:\n{}",
+                    said.unwrap_or_default().trim_end()
+                )));
             }
             Err(_) => return Ok(Trial::Impossible),
         };
@@ -264,7 +273,7 @@ impl<'a> Checks<'a> {
         self.lacks_entry = !program.has_entry();
         if self.lacks_entry {
             return match self.standard {
-                Some(_) => Trial::Rejected("it has no `main`".into()),
+                Some(_) => Trial::Unfit("has no `main`".into()),
                 None => Trial::Impossible,
             };
         }

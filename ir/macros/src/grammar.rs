@@ -195,10 +195,12 @@ impl Grammar {
             let message = if line.forms[..index].iter().any(|earlier| earlier.name == *name) {
                 format!("`{}` has a form `{name}` already", line.name)
             } else if let Some(twin) = twin {
+                let usual = [name, &twin.name].map(|it| it.to_string().to_kebab_case());
+                let free = usual.iter().find(|&it| form.head_word().as_ref() != Some(it));
                 format!(
                     "`{name}` and `{}` would have the same text; give one a head of its own, as in `as \"{}\"`",
                     twin.name,
-                    name.to_string().to_kebab_case()
+                    free.unwrap_or(&usual[0])
                 )
             } else if self.wraps(form, &line.name, self.nonterminals.len()) {
                 format!(
@@ -259,7 +261,11 @@ pub fn keys(fields: &[Field]) -> Vec<String> {
         (None, inner) => {
             let plural = if matches!(field.shape, Shape::List(_)) { "s" } else { "" };
             match inner {
-                Shape::Leaf(path) => last(path).to_string().to_snake_case() + plural,
+                // An extension knows `types::Type` by its alias, `types_Type`.
+                Shape::Leaf(path) => {
+                    let name = last(path).to_string();
+                    name.rsplit('_').next().unwrap_or_default().to_snake_case() + plural
+                }
                 _ => format!("item{plural}"),
             }
         }

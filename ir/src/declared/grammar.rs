@@ -318,6 +318,9 @@ fn with_first_symbol(sexp: &Sexp, change: impl Fn(crate::Name) -> Kind) -> Optio
 impl fmt::Display for Form {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         match self.notation {
+            _ if let Some(Field { shape: Shape::Terminal(_), .. }) = self.only_field() => {
+                f.write_str(&self.name.to_uppercase())
+            }
             _ if self.only_field().is_some() => Row(self.fields).fmt(f),
             Notation::Word(word) => f.write_str(word),
             Notation::Headed(head) if self.fields.is_empty() => write!(f, "({head})"),

@@ -23,7 +23,7 @@ language! {
         Program = Program(definitions: Definition..., main: Expr) as _;
         Definition = Define(head: (name: Name, parameters: (Name, Type)...),
             result: Type, body: Expr..., last: Expr);
-        Expr as "an expression" = Int(i32) as _ | Bool(bool) as _ | Var(Name) as _
+        Expr as "an expression" = Int(value: i32) as _ | Bool(value: bool) as _ | Var(Name) as _
             | Let(bindings: Vec<(Name, value: Expr)>, body: Expr..., last: Expr)
             | LetStar(bindings: Vec<(Name, value: Expr)>, body: Expr..., last: Expr) as "let*"
             | Set(Name, value: Expr) as "set!"
@@ -93,7 +93,7 @@ language! {
     /// Monadic normal form: every operand is an atom.
     #[verify(well_ordered)]
     pub mod monadic extends ordered {
-        Atom = Int(i32) as _ | Bool(bool) as _ | Var(Name) as _ | Unit() as "void";
+        Atom = Int(value: i32) as _ | Bool(value: bool) as _ | Var(Name) as _ | Unit() as "void";
         Expr -= Int | Bool | Var | Unit;
         Expr += Atom(Atom) as _ | If(ty: Type, test: Atom, then: Expr, other: Expr)
             | Primitive(Operator, operands: Atom...) as _ | PrintBool(Atom)

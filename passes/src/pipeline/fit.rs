@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use terrace_ir::Name;
 
-use super::{Node, Pipeline};
+use super::{Node, Pipeline, Step};
 use crate::{Compiler, Error, Result};
 
 impl Pipeline {
@@ -53,6 +53,21 @@ impl Pipeline {
         };
         remove_passes(&mut self.nodes, &(last + 1..end), &mut 0);
         Ok(())
+    }
+
+    /// For a front end that joins the ladder below `typed`, drops the steps that lead down to there.
+    pub(super) fn join_late(&mut self, dialect: Name, compiler: &Compiler) {
+        let steps = self.steps();
+        let Some(last) = steps.iter().rposition(|(groups, _)| groups.contains(&dialect)) else {
+            return;
+        };
+        let is_declared = |step: &Step| compiler.registry().grammar(step.pass.input).is_some();
+        let language = steps[last].1.pass.output;
+        if steps[..=last].iter().any(|(_, step)| is_declared(step))
+            && let Some(count) = steps[last + 1..].iter().position(|it| it.1.pass.input == language)
+        {
+            remove_passes(&mut self.nodes, &(last + 1..last + 1 + count), &mut 0);
+        }
     }
 
     /// The first source language whose pipeline gives `language` on its way.

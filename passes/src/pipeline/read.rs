@@ -26,6 +26,7 @@ impl Pipeline {
         let mut pipeline = Self { nodes: reader.file()?, target: Self::declared_target(file) };
         pipeline.fit_target(file.name(), compiler)?;
         pipeline.leave_early(compiler)?;
+        dialect.inspect(|&dialect| pipeline.join_late(dialect, compiler));
         Ok(pipeline)
     }
 

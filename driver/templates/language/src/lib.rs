@@ -15,7 +15,7 @@ language! {
     /// What the programmer writes. `if` takes any number but 0 as true.
     pub mod source {
         Program = Program(Expr...) as _;
-        Expr = Int(i32) as _ | Var(Name) as _ | Read() | Negate(Expr)
+        Expr = Int(value: i32) as _ | Var(Name) as _ | Read() | Negate(Expr)
             | Binary(operators::Operator, left: Expr, right: Expr) as _
             | If(test: Expr, then: Expr, other: Expr) | Let(Name, value: Expr, body: Expr);
     }
@@ -25,7 +25,7 @@ language! {
     }
     /// Every operand is an atom.
     pub mod monadic extends shrunk {
-        Atom = Int(i32) as _ | Var(Name) as _;
+        Atom = Int(value: i32) as _ | Var(Name) as _;
         Expr -= Int | Var;
         Expr += Atom(Atom) as _ | Binary(operators::Operator, left: Atom, right: Atom) as _
             | If(test: Atom, then: Expr, other: Expr);

@@ -164,7 +164,7 @@ impl<'a> Body<'a> {
 
     /// Reports a mistake, and gives the `None` that stands for what it spoils.
     pub fn fail<T>(&mut self, mut error: Diagnostic) -> Option<T> {
-        if self.origin == Origin::Prelude {
+        if self.origin == Origin::Prelude && !self.environment.is_source_prelude {
             error = Diagnostic::new(
                 Span::NONE,
                 format!("in `{}`: {}", self.function.name, error.message),

@@ -69,7 +69,8 @@ fn check(
     let mut errors = Vec::new();
     let mut environment = Environment::new(program, prelude, dialect, context, &mut errors);
     environment.source = prelude_text.unwrap_or(environment.source);
-    let (mut functions, entry) = check_bodies(&environment, prelude_text.is_some(), &mut errors);
+    environment.is_source_prelude = prelude_text.is_some();
+    let (mut functions, entry) = check_bodies(&environment, &mut errors);
     if !errors.is_empty() {
         // Desugaring may have written a piece of the source twice.
         let mut errors = Vec::from_iter(IndexSet::<_>::from_iter(errors));
@@ -90,7 +91,6 @@ fn check(
 /// Every function, and the name of the one that sets the globals and calls `main`, if there is one.
 fn check_bodies(
     environment: &Environment,
-    keeps_all: bool,
     errors: &mut Vec<Diagnostic>,
 ) -> (Vec<Function>, Option<Name>) {
     let routines = &environment.routines;
@@ -99,7 +99,7 @@ fn check_bodies(
     let check = |&index: &usize| Body::of_routine(environment, &typing, &routines[index]);
 
     let mut reached: IndexSet<_> = (0..routines.len())
-        .filter(|&index| keeps_all || routines[index].is_always_kept())
+        .filter(|&index| environment.is_source_prelude || routines[index].is_always_kept())
         .collect();
     let mut wave: Vec<Checked> = Vec::from_iter(&reached).into_par_iter().map(check).collect();
     let start = Body::of_globals(environment, &typing);

@@ -23,6 +23,8 @@ pub struct Environment<'a> {
     pub dialect: &'a Dialect,
     pub has_dialect: bool,
     pub source: &'a Source,
+    /// Whether that is the prelude's text, so that its own mistakes can be shown there.
+    pub is_source_prelude: bool,
     program: &'a Surface,
     prelude: &'a Surface,
     /// What `typed` will say of the records and globals.
@@ -65,6 +67,7 @@ impl<'a> Environment<'a> {
             dialect,
             has_dialect: context.dialect.is_some(),
             source: context.source(),
+            is_source_prelude: false,
             program,
             prelude,
             declarations: Declarations::new(context.source_name()),
