@@ -9,11 +9,12 @@ use crate::{
 
 /// The description of a source language, for [`Registry::add_front_end`].
 pub struct FrontEnd<L> {
-    parse: Box<dyn Fn(&Source) -> Result<L> + Send + Sync>,
+    parse: Parse<L>,
     example: &'static str,
     facts: Facts,
 }
 
+type Parse<L> = Box<dyn Fn(&Source) -> Result<L> + Send + Sync>;
 type Generate = fn(u64) -> (String, String);
 
 struct Facts {
