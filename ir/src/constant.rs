@@ -131,3 +131,9 @@ impl From<f64> for Constant {
         Self::f64(value)
     }
 }
+
+impl From<&str> for Constant {
+    fn from(text: &str) -> Self {
+        Self::String(text.into())
+    }
+}

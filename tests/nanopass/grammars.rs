@@ -18,6 +18,20 @@ language! {
     }
 }
 
+language! {
+    pub mod infix {
+        Expr = Int(i32) as _ | Binary(Operator, Expr, Expr) as _ | Call(Name, Expr...) as _;
+        Operator = Add as "+" | Largest as "max";
+    }
+}
+
+#[test]
+fn an_operator_tells_headless_forms_apart() {
+    for text in ["(+ 1 (f 2 3))", "(max 1 (|max| 2 3))"] {
+        assert_eq!(text.parse::<infix::Expr>().unwrap().to_string(), text);
+    }
+}
+
 fn expr(text: &str) -> source::Expr {
     source::Expr::read(&Source::new("test", text)).unwrap()
 }

@@ -35,11 +35,24 @@ fn parse(source: &Source) -> Result<Program> {
     Ok(Program::Program(shares))
 }
 
+#[derive(Default)]
+struct Check;
+
+impl Visit for Check {
+    fn inspect_share(&mut self, ShareForm::Share(people): &ShareForm) -> Result<()> {
+        if *people < 0 { Err(Diagnostic::here("this is negative")) } else { Ok(()) }
+    }
+}
+
 /// Each lowering calls a function of the program, which is called `main` where that is allowed.
 fn to_surface(program: &Program, out: &mut surface::Builder) -> Result<()> {
     out.begin_function("negate", &[("n".into(), "i32".into())], Some("i32".into()));
     let n = out.read("n");
-    let negated = out.unary(surface::UnaryOperator::Negate, n);
+    out.begin_sequence();
+    out.add_let("m", None, n);
+    let m = out.read("m");
+    let m = out.end_with(m);
+    let negated = out.unary(surface::UnaryOperator::Negate, m);
     out.add_return(Some(negated));
     out.end();
     out.begin_main();
@@ -57,7 +70,17 @@ fn to_surface(program: &Program, out: &mut surface::Builder) -> Result<()> {
 
 fn to_typed(program: &Program, out: &mut tree::Builder) -> Result<()> {
     let n = out.begin_function("main", &[("n".into(), Type::I32)], Type::I32)[0];
+    out.begin_sequence();
+    let [zero, yes, no, also] =
+        [out.constant(0), out.constant(true), out.constant(false), out.constant(true)];
+    let (result, either) = (out.add_let("result", Type::I32, zero), out.or(no, yes));
+    let holds = out.and(either, also);
+    out.begin_if(holds);
     let n = out.read(n);
+    out.add_assignment(result, n);
+    out.end();
+    let result = out.read(result);
+    let n = out.end_with(result);
     let negated = out.apply(Primitive::Negate, [n]);
     out.add_return(Some(negated));
     out.end();
@@ -70,8 +93,6 @@ fn to_typed(program: &Program, out: &mut tree::Builder) -> Result<()> {
             out.add_effect(shown);
         });
     }
-    let status = out.constant(0);
-    out.add_return(Some(status));
     out.end();
     Ok(())
 }
@@ -89,7 +110,6 @@ fn to_cfg(program: &Program, out: &mut graph::Builder) -> Result<()> {
             out.perform(out.routine("show"), [negated]);
         });
     }
-    out.add_return(Some(0.into()));
     out.end();
     Ok(())
 }
@@ -101,7 +121,11 @@ fn registries(prelude: &'static str) -> [Registry; 3] {
         let mut registry = terrace::registry();
         registry
             .add_front_end(FrontEnd::new("shares", "shares", parse).prelude(prelude))
-            .add_pipeline("shares", &format!(r#"steps = ["parse-shares", "join", {rest}]"#));
+            .add_check(Info::new("check-shares", "Rejects negative numbers"), visit::<Check>)
+            .add_pipeline(
+                "shares",
+                &format!(r#"steps = ["parse-shares", "check-shares", "join", {rest}]"#),
+            );
         registry
     });
     registries[0].add_lowering(info, to_surface);
@@ -141,4 +165,16 @@ fn a_mistake_in_a_prelude_is_shown_there() {
         };
         assert_eq!(mistake.0.slice(mistake.1.span), "nope");
     }
+}
+
+#[test]
+fn a_check_rejects_a_program_at_its_place() {
+    let (source, [registry, ..]) = (Source::new("cake.shares", "2\n-1\n"), registries(PRELUDE));
+    let compiler = Compiler::new(&registry, "interp").unwrap();
+    let Err(Error::Rejected(errors)) =
+        compiler.finish(compiler.read(&source, None).unwrap(), &source)
+    else {
+        panic!("the program must be rejected");
+    };
+    assert_eq!(source.slice(errors[0].span), "-1");
 }

@@ -1,7 +1,7 @@
 //! A declared language as JSON, and back. Its grammar names the forms and their fields.
 
 use terrace_ir::{
-    Diagnostic, Span,
+    Diagnostic, Name, Span,
     declared::{
         Result, Sexp,
         grammar::{Field, Production, Shape},
@@ -24,7 +24,12 @@ fn fields(fields: &[Field], values: &[Sexp]) -> Vec<(&'static str, Json)> {
 
 fn value(shape: &Shape, sexp: &Sexp) -> Json {
     match shape {
-        Shape::Terminal(_) => Json::text(sexp),
+        Shape::Terminal(resembles) => {
+            // A name or a string needs its bars or quotes only if it would be misread without.
+            let plain = sexp.as_string().map(Json::text).or_else(|| sexp.as_name().map(Json::text));
+            let plain = plain.filter(|it| terminal(it, *resembles).as_ref() == Some(sexp));
+            plain.unwrap_or_else(|| Json::text(sexp))
+        }
         Shape::Nonterminal(production) => node(production, sexp),
         Shape::List(item) => Json::list(sexp.items(), |each| value(item, each)),
         Shape::Optional(item) => Json::optional(sexp.items().first(), |only| value(item, only)),
@@ -49,7 +54,11 @@ fn sexp_of_node(production: &Production, node: &Json, outer: Span) -> Result<Sex
 }
 
 fn sexps_of_fields(fields: &[Field], object: &Json, place: Span) -> Result<Vec<Sexp>> {
-    fields.iter().map(|it| sexp_of(&it.shape, it.name, object.get(it.name), place)).collect()
+    object.check_spelling(&Vec::from_iter(fields.iter().map(|field| field.name)))?;
+    let sexp = |Field { name, shape, .. }: &Field| {
+        sexp_of(shape, name, object.get(name), object.place_of(name, place))
+    };
+    fields.iter().map(sexp).collect()
 }
 
 fn sexp_of(shape: &Shape, key: &str, json: &Json, place: Span) -> Result<Sexp> {
@@ -66,7 +75,11 @@ fn sexp_of(shape: &Shape, key: &str, json: &Json, place: Span) -> Result<Sexp> {
         }
         (Shape::Nonterminal(production), _) => return sexp_of_node(production, json, place),
         (Shape::Terminal(resembles), _) => {
-            let unfit = || Diagnostic::new(place, format!("`{key}` cannot have this value"));
+            let unfit = || {
+                let mut found = String::new();
+                json.write(0, &mut found);
+                Diagnostic::new(place, format!("`{key}` cannot be {found:.40} in this form"))
+            };
             return terminal(json, *resembles).ok_or_else(unfit);
         }
     };
@@ -80,10 +93,13 @@ fn terminal(json: &Json, resembles: fn(&Sexp) -> bool) -> Option<Sexp> {
         Json::Bool(truth) => if *truth { "#t" } else { "#f" }.into(),
         _ => return None,
     };
-    let file = Sexp::read_dump(&text).ok()?;
-    let [only] = file.items() else { return None };
+    let file = Sexp::read_dump(&text).ok();
+    let only = file.as_ref().and_then(|file| file.items().first());
+    let read = only.filter(|only| only.span().range().len() == text.trim().len());
     // As a symbol, a name is safe from being taken for a keyword.
-    only.as_name().map(Sexp::symbol).into_iter().chain([only.clone()]).find(resembles)
+    let name = read.filter(|_| text.trim() == text).and_then(Sexp::as_name).map(Sexp::symbol);
+    let plain = [Sexp::symbol(Name::new(&text)), Sexp::string(&*text)];
+    name.into_iter().chain(read.cloned()).chain(plain).find(resembles)
 }
 
 fn write(sexp: &Sexp, outer: Span, out: &mut Writer) {

@@ -79,6 +79,10 @@ pub fn translate(node: &Json, own: Templates, outer: Span, out: &mut Writer) -> 
     let position = node.form(templates.clone().map(|row| row.0), outer)?;
     let (_, template) = templates.nth(position).expect("it was found there");
     let (place, mut words) = (node.place(outer), Vec::from_iter(template.split(' ')));
+    let keys =
+        template.split(|c: char| !c.is_uppercase() && c != '_').filter(|key| !key.is_empty());
+    let keys = Vec::from_iter(keys.map(str::to_lowercase));
+    node.check_spelling(&Vec::from_iter(keys.iter().map(String::as_str)))?;
     let mark = node.line().filter(|_| words[0] == "(").map(|line| format!("@{line}"));
     if let Some(mark) = &mark {
         words.insert(words.len() - 1, mark);

@@ -3,7 +3,7 @@
 use std::fmt;
 
 use serde::de::{self, DeserializeSeed, MapAccess, SeqAccess};
-use terrace_ir::{Diagnostic, Span, deeper};
+use terrace_ir::{Diagnostic, Span, deeper, nearest};
 
 /// Each node of the deepest dump may stand in a list.
 const DEEPEST: usize = 1_000_000;
@@ -14,8 +14,8 @@ pub enum Json {
     Number(i64),
     Text(String),
     List(Vec<Json>),
-    /// The fields in order, and the place of the first.
-    Object(Vec<(String, Json)>, Span),
+    /// The fields in order, each with the place of its key.
+    Object(Vec<(String, Json, Span)>),
 }
 
 impl Json {
@@ -30,10 +30,7 @@ impl Json {
     }
 
     pub fn object<'a>(fields: impl IntoIterator<Item = (&'a str, Self)>) -> Self {
-        Self::Object(
-            fields.into_iter().map(|(key, value)| (key.into(), value)).collect(),
-            Span::NONE,
-        )
+        Self::Object(fields.into_iter().map(|(key, it)| (key.into(), it, Span::NONE)).collect())
     }
 
     pub fn text(value: impl ToString) -> Self {
@@ -55,19 +52,39 @@ impl Json {
         Reader { file, depth: 0 }.deserialize(&mut deserializer)
     }
 
+    fn fields(&self) -> &[(String, Self, Span)] {
+        if let Self::Object(fields) = self { fields } else { &[] }
+    }
+
     /// A field of an object. One that is left out is `null`.
     pub fn get(&self, key: &str) -> &Self {
         static NULL: Json = Json::Null;
-        let Self::Object(fields, _) = self else { return &NULL };
-        fields.iter().find(|field| field.0 == key).map_or(&NULL, |field| &field.1)
+        self.fields().iter().find(|field| field.0 == key).map_or(&NULL, |field| &field.1)
     }
 
-    /// Its place, if it is an object, or else `outer`.
+    /// The place of its first key, or else `outer`.
     pub fn place(&self, outer: Span) -> Span {
-        match self {
-            Self::Object(_, span) if *span != Span::NONE => *span,
-            _ => outer,
+        self.fields().first().map_or(outer, |field| field.2)
+    }
+
+    /// The place of one key, or else `outer`. The source line is that of `outer`.
+    pub fn place_of(&self, key: &str, outer: Span) -> Span {
+        let field = self.fields().iter().find(|field| field.0 == key);
+        field.map_or(outer, |field| field.2.on_line(outer.line()))
+    }
+
+    /// A list that is left out is empty, so a misspelt key would lose code. Other keys are ignored.
+    pub fn check_spelling(&self, known: &[&str]) -> Result<(), Diagnostic> {
+        let has = |key: &&str| self.fields().iter().any(|field| field.0 == *key);
+        let is_stray =
+            |key: &str| !known.contains(&key) && !["form", "line", "type"].contains(&key);
+        for (key, _, place) in self.fields().iter().filter(|field| is_stray(&field.0)) {
+            if let Some(meant) = nearest(key, known.iter().copied().filter(|it| !has(it))) {
+                let error = Diagnostic::new(*place, format!("there is no field `{key}` here"));
+                return Err(error.help(format!("did you mean `{meant}`?")));
+            }
         }
+        Ok(())
     }
 
     /// The items of the field `key` of the object at `place`, which this is.
@@ -108,9 +125,7 @@ impl Json {
             Self::Number(value) => return out.push_str(&value.to_string()),
             Self::Text(text) => return out.push_str(&serde_json::Value::from(&**text).to_string()),
             Self::List(items) => (['[', ']'], Vec::from_iter(items.iter().map(|it| (None, it)))),
-            Self::Object(all, _) => {
-                (['{', '}'], all.iter().map(|it| (Some(&it.0), &it.1)).collect())
-            }
+            Self::Object(all) => (['{', '}'], all.iter().map(|it| (Some(&it.0), &it.1)).collect()),
         };
         out.push(brackets[0]);
         for (index, (key, value)) in entries.into_iter().enumerate() {
@@ -127,8 +142,7 @@ impl Json {
 
     fn has_object(&self) -> bool {
         let is_object = |value: &Self| matches!(value, Self::Object(..));
-        let Self::Object(fields, _) = self else { return false };
-        fields.iter().any(|(_, value)| match value {
+        self.fields().iter().any(|(_, value, _)| match value {
             Self::List(items) => items.iter().any(is_object),
             other => is_object(other),
         })
@@ -139,7 +153,7 @@ impl Drop for Json {
     fn drop(&mut self) {
         match self {
             Self::List(items) => deeper(|| items.clear()),
-            Self::Object(fields, _) => deeper(|| fields.clear()),
+            Self::Object(fields) => deeper(|| fields.clear()),
             _ => {}
         }
     }
@@ -198,16 +212,14 @@ impl<'de> de::Visitor<'de> for Reader<'_> {
     }
 
     fn visit_map<A: MapAccess<'de>>(self, mut object: A) -> Result<Json, A::Error> {
-        let (mut fields, mut place) = (Vec::new(), Span::NONE);
+        let mut fields = Vec::new();
         // A key is read as it stands, and so tells where in the file it is.
         while let Some(key) = object.next_key::<&serde_json::value::RawValue>()? {
             let start = key.get().as_ptr().addr() - self.file.as_ptr().addr();
-            if fields.is_empty() {
-                place = Span::new(start..start + key.get().len(), 0);
-            }
+            let place = Span::new(start..start + key.get().len(), 0);
             let key = serde_json::from_str(key.get()).map_err(de::Error::custom)?;
-            fields.push((key, object.next_value_seed(self)?));
+            fields.push((key, object.next_value_seed(self)?, place));
         }
-        Ok(Json::Object(fields, place))
+        Ok(Json::Object(fields))
     }
 }

@@ -81,8 +81,8 @@ mod tests {
     #[test]
     fn a_list_gives_way_to_its_part() {
         let text = "(define (f) 1)\n(let ([x 2]) ; so\n  (print (+ x (/ (f) 77)))\n  x)\n";
-        let fails = |it: &str| it.contains("(print (") && it.contains(" 77)");
-        assert_eq!(reduced(text, fails), "\n(print ( 77))\n");
+        let fails = |it: &str| it.contains("(print (") && it.contains("(/ ") && it.contains(" 77)");
+        assert_eq!(reduced(text, fails), "(print (/ 77))\n");
     }
 
     #[test]

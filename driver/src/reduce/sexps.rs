@@ -29,8 +29,11 @@ pub fn simplify(case: &Case, position: usize) -> Option<Vec<Case>> {
     };
     let own = run[0].span().range();
     let mut edits = Vec::new();
-    for last in [64, 8, 1].into_iter().filter_map(|count| run.get(count - 1)) {
-        edits.push(replace(before.unwrap_or(own.start)..last.span().range().end, ""));
+    for count in [64, 8, 1].into_iter().filter(|&count| count <= run.len()) {
+        // The space before the items goes with them, or if they are the first, the space after.
+        let end = run[count - 1].span().range().end;
+        let next = run.get(count).map_or(end, |next| next.span().range().start);
+        edits.push(replace(before.map_or(own.start..next, |before| before..end), ""));
     }
     let mut parts = Vec::from_iter(items_in(&run[0]).into_iter().map(|it| it.1[0].span().range()));
     parts.sort_by_key(|part| std::cmp::Reverse(part.len()));

@@ -1,7 +1,7 @@
 //! What `terrace_ir::language!` expands to. Its documentation is there.
 //!
-//! [`syntax`] reads a declaration, [`grammar`] applies it to its base, and [`types`] and
-//! [`traversals`] write the Rust.
+//! `syntax` reads a declaration, `grammar` applies it to its base, and `types` and
+//! `traversals` write the Rust.
 //!
 //! A macro cannot look at another module. So each language exports a `macro_rules!` that knows its
 //! grammar, and an extension calls that, which calls back here with the grammar as a string.

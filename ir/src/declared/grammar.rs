@@ -149,9 +149,17 @@ impl Production {
             let patterns = Vec::from_iter(forms.iter().map(|form| format!("`{form}`")));
             format!("write {}", patterns.join(" or "))
         };
-        let meant = Vec::from_iter(self.forms.iter().filter(|form| form.has_head_of(sexp)));
+        let mut meant = Vec::from_iter(self.forms.iter().filter(|form| form.has_head_of(sexp)));
+        let mut parts = sexp.items().len().saturating_sub(1);
+        if meant.is_empty() {
+            let is_list =
+                |form: &&Form| form.notation == Notation::Headless && form.only_field().is_none();
+            let lists = self.forms.iter().filter(is_list);
+            meant.extend(lists.filter(|form| starts_well(form.fields, sexp.items()) == Some(true)));
+            parts += 1;
+        }
         if let (Some(head), [form, ..]) = (sexp.head(), &meant[..]) {
-            let is_short = sexp.items().len() <= lengths(form.fields).0;
+            let is_short = parts < lengths(form.fields).0;
             let message =
                 format!("this `{head}` has too {} parts", if is_short { "few" } else { "many" });
             return Diagnostic::new(sexp.span(), message).help(patterns(meant));
@@ -217,11 +225,7 @@ impl Shape {
             (Self::List(_), Some(_)) => true,
             (Self::Optional(_), Some(items)) => items.len() <= 1,
             (Self::Tuple(fields), Some(items)) => {
-                has_length(fields, items.len())
-                    && match fields.first().map(|first| &first.shape) {
-                        Some(Self::Terminal(resembles)) => resembles(&items[0]),
-                        _ => true,
-                    }
+                has_length(fields, items.len()) && starts_well(fields, items) != Some(false)
             }
         }
     }
@@ -254,6 +258,19 @@ impl Shape {
             }
             Self::Tuple(fields) => join(None, fields, field.items()),
         }
+    }
+}
+
+/// Whether the first item suits the first field, if that is a terminal or has only keywords. Such a
+/// field, as an operator is, tells headless forms apart.
+fn starts_well(fields: &[Field], items: &[Sexp]) -> Option<bool> {
+    let has_keyword = |form: &Form| form.notation != Notation::Headless;
+    match &fields.first()?.shape {
+        Shape::Terminal(resembles) => Some(resembles(items.first()?)),
+        Shape::Nonterminal(inner) if inner.forms.iter().all(has_keyword) => {
+            Some(inner.resembles(items.first()?))
+        }
+        _ => None,
     }
 }
 

@@ -45,7 +45,11 @@ impl Stop {
     /// The program does what no accepted program may, such as read a variable that is not bound.
     /// `--check-passes` blames the pass that made it so.
     pub fn broken(why: impl Into<String>) -> Self {
-        Self(Box::new(Reason::End(Ending::Broken(why.into()))))
+        let why = match Span::here().line() {
+            0 => why.into(),
+            line => format!("{}, on line {line}", why.into()),
+        };
+        Self(Box::new(Reason::End(Ending::Broken(why))))
     }
 }
 

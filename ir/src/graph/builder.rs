@@ -57,7 +57,7 @@ impl Builder {
         Self { outline, inline, place: None }
     }
 
-    /// Begins the function at which the program starts. It must return the exit status, an `i32`.
+    /// Begins the function at which the program starts. It returns the exit status, an `i32`.
     pub fn begin_main(&mut self) {
         self.begin_symbol(MAIN.into(), Type::I32);
     }
@@ -76,8 +76,15 @@ impl Builder {
         values
     }
 
-    /// Ends the function.
+    /// Ends the function. If that is `main` or has no result, a block that is still open returns,
+    /// and `main` with 0.
     pub fn end(&mut self) {
+        match &self.place {
+            Some((function, block)) if function[*block].terminator != Terminator::Unreachable => {}
+            Some((function, _)) if function.name == MAIN => self.add_return(Some(0.into())),
+            Some((function, _)) if function.result == Type::Void => self.add_return(None),
+            _ => {}
+        }
         let (mut function, _) = self.place.take().expect("there is an `end` too many");
         function.tidy();
         self.outline.functions.push(function);

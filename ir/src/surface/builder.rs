@@ -38,6 +38,7 @@ enum Open {
     While(ExpressionId),
     Loop,
     Block,
+    Sequence,
 }
 
 impl Builder {
@@ -88,6 +89,12 @@ impl Builder {
         self.begin(Open::Block);
     }
 
+    /// Begins statements inside an expression, which [`end_with`](Self::end_with) closes. They run
+    /// when that expression is evaluated.
+    pub fn begin_sequence(&mut self) {
+        self.begin(Open::Sequence);
+    }
+
     /// Ends what was begun last.
     pub fn end(&mut self) {
         let (open, span, body) = self.close();
@@ -101,14 +108,15 @@ impl Builder {
             Open::While(condition) => Statement::While(Arm { condition, body }),
             Open::Loop => Statement::Loop(body),
             Open::Block => Statement::Block(None, body),
+            Open::Sequence => panic!("a sequence is closed by `end_with`"),
         };
         self.add_at(statement, span);
     }
 
-    /// Ends a [block](Self::begin_block) as an expression, which runs it and then gives `value`.
+    /// Ends a sequence, and gives the expression that runs it and then has this `value`.
     pub fn end_with(&mut self, value: ExpressionId) -> ExpressionId {
-        let (Open::Block, span, body) = self.close() else {
-            panic!("`end_with` must follow a `begin_block`")
+        let (Open::Sequence, span, body) = self.close() else {
+            panic!("`end_with` must follow a `begin_sequence`")
         };
         self.program.add_expression(Expression::Sequence(body, value), span)
     }
@@ -148,7 +156,7 @@ impl Builder {
         self.program.definitions.push(definition);
     }
 
-    /// A constant, such as `1`, `true` or `2.5`.
+    /// A constant, such as `1`, `true`, `2.5` or `"text"`.
     pub fn constant(&mut self, constant: impl Into<Constant>) -> ExpressionId {
         self.expression(Expression::Literal(constant.into()))
     }

@@ -43,6 +43,7 @@ enum Open {
     Else(Arm),
     Loop(LabelId),
     Block(LabelId),
+    Sequence,
 }
 
 impl Builder {
@@ -57,7 +58,8 @@ impl Builder {
         Self { outline, function: None, block: Block::new(), open: Vec::new() }
     }
 
-    /// Begins the function at which the program starts. It must return the exit status, an `i32`.
+    /// Begins the function at which the program starts. It returns the exit status, an `i32`, and
+    /// 0 if it reaches its end.
     pub fn begin_main(&mut self) {
         self.begin_symbol(MAIN.into(), Type::I32);
     }
@@ -105,10 +107,34 @@ impl Builder {
         label
     }
 
+    /// Begins statements inside an expression, which [`end_with`](Self::end_with) closes. They run
+    /// when that expression is evaluated.
+    pub fn begin_sequence(&mut self) {
+        self.begin(Open::Sequence);
+    }
+
+    /// Ends a sequence, and gives the expression that runs it and then has this `value`.
+    pub fn end_with(&mut self, value: ExpressionId) -> ExpressionId {
+        let (Open::Sequence, span, body) = self.close() else {
+            panic!("`end_with` must follow a `begin_sequence`")
+        };
+        let ty = self.type_of(value);
+        self.current().add_expression(Expression::Sequence(body, Some(value)), ty, span)
+    }
+
     /// Ends what was begun last.
     pub fn end(&mut self) {
-        let (open, span, outer) = self.open.pop().expect("there is an `end` too many");
-        let body = std::mem::replace(&mut self.block, outer);
+        if let ([_], Some(function)) = (&self.open[..], &self.function)
+            && function.name == MAIN
+            && !self
+                .block
+                .last()
+                .is_some_and(|&last| matches!(function[last], Statement::Return(_)))
+        {
+            let status = self.constant(0);
+            self.add_return(Some(status));
+        }
+        let (open, span, body) = self.close();
         let statement = match open {
             Open::Function => {
                 self.current().body = body;
@@ -118,6 +144,7 @@ impl Builder {
             Open::Else(arm) => Statement::If(vec![arm], body),
             Open::Loop(label) => Statement::Loop(label, body),
             Open::Block(label) => Statement::Block(label, body),
+            Open::Sequence => panic!("a sequence is closed by `end_with`"),
         };
         let statement = self.current().add_statement(statement, span);
         self.block.push(statement);
@@ -156,7 +183,7 @@ impl Builder {
         self.block.push(statement);
     }
 
-    /// A constant, such as `1`, `true` or `2.5`.
+    /// A constant, such as `1`, `true`, `2.5` or `"text"`.
     pub fn constant(&mut self, constant: impl Into<Constant>) -> ExpressionId {
         self.current().constant(constant.into(), Span::here())
     }
@@ -182,6 +209,16 @@ impl Builder {
         let types = Vec::from_iter(operands.iter().map(|&operand| self.type_of(operand)));
         let ty = self.outline.result(operation, &types);
         self.current().apply(operation, operands, ty, Span::here())
+    }
+
+    /// `left && right`, which evaluates `right` only if it must.
+    pub fn and(&mut self, left: ExpressionId, right: ExpressionId) -> ExpressionId {
+        self.current().add_expression(Expression::And(left, right), Type::Bool, Span::here())
+    }
+
+    /// `left || right`, likewise.
+    pub fn or(&mut self, left: ExpressionId, right: ExpressionId) -> ExpressionId {
+        self.current().add_expression(Expression::Or(left, right), Type::Bool, Span::here())
     }
 
     /// The type of an expression.
@@ -214,6 +251,11 @@ impl Builder {
 
     fn begin(&mut self, open: Open) {
         self.open.push((open, Span::here(), std::mem::take(&mut self.block)));
+    }
+
+    fn close(&mut self) -> (Open, Span, Block) {
+        let (open, span, outer) = self.open.pop().expect("there is an `end` too many");
+        (open, span, std::mem::replace(&mut self.block, outer))
     }
 }
 

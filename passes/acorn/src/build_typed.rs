@@ -27,8 +27,6 @@ pub fn lower(program: &Program, out: &mut Builder) -> Result<()> {
     }
     lowering.out.begin_main();
     lowering.effect(main);
-    let status = lowering.out.constant(0);
-    lowering.out.add_return(Some(status));
     lowering.out.end();
     lowering.types.finish(lowering.out);
     Ok(())

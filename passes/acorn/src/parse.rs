@@ -50,6 +50,12 @@ impl Bound {
                 let error = Diagnostic::new(sexp.span(), "a definition cannot stand here");
                 Err(error.help("definitions come first in the file, and `let` binds a variable"))
             }
+            (Some("cond"), [_, clauses @ .., _])
+                if let Some(early) = clauses.iter().find(|it| it.head() == Some("else"))
+                    && !is_bound(&"else".into()) =>
+            {
+                Err(Diagnostic::new(early.span(), "`else` must be the last clause"))
+            }
             (Some("lambda"), [keyword, parameters, body @ ..]) => {
                 self.0.enter();
                 self.declare_firsts(parameters.items());

@@ -5,7 +5,7 @@
 
 use indexmap::IndexMap;
 use terrace_ir::{
-    self as ir, Constant, Record, Signature, deeper,
+    self as ir, Record, Signature, deeper,
     tree::{Builder, CALL},
 };
 use terrace_passes::nanopass::*;
@@ -51,7 +51,7 @@ impl Representation {
             let mut parameters = vec![("self".into(), ir::Type::Record(name))];
             parameters.extend(takes.into_iter().map(|ty| ("unused".into(), ty)));
             out.begin_function(name, &parameters, gives);
-            let why = out.constant(Constant::String(cause::NULL_REFERENCE.into()));
+            let why = out.constant(cause::NULL_REFERENCE);
             let failure = out.apply(out.routine("fail"), [why]);
             out.add_effect(failure);
             out.end();

@@ -9,6 +9,10 @@ use crate::languages::{Operator, Type, explicit, unique::*};
 pub const INFO: Info = Info::new("uniquify", "Gives each variable a name of its own")
     .example("(let ((x 1)) (let ((x (+ x 1))) (print x)))");
 
+/// What else an unknown name may have been meant as.
+const KEYWORDS: &str = "begin cond define lambda let let* make-vector print read set! \
+    vector-length vector-ref vector-set! when while";
+
 #[derive(Default)]
 pub struct Uniquify {
     /// The new name of each variable in scope. A function keeps its own, and has `None`.
@@ -90,7 +94,9 @@ impl Uniquify {
             // A dash from a word processor makes a name of what was meant as a number.
             let message = format!("there is no variable or function `{name}`");
             let error = Diagnostic::new(Span::new(0..name.len(), 0), message);
-            let mut error = error.suggest(&name, self.scopes.names()).or_pasted(&name);
+            let mut error = error
+                .suggest(&name, self.scopes.names().chain(KEYWORDS.split(' ')))
+                .or_pasted(&name);
             error.span = Span::here();
             error
         })

@@ -7,6 +7,7 @@
 //! |---|---|
 //! | [`add_front_end`](Registry::add_front_end) | The source language, and the pass that parses it |
 //! | [`add_nanopass`](Registry::add_nanopass) | A pass, and its languages |
+//! | [`add_check`](Registry::add_check) | A pass that only looks for mistakes |
 //! | [`add_lowering`](Registry::add_lowering) | The pass that joins the ladder through a [`Builder`] |
 //! | [`add_interpreter`](Registry::add_interpreter) | What a language means, for `--check-passes` |
 //! | [`add_pipeline`](Registry::add_pipeline) | The order of the passes |
@@ -47,6 +48,15 @@ impl Registry {
             self.add_language::<Output>();
         }
         self.add_language::<Input>().insert_pass(pass)
+    }
+
+    /// Adds a pass that only looks for mistakes, such as `source::visit::<CheckNames>`.
+    pub fn add_check<L: Declared, T, E: Into<Error>>(
+        &mut self,
+        info: Info,
+        check: impl Fn(&L) -> Result<T, E> + Send + Sync + 'static,
+    ) -> &mut Self {
+        self.add_nanopass(info, move |program: &L| check(program).map(|_| program.clone()))
     }
 
     /// Adds a pass that writes a program out in `surface`, `typed` or `cfg`. The type of its

@@ -17,7 +17,6 @@ pub fn lower(program: &Program, out: &mut Builder) -> Result<()> {
         let value = value(expr, &mut Scopes::default(), out)?;
         out.perform(out.routine("show"), [value]);
     }
-    out.add_return(Some(0.into()));
     out.end();
     Ok(())
 }

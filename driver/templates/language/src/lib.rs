@@ -15,7 +15,7 @@ language! {
     /// What the programmer writes. `if` takes any number but 0 as true.
     pub mod source {
         Program = Program(Expr...) as _;
-        Expr = Int(value: i32) as _ | Var(Name) as _ | Read() | Negate(Expr)
+        Expr as "an expression" = Int(value: i32) as _ | Var(Name) as _ | Read() | Negate(Expr)
             | Binary(operators::Operator, left: Expr, right: Expr) as _
             | If(test: Expr, then: Expr, other: Expr) | Let(Name, value: Expr, body: Expr);
     }
