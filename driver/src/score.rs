@@ -57,7 +57,7 @@ impl Score {
         let limit = job.options.settings.iter().rfind(|(name, _)| *name == "registers");
         let registers = limit.and_then(|(_, count)| count.parse().ok()).unwrap_or(usize::MAX);
         let mut tally = Tally { point, kept: job.input.clone(), registers, spills: None };
-        let stage = job.compiler.run(&job.plan, job.input.clone(), job.source, &mut tally);
+        let stage = job.compiler.run(&job.plan, job.input.clone(), job.text(), &mut tally);
         let size = job.finish(stage.map_err(|error| job.blame(error))?)?.program.size() as u64;
 
         let image = job.compiler.image(&tally.kept.program)?.ok_or_else(|| {

@@ -49,7 +49,9 @@ pub use name::Name;
 pub use operation::{Address, Effect, Member, Operation};
 pub use outline::Outline;
 pub use primitive::Primitive;
-pub use program::{Callable, Declarations, FAILURE_HANDLER, Program, RUNTIME_PREFIX, Record};
+pub use program::{
+    Callable, Declarations, FAILURE_HANDLER, PRELUDE_PREFIX, Program, RUNTIME_PREFIX, Record,
+};
 pub use recursion::deeper;
 pub use scopes::Scopes;
 pub use source::{Source, Span};

@@ -4,11 +4,11 @@ use indexmap::{IndexMap, IndexSet};
 use rustc_hash::FxHashMap;
 
 use crate::{
-    Builtin, Callable, Declarations, Name, Operation, Program, Signature, Type, Typing, text::Namer,
+    Builtin, Callable, Declarations, Name, Operation, PRELUDE_PREFIX, Program, Signature, Type,
+    Typing, text::Namer,
 };
 
 pub(crate) const MAIN: &str = "main";
-const PRELUDE_PREFIX: &str = "prelude::";
 
 /// The declarations and functions of a program that is being built. A builder stands for its own.
 pub struct Outline<F> {

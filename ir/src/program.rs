@@ -7,6 +7,10 @@ use crate::{Member, Name, Signature, Span, Type};
 /// What the names of the runtime library's functions and globals start with.
 pub const RUNTIME_PREFIX: &str = "runtime::";
 
+/// What the names of a prelude's functions and globals start with.
+#[doc(hidden)]
+pub const PRELUDE_PREFIX: &str = "prelude::";
+
 /// The function that a linked program calls with a line and a cause when a check fails.
 pub const FAILURE_HANDLER: &str = "runtime::fail-at";
 

@@ -5,10 +5,7 @@ use std::{
     time::Duration,
 };
 
-use terrace_ir::{
-    Name, Source,
-    eval::{Ending, Streams},
-};
+use terrace_ir::{Name, Source, eval::Ending};
 use terrace_passes::{
     Compiler, Connection, Error, Evaluator, Observer, Outcome, Registry, Result, Stage, Step,
 };
@@ -21,7 +18,7 @@ use crate::{
     report,
     watch::{
         checks::{Checks, ENDLESS},
-        outcomes::{difference, remove_call_stack},
+        outcomes::{capture, difference, remove_call_stack},
     },
 };
 
@@ -100,7 +97,7 @@ impl<'a> Variant<'a> {
         let mut job = self.job(source)?;
         job.plan.stop_after(job.plan.point_after("front", &job.input).unwrap_or(None));
         let mut first = FirstDeclared(Some(job.input.clone()).filter(is_declared));
-        let last = job.compiler.run(&job.plan, job.input.clone(), source, &mut first)?;
+        let last = job.compiler.run(&job.plan, job.input.clone(), job.text(), &mut first)?;
         let program = match first.0.map(|stage| job.compiler.evaluator(&stage)).transpose()? {
             Some(Some(interpreted)) => Some(interpreted),
             _ => job.compiler.evaluator(&last)?,
@@ -133,7 +130,7 @@ impl<'a> Variant<'a> {
         let job = self.job(source)?;
         let mut announcer = Announcer { job: &job, watch, verifies: self.verifies };
         announcer.announce(0);
-        let compiled = job.compiler.run(&job.plan, job.input.clone(), source, &mut announcer);
+        let compiled = job.compiler.run(&job.plan, job.input.clone(), job.text(), &mut announcer);
         watch.rest();
         let stage = job.finish(compiled.map_err(|error| job.blame(error))?)?;
         // A count of steps ends an endless run sooner than a time that suits a busy machine.
@@ -183,16 +180,14 @@ impl<'a> Variant<'a> {
         }
         let mut input = input;
         let mut checker = Checker { checks: Checks::new(&job, &mut input)?, skipped };
-        let checked = job.compiler.run(&job.plan, job.input.clone(), source, &mut checker);
+        let checked = job.compiler.run(&job.plan, job.input.clone(), job.text(), &mut checker);
         checked.map(drop).map_err(|error| job.blame(error))
     }
 }
 
 fn evaluate(program: &Evaluator, mut input: &[u8], budget: u64) -> Meaning {
-    let (mut output, mut errors) = (Vec::new(), Vec::new());
-    let run = program
-        .run(Streams { input: &mut input, output: &mut output, errors: &mut errors }, budget);
-    Meaning { outcome: Outcome::new(run.ending, output, errors), steps: run.steps }
+    let (outcome, steps) = capture(program, &mut input, budget);
+    Meaning { outcome, steps }
 }
 
 /// The runner catches the panics of passes. This catches those of evaluators and machines.
@@ -204,6 +199,11 @@ pub fn guarded<T>(work: impl FnOnce() -> T) -> Result<T, Failure> {
 struct FirstDeclared(Option<Stage>);
 
 impl Observer for FirstDeclared {
+    /// Only passes on single functions run unseen, and no declared language has those.
+    fn wants_every_step(&self) -> bool {
+        false
+    }
+
     fn after(&mut self, _: usize, _: &Step, stage: &Stage, _: Duration) -> Result<()> {
         if self.0.is_none() && is_declared(stage) {
             self.0 = Some(stage.clone());

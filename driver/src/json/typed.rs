@@ -1,22 +1,18 @@
 //! The nodes of `typed` and `anf` as JSON. [`templates`](super::templates) is the way back.
 
 use terrace_ir::{
-    Name, Operation, Span, Table, deeper,
-    text::{Namer, Word},
+    Operation, Span, deeper,
+    text::Word,
     tree::{
-        Block, Expression, ExpressionId, Function, Label, LabelId, Statement, StatementId,
-        Variable, VariableId,
+        Block, Expression, ExpressionId, Function, LabelId, Names, Statement, StatementId,
+        VariableId,
     },
 };
 
 use super::value::Json;
 
 pub fn function(function: &Function) -> Json {
-    let mut nodes = Nodes {
-        function,
-        variables: (Table::filled(&function.variables, None), Namer::default()),
-        labels: (Table::filled(&function.labels, None), Namer::default()),
-    };
+    let mut nodes = Nodes { function, names: Names::new(function) };
     let fields = [
         ("name", Json::text(Word(&function.name))),
         ("is_inline", Json::Bool(function.is_inline)),
@@ -27,11 +23,9 @@ pub fn function(function: &Function) -> Json {
     Json::node("Function", function.span, fields)
 }
 
-/// Every variable and label gets the name that it has in the text form.
 struct Nodes<'a> {
     function: &'a Function,
-    variables: (Table<Variable, Option<Name>>, Namer),
-    labels: (Table<Label, Option<Name>>, Namer),
+    names: Names<'a>,
 }
 
 impl Nodes<'_> {
@@ -134,17 +128,10 @@ impl Nodes<'_> {
     }
 
     fn name(&mut self, variable: VariableId) -> Json {
-        let (names, namer) = &mut self.variables;
-        let name = names[variable].get_or_insert_with(|| match self.function[variable].name {
-            Some(wanted) => namer.distinct(wanted),
-            None => namer.numbered("t"),
-        });
-        Json::text(Word(name))
+        Json::text(Word(&self.names.variable(variable)))
     }
 
     fn label(&mut self, label: LabelId) -> Json {
-        let (names, namer) = &mut self.labels;
-        let wanted = self.function.labels[label].name;
-        Json::text(Word(names[label].get_or_insert_with(|| namer.distinct(wanted))))
+        Json::text(Word(&self.names.label(label)))
     }
 }

@@ -10,18 +10,14 @@
 
 use std::{io::Read, time::Duration};
 
-use terrace_ir::{
-    Language, Source,
-    eval::{Ending, Streams},
-    surface::Surface,
-    text::comma_separated,
-};
+use terrace_ir::{Language, Source, eval::Ending, surface::Surface, text::comma_separated};
 use terrace_passes::{
     Connection, Error, Evaluator, Outcome, Pipeline, Plan, RegisteredPass, Result, Stage, Step,
 };
 
 use super::{
-    outcomes::{difference, is_cut_short, remove_call_stack},
+    dumps::without_header,
+    outcomes::{capture, difference, is_cut_short, remove_call_stack},
     replay::Replay,
 };
 use crate::{choice::DEFAULT_PIPELINE, job::Job, report};
@@ -91,7 +87,7 @@ impl<'a> Checks<'a> {
 
     pub fn compare(&mut self, step: &Step, stage: &Stage) -> Result<()> {
         let pass = step.pass();
-        let text = without_header(stage);
+        let text = without_header(&stage.dump()).to_owned();
         let is_same_text = std::mem::replace(&mut self.last_text, text) == self.last_text;
         if is_same_text && pass.input == pass.output && self.standard.is_some() {
             return Ok(());
@@ -262,7 +258,7 @@ impl<'a> Checks<'a> {
             }
             Err(_) => return Ok(Trial::Impossible),
         };
-        let text = Some(without_header(&finished));
+        let text = Some(without_header(&finished.dump()).to_owned());
         if std::mem::replace(&mut self.last_finished, text) == self.last_finished {
             return Ok(Trial::Same);
         }
@@ -277,12 +273,10 @@ impl<'a> Checks<'a> {
                 None => Trial::Impossible,
             };
         }
-        let (mut output, mut errors) = (Vec::new(), Vec::new());
         self.input.rewind();
-        let streams = Streams { input: &mut self.input, output: &mut output, errors: &mut errors };
-        let run = program.run(streams, self.job.options.budget);
-        self.last_steps = run.steps;
-        Trial::Ran(Outcome::new(run.ending, output, errors))
+        let (outcome, steps) = capture(program, &mut self.input, self.job.options.budget);
+        self.last_steps = steps;
+        Trial::Ran(outcome)
     }
 
     fn run_on_target(&self, stage: &Stage) -> Result<Option<Outcome>> {
@@ -306,13 +300,6 @@ impl<'a> Checks<'a> {
         }
         Ok(Some(outcome))
     }
-}
-
-/// A dump without its first line, whose properties may change while the program does not.
-fn without_header(stage: &Stage) -> String {
-    let mut dump = stage.dump();
-    dump.drain(..dump.find('\n').unwrap_or(0));
-    dump
 }
 
 fn quoted(passes: Vec<&Suspect>) -> String {

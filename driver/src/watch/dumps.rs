@@ -101,7 +101,7 @@ fn format(
 }
 
 /// A dump without its header, whose properties may change while the program does not.
-fn without_header(dump: &str) -> &str {
+pub fn without_header(dump: &str) -> &str {
     &dump[dump.find('\n').unwrap_or(0)..]
 }
 

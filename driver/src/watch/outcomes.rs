@@ -1,7 +1,19 @@
-//! Compares two runs of what should be one program.
+//! Runs a program, and compares two runs of what should be one program.
 
-use terrace_ir::{cause, eval::Ending};
-use terrace_passes::Outcome;
+use std::io::BufRead;
+
+use terrace_ir::{
+    cause,
+    eval::{Ending, Streams},
+};
+use terrace_passes::{Evaluator, Outcome};
+
+/// What a program does with this input in at most `budget` steps, and the steps that it takes.
+pub fn capture(program: &Evaluator, input: &mut dyn BufRead, budget: u64) -> (Outcome, u64) {
+    let (mut output, mut errors) = (Vec::new(), Vec::new());
+    let run = program.run(Streams { input, output: &mut output, errors: &mut errors }, budget);
+    (Outcome::new(run.ending, output, errors), run.steps)
+}
 
 /// A target may follow the line of a runtime error with indented ones, which no evaluator prints.
 pub fn remove_call_stack(outcome: &mut Outcome) {

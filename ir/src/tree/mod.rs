@@ -7,6 +7,7 @@ mod builder;
 mod function;
 mod lambda;
 mod load;
+mod names;
 mod parse;
 mod print;
 mod traverse;
@@ -18,6 +19,8 @@ pub use function::{
     StatementId, Variable, VariableId,
 };
 pub use lambda::{CALL, Lambda};
+#[doc(hidden)]
+pub use names::Names;
 pub use traverse::{Node, Part};
 
 use crate::{

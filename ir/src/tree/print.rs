@@ -1,27 +1,21 @@
 //! The text of `typed` and `anf`.
 
 use super::{
-    Block, Expression, ExpressionId, Function, INFIX, Label, LabelId, Lambda, Statement,
-    StatementId, Variable, VariableId,
+    Block, Expression, ExpressionId, Function, INFIX, LabelId, Lambda, Names, Statement,
+    StatementId, VariableId,
 };
 use crate::{
-    Name, Operation, Primitive, Table, Type, deeper,
+    Operation, PRELUDE_PREFIX, Primitive, Type, deeper,
     text::{
-        Listing, Namer, Word,
+        Listing, Word,
         infix::{LineMark, UNARY, precedence},
         pen::Pen,
     },
 };
 
 pub(super) fn function(function: &Function, listing: &mut Listing) {
-    let mut printer = Printer {
-        function,
-        pen: Pen::new(listing, function.span),
-        variables: Table::filled(&function.variables, None),
-        variable_names: Namer::default(),
-        labels: Table::filled(&function.labels, None),
-        label_names: Namer::default(),
-    };
+    let mut printer =
+        Printer { function, pen: Pen::new(listing, function.span), names: Names::new(function) };
     printer.pen.write(format_args!("fn {}", Word(&function.name)));
     printer.signature(&function.parameters, function.result);
     printer.pen.write(if function.is_inline { "inline " } else { "" });
@@ -29,14 +23,10 @@ pub(super) fn function(function: &Function, listing: &mut Listing) {
     printer.pen.end("");
 }
 
-/// Every variable and label gets a name of its own, in the order of the text.
 struct Printer<'a> {
     function: &'a Function,
     pen: Pen<'a>,
-    variables: Table<Variable, Option<Name>>,
-    variable_names: Namer,
-    labels: Table<Label, Option<Name>>,
-    label_names: Namer,
+    names: Names<'a>,
 }
 
 impl Printer<'_> {
@@ -155,7 +145,7 @@ impl Printer<'_> {
             let ty = self.function.type_of(id);
             let can_fail = match self.function[id] {
                 // It may be written out here, and then fail on this line.
-                Expression::Apply(Operation::Call(name), _) => name.starts_with("prelude::"),
+                Expression::Apply(Operation::Call(name), _) => name.starts_with(PRELUDE_PREFIX),
                 Expression::Apply(op, _) => op.can_fail() || op.needs_check(ty),
                 _ => false,
             };
@@ -249,18 +239,10 @@ impl Printer<'_> {
     }
 
     fn variable(&mut self, variable: VariableId) {
-        let name =
-            self.variables[variable].get_or_insert_with(|| match self.function[variable].name {
-                Some(wanted) => self.variable_names.distinct(wanted),
-                None => self.variable_names.numbered("t"),
-            });
-        self.pen.write(Word(name));
+        self.pen.write(Word(&self.names.variable(variable)));
     }
 
     fn label(&mut self, label: LabelId) {
-        let wanted = self.function.labels[label].name;
-        self.pen.write(Word(
-            self.labels[label].get_or_insert_with(|| self.label_names.distinct(wanted)),
-        ));
+        self.pen.write(Word(&self.names.label(label)));
     }
 }

@@ -1,5 +1,7 @@
 //! The typing rules of operators and calls, which `infer-types` and the verifier share.
 
+use std::fmt::Display;
+
 use terrace_passes::nanopass::*;
 
 use crate::languages::{Operator, Type, operators::OperatorForm::*, types::TypeForm};
@@ -35,7 +37,7 @@ pub fn count_operands(operator: &Operator, operands: &[Operand]) -> Result<()> {
         VectorSet => 3,
         _ => 2,
     };
-    let counted = count(&format!("`{operator}`"), arity, operands.len());
+    let counted = count(format_args!("`{operator}`"), arity, operands.len());
     match operator.form() {
         Subtract => counted.map_err(|error| error.help("with one, it negates")),
         _ => counted,
@@ -65,7 +67,7 @@ pub fn expect((found, span): &Operand, wanted: &Type) -> Result<()> {
 }
 
 /// Checks that `callee` is given as many arguments as it takes.
-fn count(callee: &str, wanted: usize, found: usize) -> Result<()> {
+fn count(callee: impl Display, wanted: usize, found: usize) -> Result<()> {
     let plural = if wanted == 1 { "" } else { "s" };
     let message = || format!("{callee} takes {wanted} argument{plural}, but is given {found}");
     if wanted == found { Ok(()) } else { Err(Diagnostic::here(message())) }

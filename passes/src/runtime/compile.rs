@@ -124,7 +124,7 @@ fn name_of(definition: &Definition, library: &Surface) -> Name {
     }
 }
 
-/// Takes a part of the library through a pipeline.
+/// Takes a part of the library, or a prelude, through a pipeline.
 pub fn through<Output: Language>(
     pipeline: &str,
     program: impl Language,
@@ -141,7 +141,10 @@ pub fn through<Output: Language>(
     let pipeline = Pipeline::named(pipeline, compiler, None)?;
     let plan = Plan::exactly(&pipeline, &stage, &[], compiler.registry())?;
     match compiler.run(&plan, stage, source, &mut ()) {
-        Ok(stage) => stage.finished().cloned(),
+        Ok(stage) => {
+            stage.finished::<Output>()?;
+            Ok(stage.program.into_language().expect("its language has just been checked"))
+        }
         Err(Error::Rejected(errors)) => Err(Error::bad_file(source, errors[0].clone())),
         Err(error) => Err(error),
     }

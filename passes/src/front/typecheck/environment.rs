@@ -4,7 +4,7 @@ use std::sync::{RwLock, atomic::AtomicBool};
 
 use indexmap::{IndexMap, IndexSet};
 use terrace_ir::{
-    Declarations, Diagnostic, Name, Source, Span,
+    Declarations, Diagnostic, Name, PRELUDE_PREFIX, Source, Span,
     surface::{Definition, Expression, ExpressionId, Identifier, Statement, StatementId, Surface},
 };
 
@@ -130,7 +130,7 @@ impl Origin {
     /// The name in `typed` of a function or a global. One that is qualified already stays as it is.
     pub fn qualify(self, name: Name) -> Name {
         let is_own = self == Self::Program || name.contains("::");
-        if is_own { name } else { format!("prelude::{name}").into() }
+        if is_own { name } else { format!("{PRELUDE_PREFIX}{name}").into() }
     }
 
     /// A span as `typed` keeps it: the prelude's text is not in the user's file.
