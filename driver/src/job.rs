@@ -61,7 +61,7 @@ impl<'a> Job<'a> {
             return Err(error.help("`--dump-dir` gives each a file that can be read back").into());
         }
         let translation =
-            json::is_dump(source).then(|| Translation::of(source, registry)).transpose()?;
+            json::is_dump(source).then(|| Translation::of(source, None, registry)).transpose()?;
         let (mut choice, input) = match &translation {
             Some(translation) => read(registry, options, &translation.text, fallback)
                 .map_err(|error| translation.locate(error))?,

@@ -61,6 +61,6 @@ fn read(output: &Source, language: &str, context: &Context) -> Result<AnyProgram
     if !json::is_dump(output) {
         return parse(output);
     }
-    let translation = Translation::of(output, context.registry())?;
+    let translation = Translation::of(output, Some(language), context.registry())?;
     parse(&translation.text).map_err(|error| translation.locate(error))
 }

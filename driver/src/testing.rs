@@ -108,7 +108,7 @@ pub fn compare(found: &str, golden: &Path) -> Result<(), String> {
 /// The dump that a JSON dump stands for, not yet verified.
 pub fn text_of_json(json: &Source) -> Result<Source, Error> {
     static STOCK: LazyLock<Registry> = LazyLock::new(crate::registry);
-    crate::json::Translation::of(json, &STOCK).map(|translation| translation.text)
+    crate::json::Translation::of(json, None, &STOCK).map(|translation| translation.text)
 }
 
 /// Checks that a dump is accepted, and that printing what was read gives the same text.

@@ -28,11 +28,12 @@ pub struct Translation {
 }
 
 impl Translation {
-    pub fn of(json: &Source, registry: &Registry) -> Result<Self> {
+    /// Reads it as the language that is `due`, or else as the one that it names.
+    pub fn of(json: &Source, due: Option<&str>, registry: &Registry) -> Result<Self> {
         let mut writer = Writer { json, text: String::new(), origins: Vec::new() };
         let head: Head = fields(json)?;
         writer.head(&head)?;
-        match &*head.language {
+        match due.unwrap_or(&head.language) {
             language if let Some(grammar) = registry.grammar(language) => {
                 let Tree { program } = fields(json)?;
                 declared::translate(&writer.tree(program)?, grammar.entry, &mut writer)?;
