@@ -5,7 +5,7 @@
 
 use std::fmt;
 
-use crate::Type::{self, Addr, Bool, F32, F64, I16, I32, Void};
+use crate::Type::{self, Addr, Bool, F32, F64, I16, I32, I64, Void};
 
 /// A routine of the runtime library.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -121,6 +121,11 @@ static TABLE: &[Definition] = &[
     row("console-write", &[STRING, I32], Bool, Returns),
     // Whether each line is to be written as soon as it ends, as on a terminal.
     row("console-wants-lines", &[], Bool, Returns),
+    // For 64-bit integers, what their namesakes do for 32.
+    row("print-i64", &[I64], Void, Returns),
+    row("write-i64", &[I64], Void, Returns),
+    row("format-i64", &[I64], STRING, Returns),
+    row("read-i64", &[], I64, MayFail),
 ];
 
 impl Builtin {

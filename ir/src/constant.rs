@@ -14,6 +14,8 @@ pub enum Constant {
     I16(i16),
     /// An `i32`.
     I32(i32),
+    /// An `i64`.
+    I64(i64),
     /// The bits of an `f32`.
     F32(u32),
     /// The bits of an `f64`.
@@ -68,6 +70,7 @@ impl Constant {
             Type::I8 => Self::I8(bits as i8),
             Type::I16 => Self::I16(bits as i16),
             Type::I32 => Self::I32(bits as i32),
+            Type::I64 => Self::I64(bits as i64),
             Type::F32 => Self::f32(f32::from_bits(bits as u32)),
             Type::F64 => Self::f64(f64::from_bits(bits)),
             Type::Addr => Self::Addr(bits as i64),
@@ -92,7 +95,7 @@ impl Constant {
             Self::I8(value) => Some(value.into()),
             Self::I16(value) => Some(value.into()),
             Self::I32(value) => Some(value.into()),
-            Self::Addr(value) => Some(value),
+            Self::I64(value) | Self::Addr(value) => Some(value),
             _ => None,
         }
     }
@@ -104,6 +107,7 @@ impl Constant {
             Self::I8(_) => Type::I8,
             Self::I16(_) => Type::I16,
             Self::I32(_) => Type::I32,
+            Self::I64(_) => Type::I64,
             Self::F32(_) => Type::F32,
             Self::F64(_) => Type::F64,
             Self::Addr(_) | Self::Descriptor(_) => Type::Addr,

@@ -21,7 +21,7 @@ pub struct InstructionSet {
 }
 
 /// The position of an opcode in its [`InstructionSet`].
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Opcode(pub u16);
 
 impl Opcode {

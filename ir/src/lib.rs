@@ -61,7 +61,7 @@ pub use program::{
 pub use recursion::deeper;
 pub use scopes::Scopes;
 pub use smallvec;
-pub use source::{Source, Span};
+pub use source::{Source, SourceFile, Span};
 pub use table::{Table, id_at, index_of};
 pub use types::{Scalar, Signature, Type};
 pub use typing::Typing;

@@ -132,6 +132,11 @@ impl Operation {
         }
     }
 
+    /// Whether it calls a function or a method of the program, and so could be a tail call.
+    pub fn is_call(self) -> bool {
+        matches!(self, Self::Call(_) | Self::CallMethod(_))
+    }
+
     /// Whether some operands are bad for it, so that `insert-checks` gives it a check.
     pub fn needs_check(self, result: Type) -> bool {
         match self {

@@ -185,12 +185,15 @@ impl Primitive {
             Add => a.wrapping_add(b),
             Subtract => a.wrapping_sub(b),
             Multiply => a.wrapping_mul(b),
-            Divide => a.checked_div(b)?,
-            Remainder => a.checked_rem(b)?,
+            Divide | Remainder if b == 0 => return None,
+            Divide => a.wrapping_div(b),
+            Remainder => a.wrapping_rem(b),
             DivideUnsigned => unsigned(a).checked_div(unsigned(b))? as i64,
             RemainderUnsigned => unsigned(a).checked_rem(unsigned(b))? as i64,
-            MultiplyHigh => (a * b) >> width,
-            MultiplyHighUnsigned => ((unsigned(a) * unsigned(b)) >> width) as i64,
+            MultiplyHigh => ((i128::from(a) * i128::from(b)) >> width) as i64,
+            MultiplyHighUnsigned => {
+                ((u128::from(unsigned(a)) * u128::from(unsigned(b))) >> width) as i64
+            }
             And => a & b,
             Or => a | b,
             Xor => a ^ b,
@@ -244,7 +247,9 @@ impl Scalar {
                 let largest = i64::MAX >> (64 - to.width());
                 (float(self, bits) as i64).clamp(!largest, largest) as u64
             }
-            (_, Self::F32 | Self::F64) => float_bits(to, bits as i64 as f64),
+            // By way of `f64`, an `i64` would be rounded twice.
+            (_, Self::F32) => (bits as i64 as f32).to_bits().into(),
+            (_, Self::F64) => (bits as i64 as f64).to_bits(),
             _ => to.wrap(bits),
         }
     }
@@ -283,6 +288,25 @@ mod tests {
         assert_eq!(on_i32(MultiplyHighUnsigned, -1, -1), Some(-2));
         assert_eq!(on_i32(MultiplyHigh, -1, -1), Some(0));
         assert_eq!(on_i32(LessUnsigned, 1, -1), Some(1));
+    }
+
+    #[test]
+    fn the_widest_integers_wrap_too() {
+        let on_i64 = |primitive: Primitive, a: i64, b: i64| {
+            primitive.apply(Scalar::I64, a as u64, b as u64).map(|bits| bits as i64)
+        };
+        assert_eq!(on_i64(Divide, i64::MIN, -1), Some(i64::MIN));
+        assert_eq!(on_i64(Remainder, i64::MIN, -1), Some(0));
+        assert_eq!(on_i64(MultiplyHigh, i64::MIN, i64::MIN), Some(1 << 62));
+        assert_eq!(on_i64(MultiplyHighUnsigned, -1, -1), Some(-2));
+        assert_eq!(on_i64(ShiftLeft, 1, 65), Some(2));
+    }
+
+    #[test]
+    fn an_i64_is_rounded_once_on_its_way_to_f32() {
+        let just_past_a_tie = (1 << 60) + (1 << 36) + 1;
+        let rounded = f32::from_bits(Scalar::I64.convert(Scalar::F32, just_past_a_tie) as u32);
+        assert_eq!(rounded as u64, (1 << 60) + (1 << 37));
     }
 
     #[test]

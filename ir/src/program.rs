@@ -2,7 +2,7 @@
 
 use indexmap::IndexMap;
 
-use crate::{Member, Name, Signature, Span, Type};
+use crate::{Member, Name, Signature, SourceFile, Span, Type};
 
 /// What the names of the runtime library's functions and globals start with.
 pub const RUNTIME_PREFIX: &str = "runtime::";
@@ -49,6 +49,8 @@ pub trait Callable: Clone + Send + Sync + 'static {
 pub struct Declarations {
     /// The source file, as runtime errors name it.
     pub source: Name,
+    /// Its other files, in order.
+    pub files: Vec<SourceFile>,
     /// The function that runs first. It takes nothing, and gives the exit status or nothing.
     pub entry: Name,
     /// Functions that must stay although no instruction calls them, because a target will.
@@ -81,12 +83,18 @@ impl Declarations {
     pub fn new(source: Name) -> Self {
         Self {
             source,
+            files: Vec::new(),
             entry: Name::new("main"),
             exports: Vec::new(),
             records: IndexMap::new(),
             globals: IndexMap::new(),
             pointer_bytes: None,
         }
+    }
+
+    /// The file that holds a line of the program, and the line's number in that file.
+    pub fn locate(&self, line: u32) -> (Name, u32) {
+        SourceFile::locate(self.source, &self.files, line)
     }
 
     /// The record itself, then its parent, and so on.

@@ -4,6 +4,8 @@ use std::{ops::Range, sync::OnceLock};
 
 use encoding_rs::{Encoding, UTF_8, WINDOWS_1252};
 
+use crate::Name;
+
 /// The decoded text of one input file: a program, a dump or a pipeline.
 #[derive(Clone, Debug)]
 pub struct Source {
@@ -91,6 +93,26 @@ impl Source {
         let before = &self.text[..self.text.floor_char_boundary(offset)];
         let line_start = before.rfind('\n').map_or(0, |newline| newline + 1);
         (before.matches('\n').count() + 1, before[line_start..].chars().count() + 1)
+    }
+}
+
+/// A file of a program, other than the first.
+///
+/// Lines are numbered through all the files, so that one number says where a runtime error is.
+/// Line 7 of a file that comes after line 1000 is line 1007 of the program.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct SourceFile {
+    /// Its name, as runtime errors give it.
+    pub name: Name,
+    /// What is added to the number of each of its lines.
+    pub lines_before: u32,
+}
+
+impl SourceFile {
+    /// The file that holds a line of the program, and the line's number in that file.
+    pub fn locate(first: Name, others: &[Self], line: u32) -> (Name, u32) {
+        let file = others[..others.partition_point(|file| file.lines_before < line)].last();
+        file.map_or((first, line), |file| (file.name, line - file.lines_before))
     }
 }
 

@@ -18,6 +18,8 @@ pub enum Type {
     I16,
     /// A 32-bit integer.
     I32,
+    /// A 64-bit integer.
+    I64,
     /// IEEE 754 binary32.
     F32,
     /// IEEE 754 binary64.
@@ -45,6 +47,7 @@ impl Type {
         ("i8", Self::I8),
         ("i16", Self::I16),
         ("i32", Self::I32),
+        ("i64", Self::I64),
         ("f32", Self::F32),
         ("f64", Self::F64),
         ("addr", Self::Addr),
@@ -66,9 +69,9 @@ impl Type {
         if let Self::Array(element) = self { Some(*element) } else { None }
     }
 
-    /// Whether this is `i8`, `i16` or `i32`.
+    /// Whether this is `i8`, `i16`, `i32` or `i64`.
     pub fn is_integer(self) -> bool {
-        matches!(self, Self::I8 | Self::I16 | Self::I32)
+        matches!(self, Self::I8 | Self::I16 | Self::I32 | Self::I64)
     }
 
     /// Whether this is `f32` or `f64`.
@@ -93,6 +96,7 @@ impl Type {
             Self::I8 => Scalar::I8,
             Self::I16 => Scalar::I16,
             Self::I32 => Scalar::I32,
+            Self::I64 => Scalar::I64,
             Self::F32 => Scalar::F32,
             Self::F64 => Scalar::F64,
             _ => Scalar::Word,
@@ -123,6 +127,7 @@ pub enum Scalar {
     F64,
     /// An address or a reference.
     Word,
+    I64,
 }
 
 impl Scalar {
@@ -134,7 +139,7 @@ impl Scalar {
             Self::I8 => 8,
             Self::I16 => 16,
             Self::I32 | Self::F32 => 32,
-            Self::F64 | Self::Word => 64,
+            Self::I64 | Self::F64 | Self::Word => 64,
         }
     }
 
@@ -147,7 +152,7 @@ impl Scalar {
             Self::I16 => bits as i16 as u64,
             Self::I32 => bits as i32 as u64,
             Self::F32 => bits as u32 as u64,
-            Self::F64 | Self::Word => bits,
+            Self::I64 | Self::F64 | Self::Word => bits,
         }
     }
 }

@@ -36,6 +36,7 @@ pub use framework::{
 pub use optimise::{rules, saturate};
 #[doc(hidden)]
 pub use runtime::collector;
+pub use runtime::link_routines;
 
 /// Adds this crate's source languages, passes and analyses.
 pub fn register(registry: &mut Registry) {

@@ -8,7 +8,8 @@ use terrace_ir::{
 };
 use terrace_passes::{AnyProgram, Compiler, Pipeline, Plan, Registry, Stage, Target};
 
-pub const TYPES: [Type; 6] = [Type::Bool, Type::I8, Type::I16, Type::I32, Type::F32, Type::F64];
+pub const TYPES: [Type; 7] =
+    [Type::Bool, Type::I8, Type::I16, Type::I32, Type::I64, Type::F32, Type::F64];
 
 /// Stands in for the library, so that a fault here is one of the target.
 const PRELUDE: &str = "// terrace 1 ssa properties=linked
@@ -33,8 +34,7 @@ pub fn compiled(target: &str, pipeline: &str) -> (Stage, Compiler<'static>) {
     let (compiler, source) = (Compiler::new(&REGISTRY, target).unwrap(), Source::new("", PRELUDE));
     let mut stage = compiler.read(&source, None).unwrap();
     let mut program: Ssa = stage.program.into_language().unwrap();
-    add_cases(&mut program, compiler.target());
-    program.functions.iter_mut().for_each(Function::tidy);
+    add(&mut program, all_that_are_had_by(compiler.target()));
     stage.program = AnyProgram::new(program);
     let pipeline = Pipeline::read(&Source::new("", pipeline), &compiler, None).unwrap();
     let plan = Plan::exactly(&pipeline, &stage, &[], &REGISTRY).unwrap();
@@ -49,10 +49,17 @@ pub fn assert_all_hold((stage, compiler): &(Stage, Compiler)) {
     assert_eq!(outcome.ending, terrace_ir::eval::Ending::Exited(0), "{said}");
 }
 
-/// Adds a `main` that checks each case. Its operands are by turns constants, loads and registers.
-fn add_cases(program: &mut Ssa, target: &dyn Target) {
+pub fn all_that_are_had_by(target: &dyn Target) -> Vec<Case> {
     let mut cases = all();
-    cases.retain(|(operation, operands, _)| target.supports(*operation, operands[0].ty()));
+    cases.retain(|(operation, operands, result)| {
+        let types = [operands[0].ty(), operands[operands.len() - 1].ty(), result.ty()];
+        target.supports(*operation, types[0]) && types.into_iter().all(|ty| target.has_type(ty))
+    });
+    cases
+}
+
+/// Adds a `main` that checks each case. Its operands are by turns constants, loads and registers.
+pub fn add(program: &mut Ssa, cases: Vec<Case>) {
     let mut main = Function::new("main".into(), Type::Void, Span::NONE);
     let (entry, span) = (main.entry(), Span::NONE);
     for (number, chunk) in cases.chunks(50).enumerate() {
@@ -83,29 +90,34 @@ fn add_cases(program: &mut Ssa, target: &dyn Target) {
     let exit = terrace_ir::Builtin::named("system-exit").unwrap();
     main.perform(entry, exit, [Constant::I32(0).into()], span);
     program.functions.push(main);
+    program.functions.iter_mut().for_each(Function::tidy);
 }
 
-/// Each operation, its operands and its result.
-pub fn all() -> Vec<(Operation, Vec<Constant>, Constant)> {
-    let mut cases: Vec<(Operation, Vec<Constant>)> = Vec::new();
-    for ty in TYPES {
-        let values = values_of(ty);
-        let primitives = Primitive::NAMED.iter().map(|row| row.1);
-        for primitive in primitives.filter(|primitive| primitive.result_type(ty).is_some()) {
-            for &a in &values {
-                match primitive.arity() {
-                    1 => cases.push((primitive.into(), vec![a])),
-                    _ => cases.extend(values.iter().map(|&b| (primitive.into(), vec![a, b]))),
-                }
+/// An operation, its operands and its result.
+pub type Case = (Operation, Vec<Constant>, Constant);
+
+pub fn all() -> Vec<Case> {
+    TYPES.into_iter().flat_map(|ty| on(&values_of(ty))).collect()
+}
+
+/// Every operation on these values, which are of one type.
+pub fn on(values: &[Constant]) -> Vec<Case> {
+    let (ty, mut cases) = (values[0].ty(), Vec::<(Operation, Vec<Constant>)>::new());
+    let primitives = Primitive::NAMED.iter().map(|row| row.1);
+    for primitive in primitives.filter(|primitive| primitive.result_type(ty).is_some()) {
+        for &a in values {
+            match primitive.arity() {
+                1 => cases.push((primitive.into(), vec![a])),
+                _ => cases.extend(values.iter().map(|&b| (primitive.into(), vec![a, b]))),
             }
         }
-        let converts = |to: &Type| if ty == Type::Bool { to.is_integer() } else { to.is_number() };
-        for to in TYPES.into_iter().filter(converts) {
-            cases.extend(values.iter().map(|&value| (Operation::Convert(to), vec![value])));
-        }
-        for condition in values_of(Type::Bool) {
-            cases.push((Operation::Select, vec![condition, values[0], values[1]]));
-        }
+    }
+    let converts = |to: &Type| if ty == Type::Bool { to.is_integer() } else { to.is_number() };
+    for to in TYPES.into_iter().filter(converts) {
+        cases.extend(values.iter().map(|&value| (Operation::Convert(to), vec![value])));
+    }
+    for condition in values_of(Type::Bool) {
+        cases.push((Operation::Select, vec![condition, values[0], values[1]]));
     }
     let with_result = |(operation, operands): (Operation, Vec<Constant>)| {
         let shows_bits =
@@ -126,7 +138,13 @@ fn values_of(ty: Type) -> Vec<Constant> {
     match ty {
         Type::Bool => [false, true].map(Constant::Bool).into(),
         Type::F32 => floats.map(|value| Constant::f32(value as f32)).into(),
-        Type::F64 => floats.map(Constant::f64).into(),
+        Type::F64 => floats.into_iter().chain([1e19, -9e18]).map(Constant::f64).collect(),
+        Type::I64 => {
+            // The last is rounded wrongly on its way to `f32` if it is rounded twice.
+            let wide = [0xffff_ffff, 1 << 32, -0x1234_5678_9abc, 0x1000_0010_0000_0001];
+            let integers = [0, 1, -1, -7, 33, i64::MAX, i64::MIN].into_iter().chain(wide);
+            integers.map(Constant::I64).collect()
+        }
         _ => {
             let largest = i64::MAX >> (64 - ty.scalar().width());
             let integers = [0, 1, -1, 2, 5, -7, 33, 0x1234_5678, largest, !largest];

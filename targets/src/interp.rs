@@ -1,6 +1,6 @@
 //! The target that needs nothing installed: the `ssa` evaluator.
 
-use terrace_ir::{Builtin, eval::Image};
+use terrace_ir::{Builtin, Type, eval::Image};
 use terrace_passes::{Artifact, Compiler, Connection, Error, Form, Outcome, Result, Stage, Target};
 
 use crate::tools::run_inside;
@@ -14,6 +14,14 @@ impl Target for Interp {
 
     fn supplies(&self, builtin: Builtin) -> bool {
         Image::supplies(builtin)
+    }
+
+    fn has_type(&self, _: Type) -> bool {
+        true
+    }
+
+    fn can_jump(&self, _: &[Type], _: &[Type], _: &Compiler) -> bool {
+        true
     }
 
     /// The evaluator has no format of its own: what it runs is the dump.

@@ -4,11 +4,13 @@
 
 #[cfg(test)]
 mod edge_cases;
+mod emulate;
 mod interp;
 mod jumps;
 mod jvm;
 mod legalize;
 mod llvm;
+mod mima;
 mod mips;
 mod register;
 #[cfg(test)]
@@ -40,6 +42,7 @@ pub use self::tools::{self as process, leftovers};
 /// Adds this crate's targets and their passes.
 pub fn register(registry: &mut Registry) {
     registry.add_function_pass(legalize::Legalize);
+    emulate::register(registry);
     registry.add_target(interp::Interp);
     stack::register(registry);
     register::register(registry);
@@ -49,4 +52,5 @@ pub fn register(registry: &mut Registry) {
     yaoocai::register(registry);
     toi::register(registry);
     llvm::register(registry);
+    mima::register(registry);
 }

@@ -67,6 +67,8 @@ pub(super) enum Step {
         callee: Callee,
         arguments: Box<[Location]>,
     },
+    /// A call whose frame takes the place of the caller's.
+    TailCall(Callee, Box<[Location]>),
     Return(Location),
     Throw(Location),
     Unreachable,
@@ -123,6 +125,8 @@ pub struct Assembler<'a> {
     routine: Routine,
     labels: Vec<u32>,
     handler: Option<(Label, Slot)>,
+    /// A marked call after which nothing has been done yet, and where its result is, if it has one.
+    tail_call: Option<(usize, Option<Location>)>,
 }
 
 impl<'a> Assembler<'a> {
@@ -133,6 +137,7 @@ impl<'a> Assembler<'a> {
             routine: Routine { steps, lines, parameters, registers: 1, checks, handlers },
             labels: vec![],
             handler: None,
+            tail_call: None,
         }
     }
 
@@ -176,6 +181,12 @@ impl<'a> Assembler<'a> {
 
     /// Returns from the function.
     pub fn leave(&mut self, value: Option<Slot>) {
+        if let Some((call, result)) = self.tail_call
+            && result == value.map(|value| value.place)
+            && let Step::Call { callee, arguments, .. } = &mut self.routine.steps[call]
+        {
+            self.routine.steps[call] = Step::TailCall(*callee, std::mem::take(arguments));
+        }
         let value = value.unwrap_or_else(|| self.constant(Constant::I32(0)));
         self.push(Step::Return(value.place), Span::NONE);
     }
@@ -187,7 +198,9 @@ impl<'a> Assembler<'a> {
 
     /// Copies one slot to another.
     pub fn copy(&mut self, to: Slot, from: Slot) {
+        let forwarded = self.tail_call.filter(|&(_, result)| result == Some(from.place));
         self.push(Step::Copy { to: to.place, from: from.place }, Span::NONE);
+        self.tail_call = forwarded.map(|(call, _)| (call, Some(to.place)));
     }
 
     /// Makes many copies `(to, from)` as if all were read before any is written.
@@ -221,6 +234,13 @@ impl<'a> Assembler<'a> {
             _ => Step::Act { to, action: self.action(operation, slots), operands },
         };
         self.push(step, span);
+    }
+
+    /// Marks the call that was added last. If its `result` is returned at once, it is a tail call.
+    pub fn mark_tail_call(&mut self, result: Option<Slot>) {
+        let result = result.filter(|slot| slot.ty != Type::Void).map(|slot| slot.place);
+        let call = self.routine.steps.len().checked_sub(1).filter(|_| self.handler.is_none());
+        self.tail_call = call.map(|call| (call, result));
     }
 
     /// Throws an exception.
@@ -280,6 +300,7 @@ impl<'a> Assembler<'a> {
     }
 
     fn push(&mut self, step: Step, span: Span) {
+        self.tail_call = None;
         self.routine.steps.push(step);
         self.routine.lines.push(span.line());
     }

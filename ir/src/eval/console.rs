@@ -116,6 +116,11 @@ impl<'a> Console<'a> {
         self.read_word().parse().ok()
     }
 
+    /// The same, if it fits in 64 bits.
+    pub fn read_i64(&mut self) -> Option<i64> {
+        self.read_word().parse().ok()
+    }
+
     /// The next word of input, if it is a decimal number, perhaps with a fraction and an exponent.
     pub fn read_f64(&mut self) -> Option<f64> {
         let word = self.read_word();

@@ -109,6 +109,11 @@ impl<'a> Machine<'a, '_> {
                     let entered = self.enter(callee, arguments, base, to)?;
                     self.callers.push(std::mem::replace(frame, entered));
                 }
+                Step::TailCall(callee, ref arguments) => {
+                    let entered = self.enter(callee, arguments, base, Location::DISCARD)?;
+                    self.registers.drain(base..entered.base);
+                    *frame = Frame { base, result: frame.result, ..entered };
+                }
                 Step::Return(value) => {
                     let value = self.read(base, value);
                     let caller =
@@ -240,7 +245,8 @@ impl<'a> Machine<'a, '_> {
         {
             return ending;
         }
-        self.console.report(&self.image.declarations().source, line, &cause);
+        let (file, line) = self.image.declarations().locate(line);
+        self.console.report(&file, line, &cause);
         Ending::Exited(cause::STATUS)
     }
 }

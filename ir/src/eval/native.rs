@@ -33,7 +33,9 @@ impl Builtin {
     /// Its body for machines that run inside this process, if it has one.
     pub fn native(self) -> Option<Native> {
         Some(match self.name() {
-            "print-i32" | "print-i16" => |call| call.write(format!("{}\n", call.integer(0))),
+            "print-i16" | "print-i32" | "print-i64" => {
+                |call| call.write(format!("{}\n", call.arguments[0] as i64))
+            }
             "print-f64" => |call| {
                 call.console.write_f64(f64::from_bits(call.arguments[0]));
                 call.write("\n")
@@ -43,7 +45,7 @@ impl Builtin {
                 call.write("\n")
             },
             "write-byte" => |call| call.write([call.arguments[0] as u8]),
-            "write-i32" => |call| call.write(call.integer(0).to_string()),
+            "write-i32" | "write-i64" => |call| call.write((call.arguments[0] as i64).to_string()),
             "write-string" => |call| {
                 call.console.write(call.bytes);
                 call.write("")
@@ -55,6 +57,9 @@ impl Builtin {
             }
             "read-i16" => {
                 |call| Ok(call.console.read_i16().ok_or(cause::BAD_INTEGER_INPUT)? as u64)
+            }
+            "read-i64" => {
+                |call| Ok(call.console.read_i64().ok_or(cause::BAD_INTEGER_INPUT)? as u64)
             }
             "read-f64" => {
                 |call| Ok(call.console.read_f64().ok_or(cause::BAD_NUMBER_INPUT)?.to_bits())

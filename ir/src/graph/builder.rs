@@ -145,6 +145,18 @@ impl Builder {
         self.terminate(Terminator::Return(value));
     }
 
+    /// Ends the block with a [tail call](super::Block::tail_call) of a function or a method.
+    pub fn add_tail_call(&mut self, call: Operation, arguments: impl IntoIterator<Item = Operand>) {
+        assert!(call.is_call(), "only a function or a method has tail calls");
+        let result = self.apply(call, arguments.into_iter().collect());
+        let (function, block) = self.place();
+        // A routine of the prelude may have been written out instead.
+        if let Some(last) = function[*block].instructions.last_mut() {
+            last.is_tail = last.operation == call;
+        }
+        self.add_return(result.map(Operand::from));
+    }
+
     /// The function that is being built, for whatever the builder has no method for.
     pub fn current(&mut self) -> &mut Function {
         &mut self.place().0

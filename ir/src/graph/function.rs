@@ -72,6 +72,8 @@ pub struct Instruction {
     pub operands: Operands,
     /// Where it came from.
     pub span: Span,
+    /// Whether it is a call that is marked `tail`. See [`Block::tail_call`].
+    pub is_tail: bool,
 }
 
 /// An input of an instruction.
@@ -223,6 +225,14 @@ impl Block {
         self.terminator.edges().iter().map(|edge| edge.target)
     }
 
+    /// The tail call that ends the block: a call that is marked `tail`, and whose result is returned
+    /// at once. It runs in place of its caller, so a chain of them needs no more stack than one.
+    pub fn tail_call(&self) -> Option<&Instruction> {
+        let call = self.instructions.last().filter(|last| last.is_tail)?;
+        let returns = self.terminator == Terminator::Return(call.result.map(Operand::from));
+        (returns && call.operation.is_call()).then_some(call)
+    }
+
     /// Every operand of the instructions and the terminator.
     pub fn operands(&self) -> impl Iterator<Item = Operand> {
         let operands = self.instructions.iter().flat_map(|instruction| &instruction.operands);
@@ -245,7 +255,8 @@ impl Instruction {
         operands: impl IntoIterator<Item = Operand>,
         span: Span,
     ) -> Self {
-        Self { result, operation: operation.into(), operands: short_list(operands), span }
+        let (operation, operands) = (operation.into(), short_list(operands));
+        Self { result, operation, operands, span, is_tail: false }
     }
 }
 

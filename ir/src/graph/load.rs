@@ -19,6 +19,9 @@ pub(super) fn function(function: &Function, code: &mut Assembler) {
             let operands = loader.operands(&instruction.operands);
             let result = instruction.result.map(|value| loader.slots[value]);
             loader.code.operate(result, instruction.operation, &operands, instruction.span);
+            if instruction.is_tail {
+                loader.code.mark_tail_call(result);
+            }
         }
         loader.terminator(&block.terminator);
     }

@@ -6,7 +6,7 @@ use super::{BlockId, Edge, Function, Instruction, Operand, Terminator, ValueId};
 use crate::{
     Diagnostic, Name, Operation, Span, Type,
     text::{
-        Cursor, DumpParser, Parsed, TokenKind,
+        Cursor, DumpParser, Parsed, TokenKind, bad_tail_mark,
         blocks::{ValueName, at_end_of_block},
     },
 };
@@ -82,6 +82,7 @@ impl Parser<'_, '_> {
         if result.is_some() && !self.cursor.eat("=") {
             return Ok(None);
         }
+        let is_tail = self.cursor.eat("tail");
         let (operation, operands) = if self.cursor.eat("call") {
             let operation = match self.cursor.eat("$") {
                 true => self.operation()?,
@@ -95,7 +96,10 @@ impl Parser<'_, '_> {
             (Operation::Copy, vec![self.operand()?])
         };
         let span = self.cursor.since(start).on_line(self.source_line()?.unwrap_or(0));
-        Ok(Some(Instruction::new(result, operation, operands, span)))
+        if is_tail && !operation.is_call() {
+            return Err(bad_tail_mark(span));
+        }
+        Ok(Some(Instruction { is_tail, ..Instruction::new(result, operation, operands, span) }))
     }
 
     fn operands_on_line(&mut self) -> Parsed<Vec<Operand>> {

@@ -65,9 +65,10 @@ impl<'a> Printer<'a> {
 
     /// An instruction, such as `%2: i32 = div %n, %d @7`.
     pub fn instruction(&self, instruction: &Instruction) -> String {
-        let Instruction { result, operation, ref operands, span } = *instruction;
+        let Instruction { result, operation, ref operands, span, is_tail } = *instruction;
         let operands = self.list(operands);
         let mut text = result.map(|value| self.typed(value) + " = ").unwrap_or_default();
+        text += if is_tail && operation.is_call() { "tail " } else { "" };
         text += &match operation {
             Operation::Copy if result.is_some() => operands,
             Operation::Call(function) => format!("call {}({operands})", Word(&function)),

@@ -57,6 +57,8 @@ pub struct Instruction {
     pub action: Action,
     /// Where it came from.
     pub span: Span,
+    /// Whether it is a call that is marked `tail`. See [`Block::tail_call`].
+    pub is_tail: bool,
 }
 
 /// What an instruction does to the operand stack.
@@ -151,12 +153,17 @@ impl Block {
     pub fn new(instructions: Vec<Instruction>, terminator: Terminator, span: Span) -> Self {
         Self { instructions, terminator, span }
     }
+
+    /// The [tail call](crate::graph::Block::tail_call) that ends the block, if one does.
+    pub fn tail_call(&self) -> Option<&Instruction> {
+        self.instructions.last().filter(|it| it.is_tail && self.terminator == Terminator::Return)
+    }
 }
 
 impl Action {
     /// The instruction that does this, and came from `span`.
     pub fn at(self, span: Span) -> Instruction {
-        Instruction { action: self, span }
+        Instruction { action: self, span, is_tail: false }
     }
 }
 

@@ -30,6 +30,9 @@ pub(super) fn function(function: &Function, typing: &Typing, code: &mut Assemble
                 (Action::Set(local), _) => code.copy(locals[index_of(local)], operands[0]),
                 (Action::Operate(operation), _) => {
                     code.operate(result, operation, &operands, instruction.span);
+                    if instruction.is_tail {
+                        code.mark_tail_call(result);
+                    }
                 }
                 (Action::Get(_) | Action::Drop, _) => {}
             }

@@ -2,11 +2,11 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{Action, Block, Function, LocalId, Terminator};
+use super::{Action, Block, Function, Instruction, LocalId, Terminator};
 use crate::{
     Diagnostic, Name, Span, Type,
     text::{
-        Cursor, DumpParser, Parsed,
+        Cursor, DumpParser, Parsed, bad_tail_mark,
         blocks::{Labels, ValueName, at_end_of_block},
     },
 };
@@ -69,7 +69,12 @@ impl Parser<'_, '_> {
                 self.function.blocks.alloc(block);
                 return Ok(());
             }
-            instructions.push(self.action()?.at(self.span_since(start)?));
+            let is_tail = self.cursor.eat("tail");
+            let Instruction { action, span, .. } = self.action()?.at(self.span_since(start)?);
+            if is_tail && !matches!(action, Action::Operate(operation) if operation.is_call()) {
+                return Err(bad_tail_mark(span));
+            }
+            instructions.push(Instruction { action, span, is_tail });
         }
     }
 

@@ -24,6 +24,7 @@ pub(super) fn function(function: &Function, listing: &mut Listing) {
                 Action::Get(local) => format!("get {}", name(local)),
                 Action::Set(local) => format!("set {}", name(local)),
                 Action::Drop => "drop".into(),
+                Action::Operate(call) if instruction.is_tail => format!("tail {call}"),
                 Action::Operate(operation) => operation.to_string(),
             };
             (instruction.span, text)

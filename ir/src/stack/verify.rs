@@ -2,6 +2,7 @@
 //!
 //! - every instruction finds enough values on the stack, of types that it can take;
 //! - every block starts on an empty stack and leaves it empty;
+//! - under the operands of a tail call, the stack is empty;
 //! - there is an entry block, and nothing jumps to it;
 //! - no local is a tuple, and nothing reaches the machine's memory.
 
@@ -28,8 +29,14 @@ fn function(function: &Function, typing: &Typing) -> Result<(), Diagnostic> {
     }
     let mut stack = OperandStack::new(function, typing);
     for block in function.blocks.values() {
+        let mut result = Type::Void;
         for instruction in &block.instructions {
-            stack.try_apply(instruction.action).map_err(at(instruction.span))?;
+            result = stack.try_apply(instruction.action).map_err(at(instruction.span))?.result;
+        }
+        if let Some(call) = block.tail_call()
+            && (result == Type::Void) != (function.result == Type::Void)
+        {
+            return Err(at(call.span)("the result of a tail call must be what is returned".into()));
         }
         stack.try_finish(block.terminator).map_err(at(block.span))?;
         let targets = block.terminator.targets();

@@ -21,7 +21,8 @@ pub use operators::{BinaryOperator, UnaryOperator};
 pub use traverse::Node;
 
 use crate::{
-    Diagnostic, Dump, Language, Name, Source, Span, Table, table::index_by_id, text::Listing,
+    Diagnostic, Dump, Language, Name, Source, SourceFile, Span, Table, table::index_by_id,
+    text::Listing,
 };
 
 /// A whole program. Index it with the id of an expression or a statement.
@@ -29,6 +30,8 @@ use crate::{
 pub struct Surface {
     /// The types, globals and functions, in the order of the source.
     pub definitions: Vec<Definition>,
+    /// The files that it came from, other than the first.
+    pub files: Vec<SourceFile>,
     statements: Arena<Statement>,
     expressions: Arena<Expression>,
     statement_spans: Table<Statement, Span>,

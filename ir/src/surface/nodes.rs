@@ -89,6 +89,9 @@ pub enum Statement {
     Try(Block, Vec<Catch>, Block),
     /// `yield value`, which makes its function a generator.
     Yield(ExpressionId),
+    /// `return $tail f(arguments)`: returns what a call gives, if anything, by a
+    /// [tail call](crate::graph::Block::tail_call).
+    TailCall(ExpressionId),
 }
 
 /// What a `try` does with an exception of one class.

@@ -16,6 +16,9 @@ use crate::{
 const POSTFIX: u8 = UNARY + 1;
 
 pub(super) fn program(program: &Surface, listing: &mut Listing) {
+    for file in &program.files {
+        listing.line(Span::NONE, file);
+    }
     let mut printer = Printer { program, pen: Pen::new(listing, Span::NONE) };
     for definition in &program.definitions {
         printer.pen.gap();
@@ -133,6 +136,7 @@ impl Printer<'_> {
             Statement::Continue => self.pen.write("continue"),
             Statement::Return(None) => self.pen.write("return"),
             Statement::Return(Some(value)) => self.marked("return ", *value, false),
+            Statement::TailCall(call) => self.marked("return $tail ", *call, false),
             Statement::Throw(value) => self.marked("throw ", *value, false),
             Statement::Yield(value) => self.marked("yield ", *value, false),
             Statement::Function(function) => return self.function(function),

@@ -117,6 +117,7 @@ impl Children<'_> {
             Declare(_, _, value) | Return(value) => self.values(value),
             Assign(place, value) | Update(place, _, _, value) => self.values([place, value]),
             Step(value, ..) | Evaluate(value) | Throw(value) | Yield(value) => self.values([value]),
+            TailCall(call) => self.values([call]),
             Block(_, body) | Loop(body) => self.block(body),
             If(arms, otherwise) => arms
                 .iter()

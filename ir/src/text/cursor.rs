@@ -1,7 +1,7 @@
 //! A position in a list of tokens, with the steps that every recursive-descent parser takes.
 
 use super::lexer::{Lexicon, MAX_ERRORS, Token, TokenKind, tokenize};
-use crate::{Diagnostic, Name, Span, deeper};
+use crate::{Diagnostic, Name, SourceFile, Span, deeper};
 
 /// What a parser gives: its result, or the error that stopped it.
 pub type Parsed<T> = Result<T, Diagnostic>;
@@ -19,6 +19,7 @@ pub struct Cursor<'a> {
     gave_up: bool,
     /// The token in whose place [`expect`](Self::expect) last wanted a `;`.
     missed_semicolon: Option<usize>,
+    declares_record_i64: Option<bool>,
 }
 
 impl<'a> Cursor<'a> {
@@ -37,18 +38,40 @@ impl<'a> Cursor<'a> {
             errors,
             gave_up: false,
             missed_semicolon: None,
+            declares_record_i64: None,
         }
     }
 
     /// A cursor for a file that is [included](crate::Source::include) here, whose spans start at
     /// `offset`. All of it counts as being on `line`.
     pub fn for_included(&self, text: &'a str, lexicon: &Lexicon, offset: usize, line: u32) -> Self {
-        let mut inner = Self { offset, nesting: self.nesting, ..Self::new(text, lexicon) };
-        let tokens = inner.tokens.iter_mut().map(|token| &mut token.span);
-        for span in tokens.chain(inner.errors.iter_mut().map(|error| &mut error.span)) {
-            *span = Span::new(span.range().start + offset..span.range().end + offset, line);
+        Self { nesting: self.nesting, ..Self::new(text, lexicon) }.moved(offset, |_| line)
+    }
+
+    /// A cursor for a [further file](SourceFile) of a program, whose spans start at `offset`.
+    pub fn for_file(text: &'a str, lexicon: &Lexicon, offset: usize, file: SourceFile) -> Self {
+        Self::new(text, lexicon).moved(offset, |line| line + file.lines_before)
+    }
+
+    fn moved(mut self, offset: usize, line: impl Fn(u32) -> u32) -> Self {
+        let tokens = self.tokens.iter_mut().map(|token| &mut token.span);
+        for span in tokens.chain(self.errors.iter_mut().map(|error| &mut error.span)) {
+            let bytes = span.range();
+            *span = Span::new(bytes.start + offset..bytes.end + offset, line(span.line()));
         }
-        inner
+        Self { offset, ..self }
+    }
+
+    /// Whether the text declares a record as `i64`, with no backticks.
+    /// [`RecordName`](super::RecordName) says why that matters.
+    pub(super) fn declares_record_i64(&mut self) -> bool {
+        let declares = |three: &[Token]| {
+            let words = [three[0], three[1], three[2]].map(|token| self.text_of(token));
+            matches!(words, ["record", "i64", "{" | "extends"] | ["Record", ":", "i64"])
+        };
+        let answer =
+            self.declares_record_i64.unwrap_or_else(|| self.tokens.windows(3).any(declares));
+        *self.declares_record_i64.insert(answer)
     }
 
     #[inline]
@@ -182,6 +205,14 @@ impl<'a> Cursor<'a> {
             return Err(self.expected("a string"));
         }
         self.unescape(escapes)
+    }
+
+    /// Reads a character, such as `'a'`. The escapes are as for a [string](Self::string).
+    pub fn character(&mut self, escapes: &[(char, char)]) -> Parsed<char> {
+        if self.peek().kind != TokenKind::Character {
+            return Err(self.expected("a character"));
+        }
+        Ok(self.unescape(escapes)?.chars().next().expect("the lexer has found one"))
     }
 
     fn unescape(&mut self, escapes: &[(char, char)]) -> Parsed<Name> {

@@ -19,6 +19,8 @@ pub struct Lexicon {
     pub word: fn(&str) -> usize,
     /// Whether text between backticks is a name.
     pub quoted_names: bool,
+    /// Whether one character or escape between `'` and `'` is a token.
+    pub characters: bool,
     /// Whether a string may hold line ends.
     pub multi_line_strings: bool,
     /// The deepest nesting that is accepted.
@@ -35,6 +37,7 @@ impl Lexicon {
             block_comments: true,
             word: ascii_word,
             quoted_names: false,
+            characters: false,
             multi_line_strings: false,
             max_nesting: 2000,
         }
@@ -79,6 +82,8 @@ pub enum TokenKind {
     Invalid,
     /// The end of the text.
     End,
+    /// A character with its quotes, and its escape not yet decoded.
+    Character,
 }
 
 /// The most errors that are worth collecting from one file.
@@ -170,6 +175,12 @@ impl<'a> Lexer<'a> {
             b'0'..=b'9' => return (TokenKind::Number, number(text)),
             b'"' => return quoted(text, TokenKind::String, self.lexicon.multi_line_strings),
             b'`' if self.lexicon.quoted_names => return quoted(text, TokenKind::Name, false),
+            b'\''
+                if self.lexicon.characters
+                    && let Some(length) = character(text) =>
+            {
+                return (TokenKind::Character, length);
+            }
             b'/' if self.lexicon.block_comments && text.starts_with("/*") => {
                 return (TokenKind::Invalid, text.len());
             }
@@ -208,6 +219,14 @@ fn number(text: &str) -> usize {
         end = digits_at(end + 2);
     }
     end + prefix_length(&text[end..], |byte| byte.is_ascii_alphanumeric() || byte == b'_')
+}
+
+/// The length of the character in quotes that starts the text, if one does.
+fn character(text: &str) -> Option<usize> {
+    let escaped = text[1..].strip_prefix('\\');
+    let mut rest = escaped.unwrap_or(&text[1..]).chars();
+    rest.next().filter(|&inside| inside != '\n' && (inside != '\'' || escaped.is_some()))?;
+    (rest.next() == Some('\'')).then(|| text.len() - rest.as_str().len())
 }
 
 /// Text from a quote to the same quote, where a backslash escapes one character.

@@ -17,6 +17,8 @@ pub use header::Header;
 pub use lexer::{Lexicon, Token, TokenKind};
 pub use listing::{Listing, Namer};
 pub use read::{DUMP_LEXICON, DumpParser};
-pub(crate) use read::{ESCAPES as DUMP_ESCAPES, MAX_DIMENSIONS, bracketed, declaration};
+pub(crate) use read::{
+    ESCAPES as DUMP_ESCAPES, MAX_DIMENSIONS, bad_tail_mark, bracketed, declaration,
+};
 pub(crate) use write::write_escaped;
-pub use write::{Quoted, Word, comma_separated, print_program};
+pub use write::{Quoted, RecordName, Word, comma_separated, print_program};

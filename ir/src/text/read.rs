@@ -3,7 +3,7 @@
 use super::{Cursor, Lexicon, Parsed, TokenKind};
 use crate::{
     Address, Builtin, Constant, Declarations, Diagnostic, Member, Name, Operation, Primitive,
-    Record, Type,
+    Record, SourceFile, Span, Type,
 };
 
 /// The tokens of all dumps. A word may hold `::`, and `-` before a letter, and may end in `#2`.
@@ -17,6 +17,7 @@ pub const DUMP_LEXICON: Lexicon = Lexicon {
     block_comments: false,
     word: dump_word,
     quoted_names: true,
+    characters: false,
     multi_line_strings: false,
     // Passes add levels of their own, and the dump of an accepted program must be accepted.
     max_nesting: 50_000,
@@ -51,7 +52,9 @@ pub trait DumpParser<'a>: AsMut<Cursor<'a>> + Sized {
     /// Reads a type.
     fn ty(&mut self) -> Parsed<Type> {
         let cursor = self.as_mut();
-        let mut ty = if let Some(&(_, ty)) = Type::NAMED.iter().find(|row| cursor.eat(row.0)) {
+        let mut ty = if cursor.at("i64") && cursor.declares_record_i64() {
+            Type::Record(cursor.name("a type")?)
+        } else if let Some(&(_, ty)) = Type::NAMED.iter().find(|row| cursor.eat(row.0)) {
             ty
         } else if cursor.eat("(") {
             let tuple = cursor.name("a tuple's name")?;
@@ -92,6 +95,19 @@ pub trait DumpParser<'a>: AsMut<Cursor<'a>> + Sized {
     /// Reads `@LINE`, if it is there.
     fn source_line(&mut self) -> Parsed<Option<u32>> {
         if self.as_mut().eat("@") { self.integer().map(Some) } else { Ok(None) }
+    }
+
+    /// Reads `"NAME" after LINE`, and adds that file to those before it.
+    fn source_file(&mut self, files: &mut Vec<SourceFile>) -> Parsed<()> {
+        let name = self.quoted()?;
+        self.as_mut().expect("after")?;
+        let lines_before = self.integer()?;
+        if lines_before <= files.last().map_or(0, |last| last.lines_before) {
+            let message = "each file must start after the one before it";
+            return Err(Diagnostic::new(self.as_mut().previous(), message));
+        }
+        files.push(SourceFile { name, lines_before });
+        Ok(())
     }
 
     /// Reads a constant, if one is next.
@@ -174,6 +190,8 @@ pub(crate) fn declaration(cursor: &mut Cursor, declarations: &mut Declarations) 
             return Err(cursor.expected("4 or 8"));
         }
         declarations.pointer_bytes = Some(cursor.integer()?);
+    } else if cursor.eat("file") {
+        cursor.source_file(&mut declarations.files)?;
     } else if cursor.eat("entry") {
         declarations.entry = name(cursor)?;
     } else if cursor.eat("export") {
@@ -226,6 +244,8 @@ fn number(text: &str) -> Option<Constant> {
         digits.parse().ok().map(Constant::I8)
     } else if let Some(digits) = text.strip_suffix("i16") {
         digits.parse().ok().map(Constant::I16)
+    } else if let Some(digits) = text.strip_suffix("i64") {
+        digits.parse().ok().map(Constant::I64)
     } else if let Some(digits) = text.strip_suffix("addr") {
         digits.parse().ok().map(Constant::Addr)
     } else if let Some(digits) = text.strip_suffix("f32") {
@@ -237,6 +257,11 @@ fn number(text: &str) -> Option<Constant> {
     } else {
         text.parse().ok().map(Constant::I32)
     }
+}
+
+/// The error for a `tail` before anything but a call.
+pub(crate) fn bad_tail_mark(span: Span) -> Diagnostic {
+    Diagnostic::new(span, "only a call of a function or a method can be marked `tail`")
 }
 
 /// Reads what `inside` does, between `[` and `]`.

@@ -3,7 +3,7 @@
 use std::fmt::{self, Display, Write};
 
 use super::{DUMP_LEXICON, Listing, read::ESCAPES};
-use crate::{Address, Constant, Declarations, Member, Operation, Program, Span, Type};
+use crate::{Address, Constant, Declarations, Member, Operation, Program, SourceFile, Span, Type};
 
 /// Shows a name as dumps write it: in backticks, if it is a keyword or not a plain word.
 pub struct Word<'a>(pub &'a str);
@@ -13,6 +13,16 @@ impl Display for Word<'_> {
         let is_word = !self.0.is_empty() && (DUMP_LEXICON.word)(self.0) == self.0.len();
         let is_keyword = DUMP_LEXICON.keywords.split(' ').any(|keyword| keyword == self.0);
         if is_word && !is_keyword { f.write_str(self.0) } else { write_escaped(f, self.0, '`') }
+    }
+}
+
+/// Shows the name of a record where it is declared. Unless it is in backticks there, `i64` means
+/// the record all through the dump, as it does in those that were written before the type existed.
+pub struct RecordName<'a>(pub &'a str);
+
+impl Display for RecordName<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        if self.0 == "i64" { write_escaped(f, self.0, '`') } else { Word(self.0).fmt(f) }
     }
 }
 
@@ -64,6 +74,7 @@ impl Display for Constant {
             Self::I8(value) => write!(f, "{value}i8"),
             Self::I16(value) => write!(f, "{value}i16"),
             Self::I32(value) => write!(f, "{value}"),
+            Self::I64(value) => write!(f, "{value}i64"),
             Self::F32(bits) => write!(f, "{}f32", float(format!("{:?}", f32::from_bits(bits)))),
             Self::F64(bits) => f.write_str(&float(format!("{:?}", f64::from_bits(bits)))),
             Self::Addr(value) => write!(f, "{value}addr"),
@@ -72,6 +83,12 @@ impl Display for Constant {
             Self::Empty(element) => write!(f, "empty[{element}]"),
             Self::Descriptor(record) => write!(f, "descriptor[{}]", Word(&record)),
         }
+    }
+}
+
+impl Display for SourceFile {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        write!(f, "file {} after {}", Quoted(&self.name), self.lines_before)
     }
 }
 
@@ -136,6 +153,9 @@ pub fn print_program<F>(
 }
 
 fn print_declarations(declarations: &Declarations, listing: &mut Listing) {
+    for file in &declarations.files {
+        listing.line(Span::NONE, file);
+    }
     if let Some(bytes) = declarations.pointer_bytes {
         listing.line(Span::NONE, format_args!("pointer-bytes {bytes}"));
     }
@@ -152,7 +172,7 @@ fn print_declarations(declarations: &Declarations, listing: &mut Listing) {
         let keyword = if record.is_tuple { "tuple" } else { "record" };
         let parent = record.parent.map(|parent| format!(" extends {}", Word(&parent)));
         listing.gap();
-        let heading = format!("{keyword} {}{} {{", Word(name), parent.unwrap_or_default());
+        let heading = format!("{keyword} {}{} {{", RecordName(name), parent.unwrap_or_default());
         listing.line(Span::NONE, heading);
         for (field, ty) in &record.fields {
             listing.line(Span::NONE, format_args!("  {}: {ty}", Word(field)));

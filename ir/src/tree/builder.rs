@@ -177,6 +177,18 @@ impl Builder {
         self.add(Statement::Return(value));
     }
 
+    /// Adds a `return` of what `call` gives, if anything, as a
+    /// [tail call](crate::graph::Block::tail_call).
+    pub fn add_tail_call(&mut self, call: ExpressionId) {
+        self.current().mark_tail_call(call);
+        assert!(self.current().is_tail_call(call), "only a function or a method has tail calls");
+        let has_result = self.type_of(call) != Type::Void;
+        if !has_result {
+            self.add_effect(call);
+        }
+        self.add_return(has_result.then_some(call));
+    }
+
     /// Adds any statement.
     pub fn add(&mut self, statement: Statement) {
         let statement = self.current().add_statement(statement, Span::here());

@@ -47,12 +47,17 @@ impl<'a> Copier<'a> {
             }
             Part::Expression(id) => {
                 let (mut expression, span) = (from[*id].clone(), from.span_of(*id));
+                // A body that is written out in place of a call has no frame of its own to give up.
+                let is_tail = self.span.is_none() && from.is_tail_call(*id);
                 deeper(|| expression.visit_parts(|part| self.copy(part)));
                 *id = self.into.add_expression(
                     expression,
                     from.type_of(*id),
                     self.span.unwrap_or(span),
                 );
+                if is_tail {
+                    self.into.mark_tail_call(*id);
+                }
                 self.copied.push(*id);
             }
             Part::Block(block) => {

@@ -1,6 +1,7 @@
 //! The parts of a tree: functions, statements, expressions, variables and labels.
 
 use la_arena::{Arena, Idx};
+use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
 use super::Lambda;
@@ -49,6 +50,7 @@ pub struct Function {
     pub(super) statement_spans: Table<Statement, Span>,
     pub(super) expression_spans: Table<Expression, Span>,
     pub(super) types: Table<Expression, Type>,
+    tail_calls: FxHashSet<ExpressionId>,
 }
 
 /// A parameter, a local variable or a temporary.
@@ -167,6 +169,7 @@ impl Function {
             statement_spans,
             expression_spans,
             types,
+            tail_calls: FxHashSet::default(),
         }
     }
 
@@ -236,6 +239,18 @@ impl Function {
         let temporary = self.add_variable(self.type_of(value), None);
         block.push(self.add_statement(Statement::Let(temporary, value), self.span_of(value)));
         temporary
+    }
+
+    /// Marks a call as `$tail`. Where its result is returned at once, outside every `try`, it is a
+    /// [tail call](crate::graph::Block::tail_call).
+    pub fn mark_tail_call(&mut self, call: ExpressionId) {
+        self.tail_calls.insert(call);
+    }
+
+    /// Whether an expression is a call that is [marked](Self::mark_tail_call).
+    pub fn is_tail_call(&self, expression: ExpressionId) -> bool {
+        self.tail_calls.contains(&expression)
+            && matches!(self[expression], Expression::Apply(operation, _) if operation.is_call())
     }
 
     /// The type of an expression.

@@ -7,7 +7,7 @@ use super::{
 use crate::{
     Callable, Diagnostic, Dump, Name, Operation, Primitive, Program, Scopes, Span, Type, Typing,
     text::{
-        Cursor, DumpParser, Parsed, TokenKind, bracketed,
+        Cursor, DumpParser, Parsed, TokenKind, bad_tail_mark, bracketed,
         infix::{Unmarked, precedence},
     },
 };
@@ -258,6 +258,12 @@ impl Parser<'_, '_> {
             Expression::Sequence(statements, value)
         } else if self.cursor.eat("fn") {
             Expression::Lambda(Box::new(self.lambda()?))
+        } else if self.cursor.is_ahead(1, "tail") && self.cursor.eat("$") {
+            self.cursor.advance();
+            let call = Cursor::nested(self, Self::operand)?;
+            self.function.mark_tail_call(call);
+            let is_call = self.function.is_tail_call(call);
+            return is_call.then_some(call).ok_or_else(|| bad_tail_mark(self.span_since(start)));
         } else if self.cursor.at("$") || self.cursor.is_ahead(1, "(") {
             let operation = match self.cursor.eat("$") {
                 true => self.operation()?,

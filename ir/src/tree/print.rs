@@ -183,7 +183,10 @@ impl Printer<'_> {
         match &self.function[id] {
             Expression::Constant(constant) => self.pen.write(constant),
             Expression::Variable(variable) => self.variable(*variable),
-            Expression::Apply(operation, operands) => self.application(*operation, operands, mark),
+            Expression::Apply(operation, operands) => {
+                self.pen.write(if self.function.is_tail_call(id) { "$tail " } else { "" });
+                self.application(*operation, operands, mark);
+            }
             Expression::Sequence(statements, value) => {
                 self.pen.write("do ");
                 self.braces(statements, *value);

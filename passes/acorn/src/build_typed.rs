@@ -1,4 +1,5 @@
 //! Joins the ladder at `typed`. An expression becomes some statements, and then a value.
+//! A call in tail position becomes a tail call, so a loop that is written as recursion needs no stack.
 //!
 //! In textbooks: translation to intermediate code (Appel, ch. 7).
 
@@ -75,9 +76,30 @@ impl Lowering<'_> {
                 self.bind(field, value);
             }
         }
-        let value = self.value(body);
-        self.out.add_return(Some(value));
+        self.tail(body);
         self.out.end();
+    }
+
+    /// Returns the value of `expr`, which is in tail position. So are the arms of an `if` there.
+    fn tail(&mut self, expr: &Expr) {
+        let last = self.all_but_last(expr);
+        last.with(|form| match form {
+            ExprForm::If(_, test, then, other) => {
+                let test = self.atom(test);
+                self.out.begin_if(test);
+                self.tail(then);
+                self.out.end();
+                self.tail(other);
+            }
+            ExprForm::Call(..) | ExprForm::CallDirect(..) => {
+                let call = self.value(last);
+                self.out.add_tail_call(call);
+            }
+            _ => {
+                let value = self.value(last);
+                self.out.add_return(Some(value));
+            }
+        });
     }
 
     /// Adds the statements of `expr`, and gives what is left to evaluate. Use that at once.

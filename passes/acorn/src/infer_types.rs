@@ -108,7 +108,15 @@ impl Translate for Infer {
                 let ty = typing::of_call(&(self.types[name].clone(), Span::here()), &types)?;
                 self.gives(ty, Expr::CallDirect(*name, arguments))
             }
-            // A `begin` has the type of its last expression.
+            // `when` ends in `(void)`. After a `unit` that adds nothing, but would hide a tail call.
+            Begin(effects, last) if !effects.is_empty() && matches!(last.form(), Unit()) => {
+                let (mut effects, types) = self.infer_each(effects)?;
+                let is_needless = types.last().is_some_and(|(ty, _)| *ty == Type::Unit());
+                let last = effects.pop_if(|_| is_needless).unwrap_or_else(Expr::Unit);
+                let body = if effects.is_empty() { last } else { Expr::Begin(effects, last) };
+                self.gives(Type::Unit(), body)
+            }
+            // Any other `begin` has the type of its last expression.
             Begin(..) | Let(..) | Lambda(..) | If(..) => self.default_expr(form),
         }
     }

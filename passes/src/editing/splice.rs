@@ -7,19 +7,23 @@ use terrace_ir::{
 
 /// Puts a copy of a body in place of each call for which `choose` gives one, and tidies the caller.
 /// `choose` is shown every instruction, with the block that it was in.
+///
+/// In place of a tail call, the copy keeps its `return`s, so its own tail calls stay tail calls.
 pub fn replace_calls<'a>(
     caller: &mut Function,
     mut choose: impl FnMut(BlockId, &Instruction) -> Option<&'a Function>,
 ) {
     let mut results = Substitution::new(caller);
     for block in caller.block_ids() {
+        let tail_call = caller[block].tail_call().map(|_| caller[block].instructions.len() - 1);
         let instructions = std::mem::take(&mut caller[block].instructions);
         let terminator = std::mem::take(&mut caller[block].terminator);
         let span = caller[block].span;
         let mut current = block;
-        for instruction in instructions {
+        for (position, mut instruction) in instructions.into_iter().enumerate() {
             match choose(block, &instruction) {
                 Some(callee) => {
+                    instruction.is_tail = tail_call == Some(position);
                     current = splice(caller, current, &instruction, callee, &mut results)
                 }
                 None => caller[current].instructions.push(instruction),
@@ -67,8 +71,11 @@ fn splice(
         for edge in copy.terminator.edges_mut().iter_mut() {
             edge.target = blocks[edge.target];
         }
-        if let Terminator::Return(value) = copy.terminator {
-            returns.push((blocks[old], value));
+        if let (Terminator::Return(value), false) = (&copy.terminator, call.is_tail) {
+            returns.push((blocks[old], *value));
+            if let Some(last) = copy.instructions.last_mut() {
+                last.is_tail = false;
+            }
         }
         let new = &mut caller[blocks[old]];
         new.parameters.append(&mut copy.parameters);

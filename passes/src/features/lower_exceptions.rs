@@ -123,7 +123,8 @@ impl Lowering<'_> {
         deeper(|| match node {
             Node::Expression(id) => {
                 self.children(node);
-                if self.throwers.has_call(&self.function[id], self.declarations) {
+                let ends_function = self.function.is_tail_call(id) && self.handler.is_none();
+                if !ends_function && self.throwers.has_call(&self.function[id], self.declarations) {
                     self.test_after(id);
                 }
             }

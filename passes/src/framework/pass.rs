@@ -5,7 +5,7 @@ use std::{any::Any, sync::Arc};
 use terrace_ir::{FunctionLanguage, Language};
 
 use super::fusion::{self, AnyFunctionPass};
-use crate::{AnyProgram, Context, FunctionContext, Property, Result, Stage};
+use crate::{AnyProgram, Context, FunctionContext, Property, Result, Stage, Target};
 
 /// A transformation of a whole program. Most passes are a [`FunctionPass`] instead.
 ///
@@ -156,6 +156,14 @@ pub struct Info {
     /// A small program in its input language that it changes. The header line may be left out.
     pub example: &'static str,
     pub(super) undoes: Option<Undoing>,
+    pub(super) implied: Option<Implied>,
+}
+
+/// What [`Info::implied_after`] was told.
+#[derive(Clone, Copy)]
+pub(super) struct Implied {
+    pub after: &'static str,
+    pub is_wanted: fn(&Stage, &dyn Target) -> bool,
 }
 
 /// What [`Info::undoes`] was told.
@@ -182,6 +190,7 @@ impl Info {
             parameters: &[],
             example: "",
             undoes: None,
+            implied: None,
         }
     }
 
@@ -199,6 +208,16 @@ impl Info {
     /// A plan gets it as early as can be, if that `work` shows in its input and is to be done again.
     pub const fn undoes(self, work: Property, shows_in: fn(&AnyProgram) -> bool) -> Self {
         Self { undoes: Some(Undoing { work, shows_in }), ..self }
+    }
+
+    /// Makes it a pass that a pipeline gets even if it was written before this one existed. A plan
+    /// that does not mention it runs it `after` that pass, if it `is_wanted` for the input and target.
+    pub const fn implied_after(
+        self,
+        after: &'static str,
+        is_wanted: fn(&Stage, &dyn Target) -> bool,
+    ) -> Self {
+        Self { implied: Some(Implied { after, is_wanted }), ..self }
     }
 
     /// Sets what must hold of the input.

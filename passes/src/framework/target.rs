@@ -75,13 +75,29 @@ pub trait Target: Send + Sync + 'static {
         true
     }
 
-    /// Whether it [supports](Self::supports) an instruction of `function`.
+    /// Whether it has values of a type of numbers. Without `i64`, which is the default, it gets
+    /// pairs of `i32` from `split-i64`. Without floats it gets integers from `soften-floats`.
+    fn has_type(&self, ty: Type) -> bool {
+        ty != Type::I64
+    }
+
+    /// Whether it [supports](Self::supports) an instruction of `function`. One on a type that it
+    /// [lacks](Self::has_type) counts, because the pass that removes the type takes any operation.
     fn has(&self, function: &Function, instruction: &Instruction) -> bool {
+        let result = function.result_type(instruction);
         let about = match (instruction.operation, instruction.operands.first()) {
-            (Operation::Select, _) => function.result_type(instruction),
+            (Operation::Select, _) => result,
             (_, first) => first.map_or(Type::Void, |&first| function.type_of(first)),
         };
         self.supports(instruction.operation, about)
+            || !(self.has_type(about) && self.has_type(result))
+    }
+
+    /// Whether a function that takes `parameters` can make a
+    /// [tail call](terrace_ir::graph::Block::tail_call) with `arguments` by a jump. Where it cannot,
+    /// which is the default, `make-trampolines` keeps the stack from growing.
+    fn can_jump(&self, _parameters: &[Type], _arguments: &[Type], _compiler: &Compiler) -> bool {
+        false
     }
 
     /// Whether an optimisation may bring in an operation that the program did not have. By default

@@ -152,7 +152,8 @@ impl Builder<'_> {
                 (Operation::Copy, &[value][..])
             };
         let operands = operands.iter().map(|&operand| self.operand(operand));
-        let instruction = Instruction::new(result, operation, operands, span);
+        let mut instruction = Instruction::new(result, operation, operands, span);
+        instruction.is_tail = self.tree.is_tail_call(value);
         self.graph[open].instructions.push(instruction);
         if matches!(operation, Operation::Builtin(builtin) if builtin.never_returns()) {
             self.close(Terminator::Unreachable, span);

@@ -203,12 +203,19 @@ impl<'a> Splitter<'a> {
             }
             (Operation::Call(_) | Operation::CallMethod(_), _, Type::Tuple(tuple)) => {
                 let call = function.apply(operation, operands, self.tuples[&tuple][0], span);
+                if function.is_tail_call(id) {
+                    function.mark_tail_call(call);
+                }
                 let rest = get_all(function, &self.globals.of_result[&tuple], span);
                 let fields = [call].into_iter().chain(rest);
                 Some(function.apply(Operation::MakeTuple(tuple), fields, ty, span))
             }
             (Operation::Call(_) | Operation::CallMethod(_), ..) => {
-                Some(function.apply(operation, operands, ty, span))
+                let call = function.apply(operation, operands, ty, span);
+                if function.is_tail_call(id) {
+                    function.mark_tail_call(call);
+                }
+                Some(call)
             }
             _ => return Err(refusal(span)),
         };
@@ -246,6 +253,8 @@ impl<'a> Splitter<'a> {
                 }
                 targets.iter().zip(fields).map(|(&to, it)| Assign(to, it)).collect()
             }
+            // The callee leaves the other fields where this function's caller looks for them.
+            Return(_) if function.is_tail_call(fields[0]) => vec![Return(Some(fields[0]))],
             Return(_) => {
                 settle(function, &mut fields, &mut block);
                 let rest = fields.split_off(1);

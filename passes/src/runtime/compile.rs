@@ -30,6 +30,10 @@ const TEXT: &str = concat!(
     include_str!("library/areas.surface"),
     include_str!("library/blocks.surface"),
     include_str!("library/frames.surface"),
+    include_str!("library/wide_text.surface"),
+    include_str!("library/wide_integers.surface"),
+    include_str!("library/soft_integers.surface"),
+    include_str!("library/soft_floats.surface"),
 );
 
 /// A compiler that serves many programs, as the fuzzer's does, must not grow without end.

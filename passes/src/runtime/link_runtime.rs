@@ -8,7 +8,7 @@
 
 use std::sync::Arc;
 
-use indexmap::IndexSet;
+use indexmap::{IndexMap, IndexSet};
 use terrace_ir::{
     Builtin, Callable, Constant, Diagnostic, FAILURE_HANDLER, Name, Operation, Program,
     RUNTIME_PREFIX, Span, Type,
@@ -17,7 +17,7 @@ use terrace_ir::{
 
 use super::{collector, compile};
 use crate::{
-    Context, Error, Info, Parameter, Pass, Result,
+    Compiler, Context, Error, Info, Parameter, Pass, Result,
     property::{LEGAL, LINKED, NO_CRITICAL_EDGES},
 };
 
@@ -27,6 +27,7 @@ pub(super) const START: &str = "runtime::start";
 const PREPARE: &str = "runtime::prepare";
 pub(super) const CALLER_LINE: &str = "runtime::caller-line";
 const SOURCE_FILE: &str = "runtime::source-file";
+const OTHER_FILES: &str = "runtime::other-files";
 
 impl Pass for LinkRuntime {
     type Input = Ssa;
@@ -89,6 +90,12 @@ impl Pass for LinkRuntimeCfg {
         }
         Ok(program)
     }
+}
+
+/// Adds routines of the runtime library, such as `runtime::divide-i64`, to a program that has
+/// come to call them. They must need no built-in.
+pub fn link_routines(program: &mut Ssa, routines: &[Name], compiler: &Compiler) -> Result<()> {
+    merge(program, &*compile::routines(routines, &|_| true, compiler)?)
 }
 
 /// Makes the program call the routines that it lacks, and gives those, if there are any.
@@ -174,8 +181,13 @@ fn call_routines(function: &mut Function, supplied: &dyn Fn(Builtin) -> bool) {
 /// Adds what the program does not have from an earlier linking that could not be undone.
 fn merge(program: &mut Program<Function>, library: &Program<Function>) -> Result<()> {
     check_agreement(program, library)?;
-    let source_file = Name::new(SOURCE_FILE);
-    let globals = library.declarations.globals.iter().filter(|(name, _)| **name != source_file);
+    let files = program.declarations.files.iter();
+    let files = files.map(|file| format!("{} {}\0", file.lines_before, file.name));
+    let constants = IndexMap::<Name, Name>::from([
+        (SOURCE_FILE.into(), program.declarations.source),
+        (OTHER_FILES.into(), files.collect::<String>().into()),
+    ]);
+    let globals = library.declarations.globals.iter().filter(|it| !constants.contains_key(it.0));
     program.declarations.globals.extend(globals.map(|(&name, &ty)| (name, ty)));
     let present: IndexSet<Name> = program.functions.iter().map(|function| function.name).collect();
     for function in library.functions.iter().filter(|each| !present.contains(&each.name)) {
@@ -186,9 +198,11 @@ fn merge(program: &mut Program<Function>, library: &Program<Function>) -> Result
             block.span = Span::NONE;
             for instruction in &mut block.instructions {
                 instruction.span = Span::NONE;
-                if instruction.operation == Operation::GetGlobal(source_file) {
+                if let Operation::GetGlobal(global) = instruction.operation
+                    && let Some(&text) = constants.get(&global)
+                {
                     instruction.operation = Operation::Copy;
-                    instruction.operands.push(Constant::String(program.declarations.source).into());
+                    instruction.operands.push(Constant::String(text).into());
                 }
             }
         }

@@ -6,6 +6,7 @@ mod compile;
 mod link_runtime;
 mod unlink_runtime;
 
+pub use link_runtime::link_routines;
 use terrace_ir::{Builtin, Language, eval::Image};
 
 use crate::{Compiler, Registry, Result};

@@ -7,7 +7,7 @@
 
 use indexmap::IndexMap;
 use terrace_ir::{
-    Builtin, Language, Name, Operation, Program, RUNTIME_PREFIX,
+    Builtin, Callable, Language, Name, Operation, Program, RUNTIME_PREFIX, Signature, Type,
     graph::{Cfg, Function, Instruction, Ssa},
 };
 
@@ -63,9 +63,21 @@ fn has_library(program: &AnyProgram) -> bool {
 }
 
 /// Turns calls of routines back into built-ins, and removes the library. A program that is laid
-/// out, or into which routines have been inlined, cannot be told from its library and stays.
+/// out, or whose routines have been inlined or given other types, cannot be told from its library and stays.
 fn unlink(mut program: Program<Function>) -> Program<Function> {
-    let builtins: IndexMap<Name, Builtin> = Builtin::all().map(|it| (it.routine(), it)).collect();
+    let mut builtins: IndexMap<Name, Builtin> =
+        Builtin::all().map(|it| (it.routine(), it)).collect();
+    // For a target that lacks a type, a routine has come to take others in its place.
+    let is_emulated = |ty: &Type| ty.is_float() || *ty == Type::I64;
+    for function in &program.functions {
+        if let Some(builtin) = builtins.get(&function.name) {
+            let own = Signature::new(builtin.parameters().iter().copied(), builtin.result());
+            let mut types = own.parameters.iter().chain([&own.result]);
+            if own != function.signature() && types.any(is_emulated) {
+                builtins.swap_remove(&function.name);
+            }
+        }
+    }
     let is_ours = |name: &Name| name.starts_with(RUNTIME_PREFIX);
     let is_entangled = |instruction: &Instruction| match instruction.operation {
         Operation::Call(name) => is_ours(&name) && !builtins.contains_key(&name),

@@ -45,7 +45,7 @@ pub fn past_limit(span: Span, what: String, limit: usize, unit: &str) -> Diagnos
 pub fn slots(ty: Type) -> usize {
     match ty {
         Type::Void => 0,
-        Type::F64 => 2,
+        Type::I64 | Type::F64 => 2,
         _ => 1,
     }
 }
@@ -79,7 +79,7 @@ pub fn instruction_weight(instruction: &Instruction) -> usize {
 fn constant_entries(constant: Constant) -> usize {
     match constant {
         Constant::String(_) | Constant::Empty(_) => MEMBER_ENTRIES,
-        Constant::F64(_) => 2,
+        Constant::I64(_) | Constant::F64(_) => 2,
         Constant::F32(_) => 1,
         Constant::I32(value) => usize::from(i16::try_from(value).is_err()),
         _ => 0,
@@ -89,8 +89,10 @@ fn constant_entries(constant: Constant) -> usize {
 fn operation_bytes(operation: Operation) -> usize {
     use terrace_ir::Primitive::*;
     match operation {
-        Operation::Primitive(Add | Subtract | Multiply | Divide | Remainder | Negate | Not) => 2,
-        Operation::Primitive(And | Or | Xor | ShiftLeft | ShiftRight | ShiftRightUnsigned) => 1,
+        Operation::Primitive(Add | Subtract | Multiply | Divide | Remainder | Negate) => 2,
+        Operation::Primitive(ShiftLeft | ShiftRight | ShiftRightUnsigned) => 2,
+        Operation::Primitive(Not) => 3,
+        Operation::Primitive(And | Or | Xor) => 1,
         Operation::Convert(_) | Operation::Length | Operation::SetElement => 1,
         Operation::GetElement => 3,
         Operation::Primitive(_) | Operation::Check(_) | Operation::NewArray(_) => 13,

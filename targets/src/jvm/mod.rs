@@ -53,6 +53,10 @@ impl Target for Jvm {
         select::supports(operation, operand)
     }
 
+    fn has_type(&self, _: Type) -> bool {
+        true
+    }
+
     fn largest_function(&self) -> usize {
         /// What an `ssa` instruction takes at most on average, with its loads and its store.
         const BYTES_PER_INSTRUCTION: usize = 10;

@@ -12,15 +12,17 @@ impl Expander<'_> {
         to: Type,
         value: Operand,
     ) -> Result<Option<Operand>> {
-        use Type::{Bool, F32, F64, I8, I16, I32};
+        use Type::{Bool, F32, F64, I8, I16, I32, I64};
         let expansion = match (self.type_of(value), to) {
             (from, _) if from == to => Ok(value),
             (Bool, _) => {
                 let [zero, one] = [0, 1].map(|number| Constant::integer(to, number).into());
                 self.select(value, one, zero)
             }
-            (I8 | I16, I8 | I16 | F32 | F64) => self.through(I32, to, value),
-            (F32, I32) => self.through(F64, to, value),
+            (I8 | I16, I8 | I16 | I64 | F32 | F64) | (I64, I8 | I16) => {
+                self.through(I32, to, value)
+            }
+            (F32, I32 | I64) => self.through(F64, to, value),
             (F64, I32) => self.truncate(value),
             (F32 | F64, I8 | I16) => {
                 let largest = i32::MAX >> (32 - to.scalar().width());

@@ -8,7 +8,9 @@
 //! | floats | `add`, `sub`, `mul`, `div`, `eq`, `lt`, and those that move their bits |
 //! | `convert` | from `i32` to every number, from narrow integers to `i32`, and between floats |
 //!
-//! and those on records, arrays and globals, apart from `get-packed` and `set-packed`.
+//! and those on records, arrays and globals, apart from `get-packed` and `set-packed`. One that has
+//! `i64` needs the same on it as on `i32`, and conversions from it to `i32` and floats, and from `f64`.
+//! For a target with even less, see [`emulate`](crate::emulate).
 //!
 //! In textbooks: legalisation, before instruction selection (Cooper and Torczon, ch. 11).
 

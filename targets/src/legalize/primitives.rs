@@ -27,7 +27,7 @@ impl Expander<'_> {
             (NotEqual, _) => self.binary(Equal, a, b).and_then(|same| self.unary(Not, same)),
             (Greater, _) => self.binary(Less, b, a),
             (GreaterOrEqual, _) => self.binary(LessOrEqual, b, a),
-            (LessOrEqual, Type::I32) => self.negated(Less, b, a),
+            (LessOrEqual, Type::I32 | Type::I64) => self.negated(Less, b, a),
             (LessOrEqualUnsigned, _) => self.negated(LessUnsigned, b, a),
             (LessOrEqual, _) => {
                 let (less, same) = (self.binary(Less, a, b)?, self.binary(Equal, a, b)?);
@@ -42,17 +42,17 @@ impl Expander<'_> {
 
             (Negate, Type::F32) => self.binary(Multiply, a, Constant::f32(-1.0).into()),
             (Negate, Type::F64) => self.binary(Multiply, a, Constant::f64(-1.0).into()),
-            (Negate, _) => self.binary(Subtract, int(0), a),
+            (Negate, _) => self.binary(Subtract, self.like(a, 0), a),
             (Not, _) => self.binary(Xor, a, Constant::integer(ty, -1).into()),
             (Remainder, _) => self.remainder(Divide, a, b),
             (RemainderUnsigned, _) => self.remainder(DivideUnsigned, a, b),
             (DivideUnsigned, _) => self.divide_unsigned(a, b),
             (MultiplyHigh, _) => self.multiply_high(ShiftRight, a, b),
             (MultiplyHighUnsigned, _) => self.multiply_high(ShiftRightUnsigned, a, b),
-            (ShiftRightUnsigned, Type::I32) => self.shift_in_zeros(a, b),
-            (LessUnsigned, Type::I32) => {
-                let a = self.binary(Xor, a, int(i32::MIN))?;
-                self.binary(Xor, b, int(i32::MIN)).and_then(|b| self.binary(Less, a, b))
+            (ShiftRightUnsigned, Type::I32 | Type::I64) => self.shift_in_zeros(a, b),
+            (LessUnsigned, Type::I32 | Type::I64) => {
+                let a = self.binary(Xor, a, self.sign_bit(a))?;
+                self.binary(Xor, b, self.sign_bit(b)).and_then(|b| self.binary(Less, a, b))
             }
             _ => return Ok(None),
         };
@@ -103,36 +103,39 @@ impl Expander<'_> {
 
     /// Dividing half of `a` is safe when signed, and twice the quotient is at most one too small.
     fn divide_unsigned(&mut self, a: Operand, b: Operand) -> Result<Operand> {
-        let half = self.binary(ShiftRightUnsigned, a, int(1))?;
+        let half = self.binary(ShiftRightUnsigned, a, self.like(a, 1))?;
         let quotient = self.binary(Divide, half, b)?;
-        let doubled = self.binary(ShiftLeft, quotient, int(1))?;
+        let doubled = self.binary(ShiftLeft, quotient, self.like(a, 1))?;
         // A divisor with its top bit set goes into `a` once at most, so its estimate is 0.
-        let top_bit = self.binary(ShiftRight, b, int(31))?;
+        let top_bit = self.binary(ShiftRight, b, self.like(b, self.width(b) - 1))?;
         let is_small = self.unary(Not, top_bit)?;
         let estimate = self.binary(And, doubled, is_small)?;
         let multiple = self.binary(Multiply, estimate, b)?;
         let rest = self.binary(Subtract, a, multiple)?;
         let fits_again = self.binary(LessOrEqualUnsigned, b, rest)?;
-        let correction = self.convert(Type::I32, fits_again)?;
+        let correction = self.convert(self.type_of(a), fits_again)?;
         self.binary(Add, estimate, correction)
     }
 
-    /// Long multiplication in halves of 16 bits. `shift` says whether the upper ones have a sign.
+    /// Long multiplication in halves. `shift` says whether the upper ones have a sign.
     fn multiply_high(&mut self, shift: Primitive, a: Operand, b: Operand) -> Result<Operand> {
+        let half = self.like(a, self.width(a) / 2);
         let (a_low, a_high) = self.halves(shift, a)?;
         let (b_low, b_high) = self.halves(shift, b)?;
         let lowest = self.binary(Multiply, a_low, b_low)?;
-        let carry = self.binary(ShiftRightUnsigned, lowest, int(16))?;
+        let carry = self.binary(ShiftRightUnsigned, lowest, half)?;
         let first = self.multiply_add(a_high, b_low, carry)?;
         let (first_low, first_high) = self.halves(shift, first)?;
         let second = self.multiply_add(a_low, b_high, first_low)?;
-        let second_high = self.binary(shift, second, int(16))?;
+        let second_high = self.binary(shift, second, half)?;
         let highest = self.multiply_add(a_high, b_high, first_high)?;
         self.binary(Add, highest, second_high)
     }
 
     fn halves(&mut self, shift: Primitive, value: Operand) -> Result<(Operand, Operand)> {
-        Ok((self.binary(And, value, int(0xffff))?, self.binary(shift, value, int(16))?))
+        let half = self.width(value) / 2;
+        let low = self.binary(And, value, self.like(value, (1 << half) - 1))?;
+        Ok((low, self.binary(shift, value, self.like(value, half))?))
     }
 
     fn multiply_add(&mut self, a: Operand, b: Operand, addend: Operand) -> Result<Operand> {
@@ -141,9 +144,22 @@ impl Expander<'_> {
 
     fn shift_in_zeros(&mut self, a: Operand, count: Operand) -> Result<Operand> {
         let shifted = self.binary(ShiftRight, a, count)?;
-        let sign_and_copies = self.binary(ShiftRight, int(i32::MIN), count)?;
-        let copies = self.binary(ShiftLeft, sign_and_copies, int(1))?;
+        let sign_and_copies = self.binary(ShiftRight, self.sign_bit(a), count)?;
+        let copies = self.binary(ShiftLeft, sign_and_copies, self.like(a, 1))?;
         let kept = self.unary(Not, copies)?;
         self.binary(And, shifted, kept)
+    }
+
+    /// A number of the same type as `operand`.
+    fn like(&self, operand: Operand, number: i64) -> Operand {
+        Constant::integer(self.type_of(operand), number).into()
+    }
+
+    fn sign_bit(&self, operand: Operand) -> Operand {
+        self.like(operand, 1 << (self.width(operand) - 1))
+    }
+
+    fn width(&self, operand: Operand) -> i64 {
+        self.type_of(operand).scalar().width().into()
     }
 }

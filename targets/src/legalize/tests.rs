@@ -18,21 +18,29 @@ impl Target for Frugal {
 
     fn supports(&self, operation: Operation, operand: Type) -> bool {
         use Primitive::*;
+        let is_word = |ty| matches!(ty, Type::I32 | Type::I64);
         match operation {
             Operation::Primitive(Add | Subtract | Multiply | Divide | Equal | Less) => {
-                operand == Type::I32 || operand.is_float()
+                is_word(operand) || operand.is_float()
             }
-            Operation::Primitive(And | Or | Xor | ShiftLeft | ShiftRight) => operand == Type::I32,
+            Operation::Primitive(And | Or | Xor | ShiftLeft | ShiftRight) => is_word(operand),
             Operation::Primitive(op) => {
                 matches!(op, LowBits | HighBits | F32FromBits | F64FromBits)
             }
-            Operation::Convert(to) if operand.is_float() => to.is_float(),
+            Operation::Convert(to) if operand.is_float() => {
+                to.is_float() || (operand, to) == (Type::F64, Type::I64)
+            }
+            Operation::Convert(to) if operand == Type::I64 => to == Type::I32 || to.is_float(),
             Operation::Convert(to) => {
                 operand == Type::I32 || operand.is_integer() && to == Type::I32
             }
             Operation::Select | Operation::GetPacked(_) | Operation::SetPacked => false,
             _ => true,
         }
+    }
+
+    fn has_type(&self, _: Type) -> bool {
+        true
     }
 
     fn build(&self, _: &Stage, _: Form, _: &Compiler) -> Result<Artifact> {

@@ -9,6 +9,7 @@ mod module;
 use std::{ffi::OsString, path::PathBuf, process::Command};
 
 use module::{Module, POINTER_BYTES, TARGET};
+use terrace_ir::Type;
 use terrace_passes::{
     Artifact, Compiler, Connection, Error, Form, Outcome, Registry, Result, Stage, Target,
 };
@@ -31,6 +32,14 @@ impl Target for Llvm {
 
     fn supplies(&self, builtin: terrace_ir::Builtin) -> bool {
         crate::tools::is_about_the_process(builtin)
+    }
+
+    fn has_type(&self, _: Type) -> bool {
+        true
+    }
+
+    fn can_jump(&self, parameters: &[Type], arguments: &[Type], _: &Compiler) -> bool {
+        emit::can_jump(parameters, arguments)
     }
 
     fn pointer_bytes(&self) -> Option<u32> {

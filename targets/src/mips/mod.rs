@@ -51,6 +51,10 @@ impl Target for Mips {
         crate::register::has_with_words(operation, operand)
     }
 
+    fn can_jump(&self, _: &[Type], arguments: &[Type], _: &Compiler) -> bool {
+        registers::CONVENTION.can_jump(arguments.iter().copied())
+    }
+
     /// A simulator takes as long for one instruction as for another.
     fn divides_cheaply(&self) -> bool {
         true

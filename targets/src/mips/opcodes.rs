@@ -31,6 +31,7 @@ opcodes! {
     /// After two floats come those of them that may be NaN, which SPIM cannot put in order.
     Branch: op("branch", "c r r|c R R|c R R R|c R R R R").flow(Flow::Branches);
     Return: op("return", "*").flow(Flow::Returns);
+    TailCall: op("tail-call", "fr *").flow(Flow::Returns);
     Stop: op("stop", "").flow(Flow::Stops);
     /// A runtime error with this cause, unless the condition holds.
     Check: op("check", "k c r r|k c R R|k c R R R|k c R R R R").flow(Flow::Checks);

@@ -56,6 +56,8 @@ pub const CONVENTION: Convention = Convention {
     arguments: Op::Arguments.opcode(),
     jump: Op::Jump.opcode(),
     leave: Op::Return.opcode(),
+    tail_call: Op::TailCall.opcode(),
+    callee: named("v1"),
     stop: Op::Stop.opcode(),
 };
 

@@ -57,10 +57,12 @@ impl Pass for LayOut {
         let is_replaced = |_: &Function, it: &Instruction| {
             is_about_objects(it.operation) || it.operation == asks_pointer_bytes
         };
+        let can_multiply = target.supports(Primitive::Multiply.into(), Type::Addr);
         let lay_out = |function| {
             let buffers = &collector::buffers(&function);
             Rewriter::rewrite(function, is_replaced, |code, instruction| {
-                Objects { code, layout: &layout, declarations, buffers }.replace(instruction)
+                Objects { code, layout: &layout, declarations, buffers, can_multiply }
+                    .replace(instruction)
             })
         };
         program.functions = functions.into_iter().map(lay_out).collect::<Result<_>>()?;
@@ -73,6 +75,7 @@ struct Objects<'a> {
     layout: &'a Layout,
     declarations: &'a Declarations,
     buffers: &'a FxHashSet<ValueId>,
+    can_multiply: bool,
 }
 
 /// An address: the constant parts, and the base with any index.
@@ -169,7 +172,12 @@ impl Objects<'_> {
             self.require_memory(fits);
         }
         let count = self.convert(Type::Addr, length);
-        let elements = self.binary(Primitive::Multiply, count, address(element_bytes.into()));
+        let elements = match self.can_multiply {
+            true => self.binary(Primitive::Multiply, count, address(element_bytes.into())),
+            false => {
+                self.binary(Primitive::ShiftLeft, count, address(element_bytes.ilog2().into()))
+            }
+        };
         let padded = self.binary(Primitive::Add, elements, address(header_and_slack));
         self.binary(Primitive::And, padded, address(!slack))
     }

@@ -53,7 +53,7 @@ pub fn has_with_words(operation: Operation, operand: Type) -> bool {
     match operation {
         Operation::Primitive(primitive) => !is_narrow(operand) || primitive.is_comparison(),
         Operation::Convert(to) if operand.is_float() => {
-            to.is_float() || (operand, to) == (Type::F64, Type::I32)
+            to.is_float() || operand == Type::F64 && matches!(to, Type::I32 | Type::I64)
         }
         Operation::Select => !operand.is_float(),
         _ => true,

@@ -1,7 +1,7 @@
 //! What the stack targets share: the way from `ssa` back to `cfg` and on to `stack`.
 
 pub(crate) mod initialise_locals;
-mod leave_ssa;
+pub(crate) mod leave_ssa;
 mod reuse_slots;
 mod stackify;
 

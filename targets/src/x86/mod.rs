@@ -54,6 +54,14 @@ impl Target for X86 {
         crate::register::has_with_words(operation, operand)
     }
 
+    fn has_type(&self, _: Type) -> bool {
+        true
+    }
+
+    fn can_jump(&self, _: &[Type], arguments: &[Type], _: &Compiler) -> bool {
+        registers::CONVENTION.can_jump(arguments.iter().copied())
+    }
+
     fn pointer_bytes(&self) -> Option<u32> {
         Some(8)
     }

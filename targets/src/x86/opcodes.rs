@@ -42,6 +42,7 @@ opcodes! {
     Jump: op("jump", "").flow(Flow::Jumps), SPELT_OUT;
     Branch: op("branch", "c").flow(Flow::Branches), SPELT_OUT;
     Return: op("return", "*").flow(Flow::Returns), SPELT_OUT;
+    TailCall: op("tail-call", "fr *").flow(Flow::Returns), alone(Q, Jmp_rm64);
     Stop: op("stop", "").flow(Flow::Stops), alone(Q, Ud2);
     /// A runtime error with this cause, unless the condition holds.
     Check: op("check", "c k").flow(Flow::Checks), SPELT_OUT;
@@ -74,12 +75,18 @@ opcodes! {
     ImulQ: op("imulq", "w t am|w am i"), all(Q, Imul_r64_rm64, INVALID, Imul_r64_rm64_imm8, Imul_r64_rm64_imm32);
     /// The quotient in `rax` and the remainder in `rdx`, also of the minimum and -1.
     IdivL: op("idivl", "w w r l"), alone(L, Idiv_rm32);
+    IdivQ: op("idivq", "w w r l"), alone(Q, Idiv_rm64);
     /// The same for unsigned numbers.
     DivL: op("divl", "w w r l"), alone(L, Div_rm32);
+    DivQ: op("divq", "w w r l"), alone(Q, Div_rm64);
+    /// The whole product: its low half in `rax`, and its high half in `rdx`.
+    ImulWideQ: op("imulq-wide", "w w r l"), alone(Q, Imul_rm64);
+    MulQ: op("mulq", "w w r l"), alone(Q, Mul_rm64);
     /// A signed quotient by a constant: the last two operands are the reciprocal, which is read as
     /// unsigned, and how far the product is shifted. The second is for scratch.
     QuotientL: op("quotientl", "w e r i i"), SPELT_OUT;
     NegL: op("negl", IN_PLACE), alone(L, Neg_rm32);
+    NegQ: op("negq", IN_PLACE), alone(Q, Neg_rm64);
     NotL: op("notl", IN_PLACE), alone(L, Not_rm32);
     NotQ: op("notq", IN_PLACE), alone(Q, Not_rm64);
     ShlL: op("shll", SHIFT), shifts(L, Shl_rm32_CL, Shl_rm32_imm8, Shl_rm32_1);
@@ -123,9 +130,12 @@ opcodes! {
     CmpSd: op("cmpsd", "W T Amk i"), all(Q, INVALID, INVALID, Cmpsd_xmm_xmmm64_imm8, INVALID);
     CvtSi2ss: op("cvtsi2ss", "W T am"), loads(L, L, Cvtsi2ss_xmm_rm32);
     CvtSi2sd: op("cvtsi2sd", "W T am"), loads(L, L, Cvtsi2sd_xmm_rm32);
+    CvtSi2ssQ: op("cvtsi2ssq", "W T am"), loads(Q, Q, Cvtsi2ss_xmm_rm64);
+    CvtSi2sdQ: op("cvtsi2sdq", "W T am"), loads(Q, Q, Cvtsi2sd_xmm_rm64);
     CvtSs2sd: op("cvtss2sd", FLOAT), sse(Cvtss2sd_xmm_xmmm32);
     CvtSd2ss: op("cvtsd2ss", FLOAT), sse(Cvtsd2ss_xmm_xmmm64);
     CvttSd2si: op("cvttsd2si", "w Amk"), loads(L, L, Cvttsd2si_r32_xmmm64);
+    CvttSd2siQ: op("cvttsd2siq", "w Amk"), loads(Q, Q, Cvttsd2si_r64_xmmm64);
     MovdIn: op("movd-in", "W r"), loads(L, L, Movd_xmm_rm32);
     MovqIn: op("movq-in", "W r"), loads(Q, Q, Movq_xmm_rm64);
     MovdOut: op("movd-out", "w R"), all(L, INVALID, Movd_rm32_xmm, INVALID, INVALID);

@@ -52,6 +52,14 @@ impl Target for Yaoocai {
         }
     }
 
+    fn has_type(&self, _: Type) -> bool {
+        true
+    }
+
+    fn can_jump(&self, _: &[Type], _: &[Type], compiler: &Compiler) -> bool {
+        super::emit::has_tail_calls(compiler)
+    }
+
     fn cost(&self, operation: Operation, _: Type) -> u32 {
         crate::stack::interpreted_cost(operation)
     }

@@ -38,6 +38,8 @@ struct Head {
 /// `surface`. Here and below, a type's parameter is what a reader takes with its place in the file.
 #[derive(Serialize, Deserialize)]
 struct Definitions<N> {
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    files: Vec<File>,
     definitions: Vec<N>,
 }
 
@@ -50,6 +52,8 @@ struct Tree<N> {
 /// From `typed` to `ssa`, and `machine`.
 #[derive(Serialize, Deserialize)]
 struct Program<F> {
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    files: Vec<File>,
     entry: Option<String>,
     #[serde(default)]
     exports: Vec<String>,
@@ -59,6 +63,13 @@ struct Program<F> {
     #[serde(default)]
     records: Vec<Record>,
     functions: Vec<F>,
+}
+
+/// A source file other than the first.
+#[derive(Serialize, Deserialize)]
+struct File {
+    name: String,
+    after: u32,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -123,6 +134,8 @@ struct Instruction {
     args: Vec<String>,
     #[serde(default)]
     edges: Vec<Edge>,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    is_tail: bool,
     #[serde(skip_deserializing)]
     effect: String,
     line: Option<u32>,

@@ -4,13 +4,13 @@
 use serde::Deserialize;
 use serde_json::value::RawValue;
 use terrace_ir::{
-    Diagnostic, Name, Source, Span,
+    Diagnostic, Name, Source, SourceFile, Span,
     text::{Header, comma_separated},
 };
 use terrace_passes::{Error, Registry, Result};
 
 use super::{
-    Definitions, Edge, Function, Head, Instruction, Program, Record, Tree, Typed, VERSION,
+    Definitions, Edge, File, Function, Head, Instruction, Program, Record, Tree, Typed, VERSION,
     declared, machine,
     templates::{self, SURFACE, TYPED, Templates},
     value::Json,
@@ -39,7 +39,11 @@ impl Translation {
                 let Tree { program } = fields(json)?;
                 declared::translate(&writer.tree(program)?, grammar.entry, &mut writer)?;
             }
-            "surface" => writer.nodes(fields::<Definitions<_>>(json)?.definitions, SURFACE)?,
+            "surface" => {
+                let Definitions { files, definitions } = fields(json)?;
+                writer.files(&files);
+                writer.nodes(definitions, SURFACE)?;
+            }
             "typed-surface" | "typed" | "anf" => {
                 let program = fields(json)?;
                 writer.declarations(&program);
@@ -147,7 +151,16 @@ impl Writer<'_> {
         Ok(())
     }
 
+    fn files(&mut self, files: &[File]) {
+        for file in files {
+            self.line(
+                SourceFile { name: Name::new(&file.name), lines_before: file.after }.to_string(),
+            );
+        }
+    }
+
     fn declarations<F>(&mut self, program: &Program<F>) {
+        self.files(&program.files);
         program.pointer_bytes.inspect(|bytes| self.line(format!("pointer-bytes {bytes}")));
         program.entry.iter().for_each(|entry| self.line(format!("entry {entry}")));
         program.exports.iter().for_each(|export| self.line(format!("export {export}")));
@@ -179,7 +192,7 @@ impl Writer<'_> {
 
     fn instruction(&mut self, raw: &RawValue) -> Result<()> {
         let span = self.span(raw);
-        let Instruction { dest, ty, op, about, args, edges, line, .. } = self.part(raw)?;
+        let Instruction { dest, ty, op, about, args, edges, is_tail, line, .. } = self.part(raw)?;
         let result = match (dest, ty) {
             (Some(dest), Some(ty)) => format!("{dest}: {ty} = "),
             (Some(_), None) => {
@@ -187,6 +200,7 @@ impl Writer<'_> {
             }
             (None, _) => String::new(),
         };
+        let result = result + if is_tail { "tail " } else { "" };
         let operands = comma_separated(args.into_iter().chain(edges.iter().map(Edge::text)));
         let is_terminator = ["jump", "branch", "return", "unreachable"].contains(&&*op);
         let line =

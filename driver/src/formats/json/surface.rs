@@ -123,6 +123,7 @@ impl Nodes<'_> {
             }
             Statement::Continue => ("Continue", vec![]),
             Statement::Return(result) => ("Return", vec![value(result.as_ref())]),
+            Statement::TailCall(call) => ("TailCall", vec![value(Some(call))]),
             Statement::Function(function) => return self.function(function),
             Statement::Throw(exception) => ("Throw", vec![value(Some(exception))]),
             Statement::Try(block, catches, cleanup) => {

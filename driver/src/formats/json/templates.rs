@@ -28,8 +28,8 @@ const SHARED: Templates = &[
     ("Function", "fn NAME ( PARAMETERS..., ) ->?RESULT inline?IS_INLINE { BODY... }"),
     ("Constant", "( VALUE )"),
     ("Variable", "( NAME )"),
-    ("Apply", "( $ OPERATION ( OPERANDS..., ) )"),
-    ("Call", "( FUNCTION ( ARGUMENTS..., ) )"),
+    ("Apply", "( $tail?IS_TAIL $ OPERATION ( OPERANDS..., ) )"),
+    ("Call", "( $tail?IS_TAIL FUNCTION ( ARGUMENTS..., ) )"),
     ("Sequence", "( do { BODY... ?VALUE } )"),
 ];
 
@@ -50,6 +50,7 @@ pub const SURFACE: Templates = &[
     ("For", "for { START... } CONDITION { STEP... } do { BODY... }"),
     ("ForEach", "for BINDING in SOURCE { BODY... }"),
     ("Continue", "continue ;"),
+    ("TailCall", "return $tail VALUE ;"),
     ("Default", "( default [ TYPE ] )"),
     ("Unary", "( OPERATOR OPERAND )"),
     ("Binary", "( LEFT OPERATOR RIGHT )"),

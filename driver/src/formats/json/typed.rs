@@ -132,7 +132,8 @@ impl Nodes<'_> {
             ref other => unreachable!("JSON has no form for {other:?}"),
         };
         let ty = ("type", Json::text(function.type_of(id)));
-        Json::node(form, span, [ty].into_iter().chain(fields))
+        let mark = function.is_tail_call(id).then_some(("is_tail", Json::Bool(true)));
+        Json::node(form, span, [ty].into_iter().chain(fields).chain(mark))
     }
 
     fn binding(&mut self, variable: VariableId, span: Span) -> Json {

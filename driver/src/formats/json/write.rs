@@ -3,20 +3,20 @@
 use serde::Serialize;
 use serde_json::value::{RawValue, to_raw_value};
 use terrace_ir::{
-    Name, Operation, Span, Type,
+    Name, Operation, SourceFile, Span, Type,
     graph::{self, Printer, Terminator, ValueId},
     index_of,
     la_arena::Idx,
     machine::Machine,
     surface::Surface,
-    text::Word,
+    text::{RecordName, Word},
     tree,
 };
 use terrace_passes::{Registry, Stage, analysis::RegisteredAnalysis};
 
 use super::{
-    Block, Definitions, Edge, Function, Head, Instruction, Method, Program, Record, Tree, Typed,
-    VERSION, declared, machine, surface, typed, value::Json,
+    Block, Definitions, Edge, File, Function, Head, Instruction, Method, Program, Record, Tree,
+    Typed, VERSION, declared, machine, surface, typed, value::Json,
 };
 use crate::formats::facts;
 
@@ -36,7 +36,10 @@ pub fn dump(stage: &Stage, analyses: &[RegisteredAnalysis], registry: &Registry)
     } else if let Some(surface) = stage.program.as_language::<Surface>() {
         let nodes =
             surface.definitions.iter().map(|it| raw(&surface::Nodes(surface).definition(it), 2));
-        Some(whole(stage, Definitions { definitions: nodes.collect() }))
+        Some(whole(
+            stage,
+            Definitions { files: files(&surface.files), definitions: nodes.collect() },
+        ))
     } else if let Some(tree) = tree_of(stage) {
         Some(whole(stage, program(tree, |it| raw(&typed::function(it), 2))))
     } else if let Some(code) = stage.program.as_language::<Machine>() {
@@ -84,7 +87,7 @@ fn program<F, J>(program: &terrace_ir::Program<F>, function: impl Fn(&F) -> J) -
     let records = declarations.records.iter().map(|(name, record)| {
         let methods = record.methods.iter();
         Record {
-            name: word(name),
+            name: RecordName(name).to_string(),
             extends: record.parent.as_ref().map(word),
             is_tuple: record.is_tuple,
             fields: record.fields.iter().map(typed).collect(),
@@ -92,6 +95,7 @@ fn program<F, J>(program: &terrace_ir::Program<F>, function: impl Fn(&F) -> J) -
         }
     });
     Program {
+        files: files(&declarations.files),
         entry: Some(word(&declarations.entry)),
         exports: declarations.exports.iter().map(word).collect(),
         pointer_bytes: declarations.pointer_bytes,
@@ -99,6 +103,13 @@ fn program<F, J>(program: &terrace_ir::Program<F>, function: impl Fn(&F) -> J) -
         records: records.collect(),
         functions: program.functions.iter().map(function).collect(),
     }
+}
+
+fn files(files: &[SourceFile]) -> Vec<File> {
+    files
+        .iter()
+        .map(|file| File { name: file.name.to_string(), after: file.lines_before })
+        .collect()
 }
 
 pub(super) fn word(name: &Name) -> String {
@@ -169,6 +180,7 @@ impl Writer<'_> {
             about: parts.map(|(_, about)| about.into()),
             args: self.operands(&instruction.operands),
             edges: Vec::new(),
+            is_tail: instruction.is_tail,
             effect: format!("{:?}", self.function.effect(instruction)).to_lowercase(),
             line: line(instruction.span),
         }

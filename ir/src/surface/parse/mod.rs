@@ -17,6 +17,9 @@ pub(super) fn program(source: &Source) -> Parsed<Surface> {
     let mut parser =
         Parser { cursor, program: Surface::with_room_for(source), unmarked: Unmarked::new() };
     let mut outcome = Ok(());
+    while outcome.is_ok() && parser.cursor.eat("file") {
+        outcome = parser.cursor.source_file(&mut parser.program.files);
+    }
     while outcome.is_ok() && !parser.cursor.at_end() {
         outcome = parser.definition().map(|definition| parser.program.definitions.push(definition));
     }

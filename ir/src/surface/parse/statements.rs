@@ -70,6 +70,10 @@ impl Parser<'_> {
         } else if self.cursor.eat("continue") {
             Statement::Continue
         } else if self.cursor.eat("return") {
+            if self.cursor.is_ahead(1, "tail") && self.cursor.eat("$") {
+                self.cursor.advance();
+                return self.marked().map(Statement::TailCall);
+            }
             Statement::Return((!self.cursor.at(";")).then(|| self.marked()).transpose()?)
         } else if !self.cursor.is_ahead(1, "(") && self.cursor.eat("fn") {
             Statement::Function(Box::new(self.function()?))

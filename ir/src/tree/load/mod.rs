@@ -139,6 +139,9 @@ impl<'a, 'image> Loader<'a, 'image> {
                     .collect();
                 let result = self.code.slot(function.type_of(id));
                 self.code.operate(Some(result), *operation, &slots, function.span_of(id));
+                if function.is_tail_call(id) {
+                    self.code.mark_tail_call(Some(result));
+                }
                 result
             }
             Expression::And(left, right) | Expression::Or(left, right) => {

@@ -37,7 +37,7 @@ impl<'a> Reasoner<'a> {
         let ty = self.function[result].ty;
         let of = |at: usize| self.known.range(operands[at]);
         let range = match instruction.operation {
-            Operation::Primitive(primitive) if ty.is_integer() => {
+            Operation::Primitive(primitive) if Range::covers(ty) => {
                 return self.arithmetic(result, primitive, operands);
             }
             Operation::Primitive(primitive) if ty == Type::Bool => {
@@ -51,7 +51,7 @@ impl<'a> Reasoner<'a> {
             Operation::Copy | Operation::Cast(_) => of(0),
             Operation::Select => of(1).join(of(2)),
             Operation::New(_) => Range::between(1, 1),
-            Operation::Convert(_) if ty.is_integer() && is_exact(self.type_of(operands[0])) => {
+            Operation::Convert(_) if Range::covers(ty) && is_exact(self.type_of(operands[0])) => {
                 Range::unwrapped(ty, of(0).least(), of(0).most()).unwrap_or(Range::whole(ty))
             }
             _ => Range::whole(ty),
@@ -118,7 +118,7 @@ impl<'a> Reasoner<'a> {
             Equal | NotEqual => {
                 let differ = left.is_nonzero() && right.exact() == Some(0)
                     || right.is_nonzero() && left.exact() == Some(0)
-                    || ty.is_integer()
+                    || Range::covers(ty)
                         && (known.is_at_most(a, b, -1) || known.is_at_most(b, a, -1));
                 let agree = left
                     .exact()
@@ -149,7 +149,7 @@ impl<'a> Reasoner<'a> {
                 self.assume_equality(a, b, holds == (it == Equal));
                 self.assume_equality(b, a, holds == (it == Equal));
             }
-            (Operation::Primitive(it), &[a, b]) if self.type_of(a).is_integer() => {
+            (Operation::Primitive(it), &[a, b]) if Range::covers(self.type_of(a)) => {
                 let (low, high) = match holds != matches!(it, Greater | GreaterOrEqual) {
                     true => (a, b),
                     false => (b, a),
@@ -207,5 +207,5 @@ impl<'a> Reasoner<'a> {
 
 /// Whether a range of this type is one of the values themselves.
 fn is_exact(ty: Type) -> bool {
-    ty.is_integer() || ty == Type::Bool
+    Range::covers(ty) || ty == Type::Bool
 }

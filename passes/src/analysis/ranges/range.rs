@@ -4,8 +4,8 @@ use std::fmt;
 
 use terrace_ir::{Constant, Primitive, Type};
 
-/// What an integer can be. A `bool` counts as 0 or 1, a record as 0 if it is `null` and else 1,
-/// and an array as its length. Nothing is known of any other value.
+/// What an integer of up to 32 bits can be. A `bool` counts as 0 or 1, a record as 0 if it is `null`
+/// and else 1, and an array as its length. The range of any other value means nothing.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Range {
     least: i32,
@@ -16,6 +16,11 @@ pub struct Range {
 }
 
 impl Range {
+    /// Whether `ty` is an integer type whose values a range can hold.
+    pub fn covers(ty: Type) -> bool {
+        matches!(ty, Type::I8 | Type::I16 | Type::I32)
+    }
+
     /// Every value of a type.
     pub fn whole(ty: Type) -> Self {
         match ty {
@@ -82,7 +87,7 @@ impl Range {
             Constant::Bool(holds) => Some(holds.into()),
             Constant::Null | Constant::Empty(_) => Some(0),
             Constant::String(text) => Some(text.len() as i64),
-            _ => constant.as_integer().filter(|_| constant.ty().is_integer()),
+            _ => constant.as_integer().filter(|_| Self::covers(constant.ty())),
         };
         number.map_or(Self::whole(constant.ty()), |number| Self::between(number, number))
     }

@@ -7,6 +7,8 @@ use terrace_ir::{
     graph::{Function, Value},
 };
 
+use super::Range;
+
 #[derive(Clone, Copy, PartialEq)]
 pub enum Trend {
     /// It is never less than it started.
@@ -34,7 +36,7 @@ pub fn guess(function: &Function) -> Table<Value, Option<Trend>> {
                 from.as_value().is_some_and(|it| is_parameter[it] || trends[it].is_some());
             let is_negative = by.as_integer().is_some_and(|step| step < 0);
             trends[result] = match primitive {
-                _ if !is_step || !function[result].ty.is_integer() => None,
+                _ if !is_step || !Range::covers(function[result].ty) => None,
                 Add | Subtract if is_negative == (primitive == Subtract) => Some(Trend::Rises),
                 Add | Subtract => Some(Trend::Falls),
                 Divide | ShiftRight => Some(Trend::Shrinks),

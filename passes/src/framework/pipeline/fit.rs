@@ -16,7 +16,12 @@ impl Pipeline {
         let Some(declared) = declared.filter(|it| it.name() != chosen.name()) else {
             return Ok(());
         };
-        let text = |nodes: &[Node]| Self::of(nodes.into(), compiler.registry()).to_toml("", false);
+        // A file from before an implied pass existed does not list it.
+        let text = |nodes: &[Node]| {
+            let mut nodes = nodes.to_vec();
+            nodes.retain(|it| !matches!(it, Node::Pass(step) if step.pass.info.implied.is_some()));
+            Self::of(nodes, compiler.registry()).to_toml("", false)
+        };
         for node in self.nodes.iter_mut().filter(|node| node.name() == Some(declared.pipeline())) {
             let usual = Self::named(declared.pipeline(), compiler, None)?;
             if text(node.children()) != text(&usual.nodes) {

@@ -7,7 +7,10 @@ use terrace_ir::Language;
 use super::{Aliases, Node, Pipeline, Step, check::State};
 use crate::{
     Error, Property, RegisteredPass, Registry, Result, Stage,
-    framework::{pass::Undoing, source_language::SourceText},
+    framework::{
+        pass::{Implied, Undoing},
+        source_language::SourceText,
+    },
 };
 
 /// The steps of a pipeline in a row, known to fit each other and the input.
@@ -40,7 +43,7 @@ impl Plan {
         skip: &[String],
         registry: &Registry,
     ) -> Result<Self> {
-        let plan = Self::flatten(pipeline, skip)?;
+        let plan = Self::flatten(pipeline, skip)?.completed(stage, registry);
         let language = stage.program.language();
         let is_achieved = |pass: &RegisteredPass| {
             pass.output == language
@@ -211,6 +214,25 @@ impl Plan {
                 step.pass.input == step.pass.output && adds_nothing(&step.pass, &inherited);
             step.runs &= index >= start && !is_done;
             inherited.retain(|property| !step.runs || step.keeps(property));
+        }
+        self
+    }
+
+    /// Adds the passes that are [implied](crate::Info::implied_after), and not mentioned.
+    fn completed(mut self, stage: &Stage, registry: &Registry) -> Self {
+        let Ok(target) = registry.target(&stage.target) else { return self };
+        for pass in registry.passes() {
+            let Some(Implied { after, is_wanted }) = pass.info.implied else { continue };
+            let last = |name| self.steps.iter().rposition(|step| step.pass.info.name == name);
+            if let (None, Some(anchor)) = (last(pass.info.name), last(after))
+                && is_wanted(stage, target)
+            {
+                // Several that follow one pass come in the order in which they were registered.
+                let later = self.steps[anchor + 1..].iter();
+                let earlier = later.take_while(|step| step.pass.info.implied.is_some()).count();
+                let pass = registry.own_pass(pass.info.name).expect("it is registered");
+                self.insert(anchor + 1 + earlier, Step::new(pass, None));
+            }
         }
         self
     }

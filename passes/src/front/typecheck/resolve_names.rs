@@ -219,6 +219,7 @@ impl<'a> Resolver<'a> {
             }
             Statement::Evaluate(value)
             | Statement::Return(Some(value))
+            | Statement::TailCall(value)
             | Statement::Throw(value)
             | Statement::Yield(value) => self.expression(*value),
             Statement::Block(None, body) => self.block(body),

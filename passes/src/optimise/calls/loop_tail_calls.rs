@@ -43,7 +43,12 @@ impl FunctionPass for LoopTailCalls {
         // Find the tail calls. One accumulator can gather by only one operation.
         let found = function.block_ids().filter_map(|block| tail_call(&function, block));
         let mut calls: Vec<_> = found.collect();
-        let gathers = calls.iter().find_map(|call| call.pending).map(|pending| pending.0);
+        // To add it in after a tail call of another function would make that an ordinary call.
+        let own = Operation::Call(function.name);
+        let stays_here = |block: &Block| block.tail_call().is_none_or(|call| call.operation == own);
+        let may_gather = function.blocks.values().all(stays_here);
+        let gathers = calls.iter().find_map(|call| call.pending).filter(|_| may_gather);
+        let gathers = gathers.map(|pending| pending.0);
         calls.retain(|call| call.pending.is_none_or(|pending| Some(pending.0) == gathers));
         // Recursion that cannot end is a mistake, which a full stack reports and a loop would hide.
         if calls.is_empty() || !can_end(&function) {

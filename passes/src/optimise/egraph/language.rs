@@ -132,6 +132,7 @@ pub fn type_of(scalar: Scalar) -> Type {
         Scalar::I8 => Type::I8,
         Scalar::I16 => Type::I16,
         Scalar::I32 => Type::I32,
+        Scalar::I64 => Type::I64,
         Scalar::F32 => Type::F32,
         Scalar::F64 => Type::F64,
         _ => Type::Null,

@@ -15,7 +15,7 @@ use super::{
 };
 use crate::rules::{Rule, Term};
 
-const SCALARS: usize = Scalar::Word as usize + 1;
+const SCALARS: usize = Scalar::I64 as usize + 1;
 
 /// Rules, filed by the operator and the type at their root.
 pub struct RuleBook(Vec<Vec<Entry>>);

@@ -10,6 +10,7 @@ use super::Operator;
 /// Matching backtracks, so a rule must be small.
 const MAX_TERMS: usize = 32;
 
+/// `int` leaves `i64` out, since a rule that holds up to 32 bits may be false at 64.
 const TYPES: &[(&str, &[Type])] = &[
     ("int", &[Type::I8, Type::I16, Type::I32]),
     ("float", &[Type::F32, Type::F64]),
@@ -18,6 +19,7 @@ const TYPES: &[(&str, &[Type])] = &[
     ("i8", &[Type::I8]),
     ("i16", &[Type::I16]),
     ("i32", &[Type::I32]),
+    ("i64", &[Type::I64]),
     ("f32", &[Type::F32]),
     ("f64", &[Type::F64]),
 ];

@@ -217,10 +217,11 @@ pub fn edge_values(ty: Type) -> Vec<Constant> {
         Type::F32 => floats(limits).map(|value| Constant::f32(value as f32)).collect(),
         Type::F64 => floats(wide_limits).map(Constant::f64).collect(),
         _ => {
-            let (width, top) = (i64::from(width(ty)), 1 << (width(ty) - 1));
-            let sizes = [1, 2, 3, 4, 5, width - 1, width, 100, top / 2, top - 1];
+            let (width, largest) = (i64::from(width(ty)), i64::MAX >> (64 - width(ty)));
+            let sizes = [1, 2, 3, 4, 5, width - 1, width, 100, largest / 2 + 1, largest];
             let signed = sizes.into_iter().flat_map(|size| [size, -size]);
-            [0].into_iter().chain(signed).chain([top]).map(|it| Constant::integer(ty, it)).collect()
+            let all = [0].into_iter().chain(signed).chain([!largest]);
+            all.map(|it| Constant::integer(ty, it)).collect()
         }
     }
 }

@@ -13,7 +13,7 @@ use terrace_ir::{
 use super::Node;
 use crate::optimise::egraph::language::{Head, type_of};
 
-const NUMBERS: [Scalar; 5] = [I8, I16, I32, F32, F64];
+const NUMBERS: [Scalar; 6] = [I8, I16, I32, I64, F32, F64];
 
 impl fmt::Display for Node {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {

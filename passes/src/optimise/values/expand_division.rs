@@ -117,12 +117,12 @@ pub fn is_quicker_unsigned(divisor: u64, width: u32) -> bool {
 
 /// The multiplier and the least shift with which `n * multiplier >> (width + shift)` is
 /// `n / divisor` for every `n` of `precision` bits.
-fn reciprocal(divisor: u64, width: u32, precision: u32) -> (i64, i64) {
+fn reciprocal(divisor: u64, width: u32, precision: u32) -> (u128, i64) {
     let exact_at = |shift: u32| {
         let power = 1_u128 << (width + shift);
         let multiplier = power / u128::from(divisor) + 1;
         let error = multiplier * u128::from(divisor) - power;
-        (error << precision <= power).then_some((multiplier as i64, shift.into()))
+        (error << precision <= power).then_some((multiplier, shift.into()))
     };
     (0..=width).find_map(exact_at).expect("a shift by the divisor's length is always enough")
 }
@@ -159,7 +159,7 @@ impl Code<'_> {
         self.apply(if division.divisor < 0 { Add } else { Subtract }, division.dividend, product)
     }
 
-    /// A shift iterations down, so a negative dividend first gains one less than the divisor.
+    /// A shift rounds down, so a negative dividend first gains one less than the divisor.
     fn signed_by_power(&mut self, n: Operand, power: i64) -> Operand {
         let width = i64::from(self.width());
         let sign = if power == 1 { n } else { self.with(ShiftRight, n, width - 1) };
@@ -171,7 +171,7 @@ impl Code<'_> {
     fn signed(&mut self, n: Operand, divisor: u64) -> Operand {
         let width = self.width();
         let (multiplier, shift) = reciprocal(divisor, width, width - 1);
-        let mut high = self.with(MultiplyHigh, n, multiplier);
+        let mut high = self.with(MultiplyHigh, n, multiplier as i64);
         if multiplier >> (width - 1) != 0 {
             // The multiplier was read as negative, which took `n` from the upper half.
             high = self.apply(Add, high, n);
@@ -183,7 +183,7 @@ impl Code<'_> {
 
     fn unsigned(&mut self, n: Operand, divisor: u64) -> Operand {
         let (multiplier, shift) = reciprocal(divisor, self.width(), self.width());
-        let high = self.with(MultiplyHighUnsigned, n, multiplier);
+        let high = self.with(MultiplyHighUnsigned, n, multiplier as i64);
         if multiplier >> self.width() == 0 {
             return self.with(ShiftRightUnsigned, high, shift);
         }
@@ -243,12 +243,13 @@ mod tests {
 
     #[test]
     fn wider_divisions_are_exact_next_to_the_extreme_multiples() {
-        for (ty, top) in [(Type::I16, 1_i64 << 15), (Type::I32, 1 << 31)] {
+        for ty in [Type::I16, Type::I32, Type::I64] {
+            let top = 1_i128 << (ty.scalar().width() - 1);
             for divisor in (2..700).chain([top / 3, top / 2 + 1, top - 1, top]) {
                 for multiple in [0, top, -top, 2 * top].map(|end| end / divisor * divisor) {
                     for n in (multiple - 1..=multiple + 1).chain([top - 1, top]) {
-                        agrees(ty, n, divisor);
-                        agrees(ty, n, -divisor);
+                        agrees(ty, n as i64, divisor as i64);
+                        agrees(ty, n as i64, -divisor as i64);
                     }
                 }
             }

@@ -150,7 +150,9 @@ fn rewrite(function: &mut Function, ranges: &Ranges, target: &dyn Target) {
                 (Operation::Select, _) => {
                     instruction.operands[0] = truth(given[0]).unwrap_or(instruction.operands[0]);
                 }
-                (Operation::Primitive(it @ (Divide | Remainder)), Some(ty)) if ty.is_integer() => {
+                (Operation::Primitive(it @ (Divide | Remainder)), Some(ty))
+                    if Range::covers(ty) =>
+                {
                     cheapen_division(instruction, it, ty, [given[0], given[1]], target);
                 }
                 _ => {}

@@ -8,6 +8,7 @@ use crate::jvm::limits::slots;
 /// The letter with which the mnemonics for values of a type start.
 pub fn letter(ty: Type) -> char {
     match ty {
+        Type::I64 => 'l',
         Type::F32 => 'f',
         Type::F64 => 'd',
         _ if ty.is_reference() => 'a',
@@ -28,6 +29,7 @@ pub fn descriptor(ty: Type, class: &impl Fn(Name) -> Name) -> String {
         Type::I8 => "B".into(),
         Type::I16 => "S".into(),
         Type::I32 => "I".into(),
+        Type::I64 => "J".into(),
         Type::F32 => "F".into(),
         Type::F64 => "D".into(),
         Type::Array(&element) => format!("[{}", descriptor(element, class)),
@@ -58,6 +60,8 @@ impl Code {
         match (constant, constant.bits()) {
             (Constant::F32(bits), _) => self.push_float(Type::F32, f32::from_bits(bits).into()),
             (Constant::F64(bits), _) => self.push_float(Type::F64, f64::from_bits(bits)),
+            (Constant::I64(value @ (0 | 1)), _) => self.add(format!("lconst_{value}"), 2),
+            (Constant::I64(value), _) => self.add(format!("ldc2_w {value}"), 2),
             (Constant::Null, _) => self.add("aconst_null", 1),
             (_, Some(bits)) => self.push_integer(bits as i32),
             (_, None) => self.refer("getstatic", Symbol::Static(Static::Array(constant)), 1),
@@ -125,6 +129,7 @@ impl Code {
             Type::I8 => "byte",
             Type::I16 => "short",
             Type::I32 => "int",
+            Type::I64 => "long",
             Type::F32 => "float",
             Type::F64 => "double",
             _ => return self.refer("anewarray", Symbol::Class(element), 0),

@@ -163,7 +163,7 @@ impl Selector<'_> {
             }
             Action::Operate(Operation::Check(cause)) => self.check(cause, span)?,
             Action::Operate(operation) => self.operate(operation, &applied, span)?,
-            Action::Drop if applied.operands[0] == Type::F64 => self.code.add("pop2", -2),
+            Action::Drop if slots(applied.operands[0]) == 2 => self.code.add("pop2", -2),
             Action::Drop => self.code.add("pop", -1),
             other => unreachable!("stack code has no {other:?}"),
         }

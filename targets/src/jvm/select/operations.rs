@@ -15,12 +15,13 @@ use crate::jvm::{
 
 /// Whether there is code here for an operation on this first operand. `legalize` expands the rest.
 pub fn supports(operation: Operation, operand: Type) -> bool {
+    let is_whole = matches!(operand, Type::I32 | Type::I64);
     match operation {
         _ if operand == Type::Addr => false,
         Operation::Primitive(MultiplyHigh | MultiplyHighUnsigned) => false,
-        Operation::Primitive(DivideUnsigned | RemainderUnsigned) => operand == Type::I32,
-        Operation::Primitive(ShiftLeft | ShiftRight | ShiftRightUnsigned) => operand == Type::I32,
-        Operation::Convert(Type::I8 | Type::I16) => !operand.is_float(),
+        Operation::Primitive(DivideUnsigned | RemainderUnsigned) => is_whole,
+        Operation::Primitive(ShiftLeft | ShiftRight | ShiftRightUnsigned) => is_whole,
+        Operation::Convert(Type::I8 | Type::I16) => letter(operand) == 'i',
         Operation::Convert(Type::Addr) => false,
         Operation::Select | Operation::Load(..) | Operation::Store(_) => false,
         _ => true,
@@ -109,6 +110,7 @@ impl Selector<'_> {
     pub fn compare_with(&mut self, constant: Constant, comparison: Primitive) -> bool {
         self.condition = Some(match constant {
             _ if !comparison.is_comparison() || is_unsigned(comparison) => return false,
+            Constant::I64(_) => return false,
             Constant::Null if comparison == Equal => "ifnull",
             Constant::Null => "ifnonnull",
             _ if constant.as_integer() == Some(0) => jump_if("if", comparison),
@@ -124,7 +126,10 @@ impl Selector<'_> {
             self.code.add(format!("{}cmp{nan}", letter(ty)), 1 - 2 * depth(ty));
             "if"
         } else if is_unsigned(comparison) {
-            self.call_java("Integer/compareUnsigned(II)I", -1);
+            self.call_unsigned("compare", ty, Type::I32);
+            "if"
+        } else if ty == Type::I64 {
+            self.code.add("lcmp", -3);
             "if"
         } else if ty.is_reference() {
             "if_acmp"
@@ -139,12 +144,17 @@ impl Selector<'_> {
             Not if ty == Type::Bool && self.condition.is_some() => {
                 self.condition = self.condition.map(opposite);
             }
+            Not if ty == Type::I64 => {
+                self.code.push_integer(-1);
+                self.convert(Type::I32, ty);
+                self.code.add("lxor", -2);
+            }
             Not => {
                 self.code.push_integer(if ty == Type::Bool { 1 } else { -1 });
                 self.code.add("ixor", -1);
             }
-            DivideUnsigned => self.call_java("Integer/divideUnsigned(II)I", effect),
-            RemainderUnsigned => self.call_java("Integer/remainderUnsigned(II)I", effect),
+            DivideUnsigned => self.call_unsigned("divide", ty, ty),
+            RemainderUnsigned => self.call_unsigned("remainder", ty, ty),
             F32FromBits => self.call_java("Float/intBitsToFloat(I)F", effect),
             LowBits if ty == Type::F32 => self.call_java("Float/floatToRawIntBits(F)I", effect),
             LowBits | HighBits => {
@@ -156,11 +166,16 @@ impl Selector<'_> {
                 self.code.add("l2i", -1);
             }
             F64FromBits => self.code.add("invokestatic {System}/doubleFromBits(II)D", effect),
+            // The count of a shift is always an `int`.
+            ShiftLeft | ShiftRight | ShiftRightUnsigned if ty == Type::I64 => {
+                self.convert(ty, Type::I32);
+                self.code.add(format!("l{}", primitive.name()), -1);
+            }
             // The JVM has the same names for these.
             Add | Subtract | Multiply | Divide | Remainder | Negate | And | Or | Xor
             | ShiftLeft | ShiftRight | ShiftRightUnsigned => {
                 self.code.add(format!("{}{}", letter(ty), primitive.name()), effect);
-                if ty.is_integer() && !matches!(primitive, And | Or | Xor) {
+                if matches!(ty, Type::I8 | Type::I16) && !matches!(primitive, And | Or | Xor) {
                     self.convert(Type::I32, ty);
                 }
             }
@@ -175,6 +190,16 @@ impl Selector<'_> {
         } else if to.scalar().width() < from.scalar().width() {
             self.code.add(format!("i2{}", element_letter(to)), 0);
         }
+    }
+
+    /// Calls a method such as `Long.divideUnsigned`, which takes two of `ty`.
+    fn call_unsigned(&mut self, verb: &str, ty: Type, result: Type) {
+        let (class, ty) = if ty == Type::I64 { ("Long", ty) } else { ("Integer", Type::I32) };
+        let descriptor = method_descriptor(&[ty, ty], result, &|record| record);
+        self.call_java(
+            &format!("{class}/{verb}Unsigned{descriptor}"),
+            depth(result) - 2 * depth(ty),
+        );
     }
 
     fn call_java(&mut self, method: &str, effect: isize) {

@@ -6,7 +6,7 @@ use std::fmt::Display;
 
 use indexmap::IndexSet;
 use terrace_ir::{
-    Constant, FAILURE_HANDLER, Name, Operation, RUNTIME_PREFIX, Span, Table, Type, cause,
+    Callable, Constant, FAILURE_HANDLER, Name, Operation, RUNTIME_PREFIX, Span, Table, Type, cause,
     graph::{
         Block, BlockId, Function, Instruction, Operand, Predecessors, Terminator, Value, ValueId,
     },
@@ -14,7 +14,7 @@ use terrace_ir::{
     text::Namer,
 };
 
-use super::{globals::Globals, spell};
+use super::{can_jump, globals::Globals, spell};
 use crate::{
     llvm::module::Line,
     register::{data::Symbol, finds_room},
@@ -114,15 +114,23 @@ impl Writer<'_, '_> {
                 let arrivals: Vec<_> = predecessors[id].iter().map(arrival).collect();
                 self.perform(format!("{name} = phi {ty} {}", arrivals.join(", ")));
             }
+            let jumping = block.tail_call().filter(|call| {
+                let arguments =
+                    Vec::from_iter(call.operands.iter().map(|&it| function.type_of(it)));
+                can_jump(&function.signature().parameters, &arguments)
+            });
             for instruction in block.instructions.iter() {
-                self.instruction(instruction);
+                self.instruction(
+                    instruction,
+                    jumping.is_some_and(|it| std::ptr::eq(it, instruction)),
+                );
             }
             self.comes_from(block.span);
             self.terminator(&block.terminator);
         }
     }
 
-    fn instruction(&mut self, instruction: &Instruction) {
+    fn instruction(&mut self, instruction: &Instruction, is_jump: bool) {
         self.comes_from(instruction.span);
         let (operands, ty) = (&instruction.operands[..], self.function.result_type(instruction));
         let text = match (instruction.operation, operands) {
@@ -164,6 +172,7 @@ impl Writer<'_, '_> {
             }
             (other, _) => unreachable!("`{other}` does not outlive `lay-out`"),
         };
+        let text = if is_jump { format!("musttail {text}") } else { text };
         match instruction.result.map(|result| self.name(result)) {
             Some(result) => self.perform(format!("{result} = {text}")),
             None => self.perform(text),

@@ -84,6 +84,14 @@ fn call_of_entry(entry: &Function, globals: &mut Globals) -> Vec<Line> {
     text.lines().map(|line| (Span::NONE, line.into())).collect()
 }
 
+/// Whether a tail call can be a `musttail`, which needs the same types on both sides. With few
+/// arguments, every machine that LLVM has such calls on passes them all in registers.
+pub fn can_jump(parameters: &[Type], arguments: &[Type]) -> bool {
+    const IN_REGISTERS: usize = 4;
+    let spelt = |types: &[Type]| Vec::from_iter(types.iter().copied().map(spell));
+    arguments.len() <= IN_REGISTERS && spelt(parameters) == spelt(arguments)
+}
+
 /// LLVM's name for a type.
 #[warn(clippy::wildcard_enum_match_arm)]
 fn spell(ty: Type) -> &'static str {
@@ -93,7 +101,7 @@ fn spell(ty: Type) -> &'static str {
         Type::I8 => "i8",
         Type::I16 => "i16",
         Type::I32 => "i32",
-        Type::Addr => "i64",
+        Type::I64 | Type::Addr => "i64",
         Type::F32 => "float",
         Type::F64 => "double",
         Type::Null | Type::Record(_) | Type::Tuple(_) | Type::Array(_) | _ => "i8*",

@@ -40,12 +40,11 @@ impl Writer<'_, '_> {
             }
             MultiplyHigh | MultiplyHighUnsigned => {
                 let extension = if primitive == MultiplyHigh { "sext" } else { "zext" };
-                let [a, b] = self.widen_both(extension, [a, b]);
-                let product = self.compute(format!("mul i64 {a}, {b}"));
-                format!(
-                    "trunc i64 {} to {spelt}",
-                    self.compute(format!("lshr i64 {product}, {width}"))
-                )
+                let double = format!("i{}", 2 * width);
+                let [a, b] = self.widen_both(extension, &double, [a, b]);
+                let product = self.compute(format!("mul {double} {a}, {b}"));
+                let high = self.compute(format!("lshr {double} {product}, {width}"));
+                format!("trunc {double} {high} to {spelt}")
             }
             LowBits if ty == Type::F32 => format!("bitcast {left} to i32"),
             LowBits | HighBits => {
@@ -57,7 +56,7 @@ impl Writer<'_, '_> {
             }
             F32FromBits => format!("bitcast {left} to float"),
             F64FromBits => {
-                let [low, high] = self.widen_both("zext", [a, b]);
+                let [low, high] = self.widen_both("zext", "i64", [a, b]);
                 let high = self.compute(format!("shl i64 {high}, 32"));
                 format!("bitcast i64 {} to double", self.compute(format!("or i64 {high}, {low}")))
             }
@@ -88,10 +87,10 @@ impl Writer<'_, '_> {
         format!("{opcode} {value} to {}", spell(to))
     }
 
-    fn widen_both(&mut self, opcode: &str, operands: [Operand; 2]) -> [String; 2] {
+    fn widen_both(&mut self, opcode: &str, to: &str, operands: [Operand; 2]) -> [String; 2] {
         operands.map(|operand| {
             let operand = self.typed(operand);
-            self.compute(format!("{opcode} {operand} to i64"))
+            self.compute(format!("{opcode} {operand} to {to}"))
         })
     }
 }

@@ -24,6 +24,11 @@ impl Emitter<'_> {
         match (op, &instruction.operands[..]) {
             (Op::Arguments | Op::Jump | Op::Branch, _) => {}
             (Op::Return, _) => self.code.add("jr", "$ra".into()),
+            (Op::TailCall, [callee, ..]) => {
+                let mnemonic = if callee.physical().is_some() { "jr" } else { "j" };
+                let callee = self.operand(op, callee)?;
+                self.code.add(mnemonic, callee);
+            }
             (Op::Stop, _) => self.code.add("break", "0".into()),
             (Op::Jal | Op::Jalr, operands) => {
                 let is_result = |it: &&Operand| it.registers().any(|it| it.role.is_write());

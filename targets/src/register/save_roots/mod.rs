@@ -29,7 +29,7 @@ use stack::RootStack;
 use terrace_passes::editing::{Rewriter, edge_with};
 
 pub const STRESS: Setting =
-    Setting::flag("gc-stress", "Collect garbage at every allocation, on x86, llvm and mips");
+    Setting::flag("gc-stress", "Collect garbage at every allocation, on x86, llvm, mips and mima");
 
 /// The function that this pass writes, and calls in place of the library's `allocate`.
 const ALLOCATE_OR_COLLECT: &str = "runtime::allocate-or-collect";

@@ -79,7 +79,10 @@ impl RootStack {
                     function.perform(block, self.store_at(depth), operands, Span::NONE);
                 }
             };
-            let instructions = std::mem::take(&mut function[block].instructions);
+            // A callee saves its own arguments, so the places can be given up before a tail call.
+            let has_tail_call = function[block].tail_call().is_some();
+            let mut instructions = std::mem::take(&mut function[block].instructions);
+            let tail_call = instructions.pop_if(|_| has_tail_call);
             let mut parameters = function[block].parameters.clone();
             if block == function.entry() {
                 residents
@@ -96,6 +99,7 @@ impl RootStack {
             if matches!(function[block].terminator, Terminator::Return(_)) {
                 self.pop(function, block, residents.len());
             }
+            function[block].instructions.extend(tail_call);
         }
     }
 

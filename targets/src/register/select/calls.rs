@@ -1,7 +1,7 @@
 //! Both sides of a call: arguments in registers while those last, and the rest on the stack.
 
 use terrace_ir::{
-    Layout, Member, Type,
+    Layout, Member, Operation, Type,
     graph::{self, Operand},
     machine::{self, Base, InstructionSet, Memory, Opcode, Physical, Role},
 };
@@ -21,6 +21,10 @@ pub struct Convention {
     pub arguments: Opcode,
     pub jump: Opcode,
     pub leave: Opcode,
+    /// Jumps to a function, or to the address in `callee`, once the frame is taken down.
+    pub tail_call: Opcode,
+    /// A scratch register that holds no argument.
+    pub callee: Physical,
     pub stop: Opcode,
 }
 
@@ -31,6 +35,12 @@ enum Passed {
 }
 
 impl Convention {
+    /// Whether a tail call with such arguments can be a jump. One with arguments on the stack
+    /// cannot, since the room for them belongs to the caller's caller, and may be too small.
+    pub fn can_jump(&self, arguments: impl IntoIterator<Item = Type>) -> bool {
+        self.assign(arguments.into_iter()).iter().all(|passed| matches!(passed, Passed::In(_)))
+    }
+
     fn assign(&self, types: impl Iterator<Item = Type>) -> Vec<Passed> {
         let (mut integers, mut floats) =
             (self.integer_arguments.iter(), self.float_arguments.iter());
@@ -76,6 +86,21 @@ impl<T: Patterns> Selector<'_, T> {
             }
         }
         self.emit(opcode, operands);
+    }
+
+    /// Selects a tail call that [can be a jump](Convention::can_jump), with the `return` after it.
+    pub(super) fn jump_to(&mut self, call: &graph::Instruction) {
+        let callee = match call.operation {
+            Operation::Call(function) => machine::Operand::Symbol(function),
+            Operation::CallMethod(method) => {
+                let (entry, code) =
+                    (self.find_method(method, call.operands[0]), self.temporary(Type::Addr));
+                T::load(self, code, entry);
+                Role::ReadFixed(T::CONVENTION.callee).of(code).into()
+            }
+            other => unreachable!("`{other}` is no call"),
+        };
+        self.call(T::CONVENTION.tail_call, callee, call);
     }
 
     /// Loads the receiver's descriptor, and gives the place of the method's address in it.

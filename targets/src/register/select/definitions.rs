@@ -102,7 +102,7 @@ fn keeps_bits(function: &Function, instruction: &Instruction) -> bool {
     };
     match function.type_of(instruction.operands[0]) {
         from if from == to || from.is_reference() || to.is_reference() => true,
-        Type::Bool | Type::I8 => to.is_integer(),
+        Type::Bool | Type::I8 => to.is_integer() && to != Type::I64,
         from => from == Type::I16 && to == Type::I32,
     }
 }

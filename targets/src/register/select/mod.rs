@@ -226,12 +226,22 @@ impl<'a, T: Patterns> Selector<'a, T> {
         }
 
         (self.block, self.span, self.epoch) = (id, block.span, self.definitions.last_epoch(id));
-        self.output.blocks[output_id].edges =
-            self.in_order(|this| this.terminator(&block.terminator));
+        let mut jumping = block.tail_call().filter(|call| {
+            T::CONVENTION.can_jump(call.operands.iter().map(|&it| source.type_of(it)))
+        });
+        if jumping.is_none() {
+            self.output.blocks[output_id].edges =
+                self.in_order(|this| this.terminator(&block.terminator));
+        }
         for instruction in block.instructions.iter().rev() {
             let effect = source.effect(instruction);
             self.epoch -= u32::from(definitions::ends_epoch(effect));
-            if !effect.is_removable() || instruction.result.is_some_and(|it| self.is_needed[it]) {
+            if let Some(call) = jumping.take() {
+                self.span = call.span;
+                self.in_order(|this| this.jump_to(call));
+            } else if !effect.is_removable()
+                || instruction.result.is_some_and(|it| self.is_needed[it])
+            {
                 self.span = instruction.span;
                 self.in_order(|this| T::instruction(this, instruction))?;
             }

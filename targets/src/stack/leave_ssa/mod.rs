@@ -36,10 +36,17 @@ impl FunctionPass for LeaveSsa {
 
     fn run(&self, mut function: Function, context: &FunctionContext) -> Result<Function> {
         checks::fold(&mut function, context.target());
-        coalesce::share_variables(&mut function);
-        replace_arguments_by_copies(&mut function);
-        function.blocks.values_mut().for_each(|block| block.parameters.clear());
+        remove_parameters(&mut function);
         Ok(function)
+    }
+}
+
+/// Turns the parameters of blocks into variables.
+pub fn remove_parameters(function: &mut Function) {
+    coalesce::share_variables(function);
+    replace_arguments_by_copies(function);
+    for block in function.blocks.values_mut() {
+        block.parameters.clear();
     }
 }
 

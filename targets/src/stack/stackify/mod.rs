@@ -86,7 +86,11 @@ impl Builder<'_> {
         };
         let drafts = trees::postfix(self.source, block, &self.needs_slot).into_iter();
         let code = drafts.map(|(draft, span)| self.instruction(draft, span));
-        Ok(Block::new(code.collect::<Result<_>>()?, terminator, block.span))
+        let mut code: Vec<_> = code.collect::<Result<_>>()?;
+        if block.tail_call().is_some() {
+            code.last_mut().expect("the call is last").is_tail = true;
+        }
+        Ok(Block::new(code, terminator, block.span))
     }
 
     fn instruction(&mut self, draft: Draft, span: Span) -> Result<Instruction> {

@@ -112,7 +112,8 @@ impl Forest<'_> {
             let has_room = self.code.len() - start + wanted.len() < LARGEST_TREE;
             match (operand, producer) {
                 (Operand::Value(value), Some(producer))
-                    if has_room && !self.needs_slot[value] && self.can_move(producer, root) =>
+                    if self.is_tail_call(producer)
+                        || has_room && !self.needs_slot[value] && self.can_move(producer, root) =>
                 {
                     self.place(producer, &mut wanted);
                 }
@@ -135,6 +136,11 @@ impl Forest<'_> {
         let node = &mut self.nodes[step];
         node.is_placed = true;
         wanted.extend(node.operands.iter().map(|&(operand, producer)| (operand, producer, span)));
+    }
+
+    /// Nothing may come between a tail call and its `return`, not even a store of its result.
+    fn is_tail_call(&self, step: usize) -> bool {
+        step + 1 == self.block.instructions.len() && self.block.tail_call().is_some()
     }
 
     fn can_move(&self, step: usize, root: usize) -> bool {

@@ -71,7 +71,8 @@ impl Pass for Select {
         let functions = functions.collect::<Emitted<_>>()?;
         let code = writer.top_level(entry, signature.result != Type::Void)?;
         let source = Some(program.declarations.source.to_string());
-        Ok(Blocks { functions, top_level: Module { code, source, encoding } })
+        let files = program.declarations.files.clone();
+        Ok(Blocks { functions, top_level: Module { code, source, files, encoding } })
     }
 }
 

@@ -15,12 +15,13 @@ use crate::{
 #[test]
 fn operations_agree_with_folding_on_locals_and_on_constants() {
     let mut text = String::from("fn main() {\n");
-    for (ty, index) in edge_cases::TYPES.into_iter().flat_map(|ty| [(ty, 0), (ty, 1)]) {
+    let types = edge_cases::TYPES.into_iter().filter(|&ty| Toi.has_type(ty));
+    for (ty, index) in types.flat_map(|ty| [(ty, 0), (ty, 1)]) {
         writeln!(text, "local %{ty}_{index}: {ty}").unwrap();
     }
     text += "b0:\n";
-    for (operation, operands, expected) in edge_cases::all() {
-        if !Toi.supports(operation, operands[0].ty()) || operation == Operation::Select {
+    for (operation, operands, expected) in edge_cases::all_that_are_had_by(&Toi) {
+        if operation == Operation::Select {
             continue;
         }
         // Each bit says whether one operand comes from a local.

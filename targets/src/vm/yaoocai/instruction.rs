@@ -7,6 +7,8 @@ use terrace_ir::{
     Type,
 };
 
+use super::module::Version;
+
 /// One instruction. It takes its inputs from the operand stack and leaves its result there.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Instruction {
@@ -24,6 +26,8 @@ pub(crate) enum Instruction {
     Return,
     PopParams(u16),
     Unreachable,
+    /// Makes a tail call of the call that follows, after which must come a `return`.
+    Tail,
 }
 
 /// The length of a jump, in words from the operand's own position.
@@ -66,8 +70,6 @@ pub(crate) enum Form {
 
 /// The word that starts a function in 1.1.
 pub(crate) const FUNCTION: u16 = 0;
-/// The first opcode that 1.1 lacks.
-const FIRST_EXTENDED: u16 = 0x1000;
 
 const fn row(code: u16, mnemonic: &'static str, form: Form) -> Opcode {
     Opcode { code, mnemonic, form }
@@ -110,7 +112,7 @@ pub(crate) static OPCODES: &[Opcode] = &[
     primitive(0x0700, "and", And),
     primitive(0x0701, "or", Or),
     primitive(0x0702, "not", Not),
-    // The rest is 2.0.
+    // These came with 2.0.
     row(0x1100, "const", Form::Constant),
     row(0x1200, "get_global", Form::Name(GetGlobal)),
     row(0x1201, "set_global", Form::Name(SetGlobal)),
@@ -147,6 +149,8 @@ pub(crate) static OPCODES: &[Opcode] = &[
     bare(0x1903, "set_element", SetElement),
     row(0x1904, "get_packed", Form::Type(|ty| GetPacked(ty.interned()))),
     bare(0x1905, "set_packed", SetPacked),
+    // And 2.1.
+    row(0x2300, "tail", Form::Bare(Instruction::Tail)),
 ];
 
 impl Opcode {
@@ -154,8 +158,9 @@ impl Opcode {
         OPCODES.binary_search_by_key(&code, |opcode| opcode.code).ok().map(|index| &OPCODES[index])
     }
 
-    pub fn is_extended(&self) -> bool {
-        self.code >= FIRST_EXTENDED
+    /// The first version that has it, which the first digit of its code tells.
+    pub fn since(&self) -> Version {
+        Version::NAMED[usize::from(self.code >> 12)].1
     }
 
     /// The instruction of this opcode and `operand`, if that is of the right kind.
@@ -186,6 +191,7 @@ impl Instruction {
             Self::Push(Constant::Bool(_)) | Self::Pop | Self::Return | Self::Unreachable => {
                 Operand::None
             }
+            Self::Tail => Operand::None,
             Self::Push(constant) => Operand::Constant(constant),
             Self::Store(word) | Self::Load(word) | Self::PopParams(word) => Operand::Word(word),
             Self::Invoke(word) | Self::InvokeBuiltin(word) => Operand::Word(word),
@@ -219,6 +225,11 @@ impl Instruction {
             Distance::Near(words) => words.into(),
             Distance::Far(words) => words as isize,
         })
+    }
+
+    /// Whether it calls a function or a method.
+    pub fn is_call(self) -> bool {
+        matches!(self, Self::Invoke(_) | Self::Apply(Call(_) | CallMethod(_)))
     }
 
     /// Whether the instruction after it may run next.

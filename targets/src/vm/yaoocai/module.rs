@@ -4,7 +4,10 @@ use std::fmt;
 
 use terrace_ir::{Callable, Declarations, Name, Program, Signature, Span, Type};
 
-use super::{instruction::Instruction, types::has_type};
+use super::{
+    instruction::Instruction,
+    types::{dimensions, has_type},
+};
 
 /// The contents of a bytecode file. It may break every rule but those of the encoding.
 #[derive(Clone, Debug)]
@@ -15,12 +18,15 @@ pub struct Module {
     pub(crate) program: Program<Function>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+/// Each has all that those before it have.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Version {
     /// 1.1: instructions and nothing else.
     Original,
     /// 2.0: with declared types, names and lines.
     Extended,
+    /// 2.1: with `i64`, tail calls and several source files.
+    Wide,
 }
 
 #[derive(Clone, Debug)]
@@ -73,7 +79,7 @@ impl Module {
 
     /// Whether functions have names and declared types.
     pub(crate) fn is_extended(&self) -> bool {
-        self.version == Version::Extended
+        self.version >= Version::Extended
     }
 
     pub(crate) fn has_lines(&self) -> bool {
@@ -94,10 +100,18 @@ impl Module {
 }
 
 impl Version {
+    pub const NAMED: [(&str, Self); 3] =
+        [("1.1", Self::Original), ("2.0", Self::Extended), ("2.1", Self::Wide)];
+
+    pub fn named(name: &str) -> Option<Self> {
+        Self::NAMED.iter().find(|row| row.0 == name).map(|row| row.1)
+    }
+
     pub fn has_type(self, ty: Type) -> bool {
         match self {
             Self::Original => matches!(ty, Type::I16 | Type::Bool | Type::Void),
-            Self::Extended => has_type(ty),
+            Self::Extended => has_type(ty) && dimensions(ty).1 != Type::I64,
+            Self::Wide => has_type(ty),
         }
     }
 
@@ -109,7 +123,7 @@ impl Version {
 
 impl fmt::Display for Version {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        f.write_str(if *self == Self::Original { "1.1" } else { "2.0" })
+        f.write_str(Self::NAMED[*self as usize].0)
     }
 }
 
@@ -135,6 +149,11 @@ impl Function {
             Some(&Instruction::PopParams(count)) => count.into(),
             _ => 0,
         }
+    }
+
+    /// Whether the instruction at `index` is a call with `tail` before it.
+    pub fn is_tail_call(&self, index: usize) -> bool {
+        self.code[..index].last() == Some(&Instruction::Tail)
     }
 
     /// Where each instruction starts, in words from the first, and then where the last one ends.

@@ -1,11 +1,13 @@
-//! The types that bytecode of version 2.0 can name.
+//! The types that bytecode of version 2 can name.
 
 use terrace_ir::Type;
 
-/// The types that need no name, each at the index that is its code. Records have the next code.
-pub const PLAIN_TYPES: [Type; 8] =
-    [Type::Void, Type::Bool, Type::I8, Type::I16, Type::I32, Type::F32, Type::F64, Type::Null];
-pub const RECORD_TYPE: u16 = PLAIN_TYPES.len() as u16;
+/// The types that need no name, with their codes.
+pub const PLAIN_TYPES: [(u16, Type); 9] = {
+    use Type::*;
+    [(0, Void), (1, Bool), (2, I8), (3, I16), (4, I32), (5, F32), (6, F64), (7, Null), (9, I64)]
+};
+pub const RECORD_TYPE: u16 = 8;
 pub const MAX_DIMENSIONS: u16 = 2000;
 
 /// How many arrays deep a type is, and what is innermost.
@@ -21,5 +23,6 @@ pub fn dimensions(mut ty: Type) -> (usize, Type) {
 pub fn has_type(ty: Type) -> bool {
     let (count, innermost) = dimensions(ty);
     count <= MAX_DIMENSIONS.into()
-        && (PLAIN_TYPES.contains(&innermost) || matches!(innermost, Type::Record(_)))
+        && (PLAIN_TYPES.iter().any(|row| row.1 == innermost)
+            || matches!(innermost, Type::Record(_)))
 }

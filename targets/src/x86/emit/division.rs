@@ -8,25 +8,29 @@ use super::{Cold, Emitter, Item, Op};
 use crate::x86::registers::{Condition, RAX, RDX, read, written};
 
 impl Emitter {
-    pub(super) fn signed_division(&mut self, divisor: &Operand) -> Result<()> {
+    pub(super) fn signed_division(&mut self, op: Op, divisor: &Operand) -> Result<()> {
+        let (compare, negate, extend_sign) = match op {
+            Op::IdivL => (Op::CmpL, Op::NegL, Code::Cdq),
+            _ => (Op::CmpQ, Op::NegQ, Code::Cqo),
+        };
         let done = self.new_label();
-        let negation = self.later(Cold::Negation(done));
-        self.encode(Op::CmpL, &[divisor.clone(), Constant::I32(-1).into()])?;
+        let negation = self.later(Cold::Negation(negate.opcode(), done));
+        self.encode(compare, &[divisor.clone(), Constant::I32(-1).into()])?;
         self.jump(Some(Condition::Equal), negation);
-        self.push(Instruction::with(Code::Cdq));
-        self.encode(Op::IdivL, std::slice::from_ref(divisor))?;
+        self.push(Instruction::with(extend_sign));
+        self.encode(op, std::slice::from_ref(divisor))?;
         self.items.push(Item::Label(done));
         Ok(())
     }
 
-    pub(super) fn division_by_minus_one(&mut self) -> Result<()> {
-        self.encode(Op::NegL, &[written(RAX), read(RAX)])?;
+    pub(super) fn division_by_minus_one(&mut self, negate: Op) -> Result<()> {
+        self.encode(negate, &[written(RAX), read(RAX)])?;
         self.clear_rdx()
     }
 
-    pub(super) fn unsigned_division(&mut self, divisor: &Operand) -> Result<()> {
+    pub(super) fn unsigned_division(&mut self, op: Op, divisor: &Operand) -> Result<()> {
         self.clear_rdx()?;
-        self.encode(Op::DivL, std::slice::from_ref(divisor))
+        self.encode(op, std::slice::from_ref(divisor))
     }
 
     /// `result = (n * factor >> count) + (n < 0)`: the shift rounds down, and a quotient to zero.

@@ -78,7 +78,9 @@ impl Emitter {
                 self.by_table(op.encoding(), &[to, from, number])
             }
             // The real instruction names a tied operand and its result only once.
-            (Op::NegL | Op::NotL | Op::NotQ, [to, _]) => self.by_table(op.encoding(), &[to]),
+            (Op::NegL | Op::NegQ | Op::NotL | Op::NotQ, [to, _]) => {
+                self.by_table(op.encoding(), &[to])
+            }
             (_, [to, _, from]) => self.by_table(op.encoding(), &[to, from]),
             (_, [to, _, from, last]) => self.by_table(op.encoding(), &[to, from, last]),
             (_, [to, from]) => self.by_table(op.encoding(), &[to, from]),
@@ -135,7 +137,7 @@ impl Emitter {
         Some(Real::Memory(place.as_memory()))
     }
 
-    fn function_place(&mut self, name: Name) -> Label {
+    pub(super) fn function_place(&mut self, name: Name) -> Label {
         let is_own = self.functions.contains(&name) || name.starts_with(RUNTIME_PREFIX);
         self.place(if is_own { Symbol::Function(name) } else { Symbol::External(name) })
     }

@@ -13,7 +13,7 @@ use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashSet};
 use terrace_ir::{
     Constant, Diagnostic, FAILURE_HANDLER, Name, Span, Table, id_at, index_of,
-    machine::{Block, BlockId, Function, Instruction, Machine, Operand},
+    machine::{Block, BlockId, Function, Instruction, Machine, Opcode, Operand},
 };
 use terrace_passes::{Context, Error, Info, Pass, Result, Setting};
 
@@ -104,8 +104,8 @@ struct Emitter {
 enum Cold {
     /// Reports a runtime error with a line and a cause.
     Failure(u32, Name),
-    /// Divides by -1, on which `idiv` may trap, and goes back to this place.
-    Negation(Label),
+    /// Divides by -1, on which `idiv` may trap, with this opcode, and goes back to this place.
+    Negation(Opcode, Label),
 }
 
 impl Emitter {
@@ -151,8 +151,14 @@ impl Emitter {
                 let failure = self.later(Cold::Failure(self.span.line(), cause));
                 self.jump(Condition::among(operands).map(Condition::opposite), failure);
             }
-            (Op::IdivL, [.., divisor]) => self.signed_division(divisor)?,
-            (Op::DivL, [.., divisor]) => self.unsigned_division(divisor)?,
+            (op @ (Op::IdivL | Op::IdivQ), [.., divisor]) => self.signed_division(op, divisor)?,
+            (op @ (Op::DivL | Op::DivQ), [.., divisor]) => self.unsigned_division(op, divisor)?,
+            (op @ (Op::ImulWideQ | Op::MulQ), [_, _, _, factor @ ..]) => self.encode(op, factor)?,
+            (Op::TailCall, &[Operand::Symbol(callee), ..]) => {
+                let place = self.function_place(callee);
+                self.jump(None, place);
+            }
+            (Op::TailCall, operands) => self.encode(Op::TailCall, &operands[..1])?,
             (Op::QuotientL, operands) => self.quotient(operands)?,
             (op, operands) => self.encode(op, operands)?,
         }
@@ -166,7 +172,9 @@ impl Emitter {
                 self.encode(Op::MovL, &[written(RDI), Constant::I32(line as i32).into()])?;
                 self.place(Symbol::Failure(cause))
             }
-            Cold::Negation(done) => self.division_by_minus_one().map(|()| done)?,
+            Cold::Negation(negate, done) => {
+                self.division_by_minus_one(Op::of(negate)).map(|()| done)?
+            }
         };
         self.jump(None, next);
         Ok(())

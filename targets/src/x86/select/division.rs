@@ -4,13 +4,13 @@ use terrace_ir::{
     Primitive::{self, *},
     Type,
     graph::{Operand, ValueId},
-    machine::Role,
+    machine::{Physical, Role},
 };
 
 use super::{
     Op, Selector, number, read,
     registers::{RAX, RDX},
-    tied,
+    sized, tied,
 };
 
 impl Selector<'_> {
@@ -70,13 +70,28 @@ impl Selector<'_> {
     }
 
     pub(super) fn divide(&mut self, result: ValueId, primitive: Primitive, a: Operand, b: Operand) {
-        let op = if matches!(primitive, Divide | Remainder) { Op::IdivL } else { Op::DivL };
-        let other = self.temporary(Type::I32);
+        let op = match primitive {
+            Divide | Remainder => sized(self.type_of(a), Op::IdivL, Op::IdivQ),
+            _ => sized(self.type_of(a), Op::DivL, Op::DivQ),
+        };
         let is_quotient = matches!(primitive, Divide | DivideUnsigned);
-        let (quotient, remainder) = if is_quotient { (result, other) } else { (other, result) };
+        self.with_two_results(op, if is_quotient { RAX } else { RDX }, result, a, b);
+    }
+
+    /// Emits an instruction that writes both `rax` and `rdx`, of which `result` is the `wanted` one.
+    pub(super) fn with_two_results(
+        &mut self,
+        op: Op,
+        wanted: Physical,
+        result: ValueId,
+        a: Operand,
+        b: Operand,
+    ) {
+        let other = self.temporary(self.type_of(a));
+        let (in_rax, in_rdx) = if wanted == RAX { (result, other) } else { (other, result) };
         let operands = [
-            Role::WriteFixed(RAX).of(quotient),
-            Role::WriteFixed(RDX).of(remainder),
+            Role::WriteFixed(RAX).of(in_rax),
+            Role::WriteFixed(RDX).of(in_rdx),
             Role::ReadFixed(RAX).of(self.register(a)),
             Role::ReadLate.of(self.register(b)),
         ];

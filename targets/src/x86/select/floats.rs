@@ -11,6 +11,7 @@ use super::{Op, Selector, number, read, sized, tied};
 
 /// The numbers by which `cmpsd` knows its comparisons.
 const EQUAL: i32 = 0;
+const AT_MOST: i32 = 2;
 const NOT_EQUAL: i32 = 4;
 const ORDERED: i32 = 7;
 
@@ -73,12 +74,13 @@ impl Selector<'_> {
     }
 
     pub(super) fn convert(&mut self, result: ValueId, to: Type, value: Operand) {
-        let op = match (self.type_of(value), to) {
-            (Type::F64, Type::I32) => return self.truncate(result, value),
+        let from = self.type_of(value);
+        let op = match (from, to) {
+            (Type::F64, Type::I32 | Type::I64) => return self.truncate(result, value),
             (Type::F32, Type::F64) => Op::CvtSs2sd,
             (Type::F64, Type::F32) => Op::CvtSd2ss,
-            (_, Type::F32) => Op::CvtSi2ss,
-            (_, Type::F64) => Op::CvtSi2sd,
+            (_, Type::F32) => sized(from, Op::CvtSi2ss, Op::CvtSi2ssQ),
+            (_, Type::F64) => sized(from, Op::CvtSi2sd, Op::CvtSi2sdQ),
             (_, Type::I8) => Op::MovSbl,
             (_, Type::I16) => Op::MovSwl,
             (_, Type::I32) => Op::MovL,
@@ -99,6 +101,15 @@ impl Selector<'_> {
         let value = self.register(value);
         let mask = self.compute(Op::CmpSd, Type::F64, [tied(value), read(value), number(ORDERED)]);
         let mut value = self.compute(Op::AndPs, Type::F64, [tied(mask), read(value)]);
+        if self.type_of_value(result) == Type::I64 {
+            // No float is the largest `i64`. One that is too large gives the least, and is flipped.
+            let whole = self.compute(Op::CvttSd2siQ, Type::I64, [read(value)]);
+            let limit = self.register(Constant::f64(-(i64::MIN as f64)).into());
+            let mask =
+                self.compute(Op::CmpSd, Type::F64, [tied(limit), read(value), number(AT_MOST)]);
+            let flips = self.compute(Op::MovqOut, Type::I64, [read(mask)]);
+            return self.define(Op::XorQ, result, [tied(whole), read(flips)]);
+        }
         for (op, limit) in [(Op::MaxSd, i32::MIN), (Op::MinSd, i32::MAX)] {
             value = self.compute(op, Type::F64, [tied(value), Constant::f64(limit.into()).into()]);
         }

@@ -8,7 +8,11 @@ use terrace_ir::{
     machine::{Base, Memory, Role},
 };
 
-use super::{Op, Selector, is_wide, number, read, registers::RCX, sized, tied};
+use super::{
+    Op, Selector, is_wide, number, read,
+    registers::{RCX, RDX},
+    sized, tied,
+};
 
 impl Selector<'_> {
     /// A primitive with one operand ignores `b`.
@@ -22,29 +26,32 @@ impl Selector<'_> {
         let ty = self.type_of(a);
         match primitive {
             Add | Multiply | ShiftLeft if self.try_lea(result, primitive, a, b) => {}
-            Subtract if self.try_signed_quotient(result, a, b).is_some() => {}
-            ShiftRightUnsigned if self.try_unsigned_quotient(result, a, b).is_some() => {}
+            Subtract if !is_wide(ty) && self.try_signed_quotient(result, a, b).is_some() => {}
+            ShiftRightUnsigned
+                if !is_wide(ty) && self.try_unsigned_quotient(result, a, b).is_some() => {}
             Add | Subtract | And | Or | Xor => {
                 let op = arithmetic(primitive, ty).expect("these have opcodes");
                 self.two_address(op, result, a, b);
             }
             Multiply => self.multiply(result, a, b),
-            MultiplyHigh | MultiplyHighUnsigned => {
+            MultiplyHigh | MultiplyHighUnsigned if !is_wide(ty) => {
                 let product = self.wide_product(primitive, a, b);
                 self.define(Op::ShrQ, result, [tied(product), number(32)]);
             }
+            MultiplyHigh => self.with_two_results(Op::ImulWideQ, RDX, result, a, b),
+            MultiplyHighUnsigned => self.with_two_results(Op::MulQ, RDX, result, a, b),
             Divide | Remainder | DivideUnsigned | RemainderUnsigned => {
                 self.divide(result, primitive, a, b)
             }
             ShiftLeft => self.shift(sized(ty, Op::ShlL, Op::ShlQ), result, a, b),
-            ShiftRight => self.shift(Op::SarL, result, a, b),
+            ShiftRight => self.shift(sized(ty, Op::SarL, Op::SarQ), result, a, b),
             ShiftRightUnsigned => self.shift(sized(ty, Op::ShrL, Op::ShrQ), result, a, b),
             Not | Negate => {
                 let a = tied(self.register(a));
                 match (primitive, ty) {
                     (Not, Type::Bool) => self.define(Op::XorL, result, [a, number(1)]),
                     (Not, _) => self.define(sized(ty, Op::NotL, Op::NotQ), result, [a]),
-                    _ => self.define(Op::NegL, result, [a]),
+                    _ => self.define(sized(ty, Op::NegL, Op::NegQ), result, [a]),
                 }
             }
             _ => unreachable!("`{}` is no integer arithmetic", primitive.name()),

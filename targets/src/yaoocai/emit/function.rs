@@ -21,7 +21,13 @@ pub(super) fn emit(source: &stack::Function, linkage: &Linkage) -> Result<Functi
     emitter.prologue()?;
     for (index, block) in source.blocks.values().enumerate() {
         emitter.draft.place(index);
-        block.instructions.iter().try_for_each(|each| emitter.action(each.action, each.span))?;
+        for (position, instruction) in (1..).zip(&block.instructions) {
+            let is_tail = position == block.instructions.len() && block.tail_call().is_some();
+            if is_tail && linkage.version >= Version::Wide {
+                emitter.draft.push(Tail, instruction.span);
+            }
+            emitter.action(instruction.action, instruction.span)?;
+        }
         emitter.terminator(block, index);
     }
     // These come last, because an instruction has the more telling place.
@@ -29,7 +35,7 @@ pub(super) fn emit(source: &stack::Function, linkage: &Linkage) -> Result<Functi
     types.into_iter().try_for_each(|ty| emitter.require_type(ty, source.span))?;
 
     let mut function = Function::numbered(linkage.indices[&source.name]);
-    if linkage.version == Version::Extended {
+    if linkage.version >= Version::Extended {
         (function.name, function.result) = (source.name, source.result);
         let locals = source.locals.values().map(|local| Local { ty: local.ty, name: local.name });
         function.locals = locals.collect();
@@ -62,7 +68,7 @@ impl Emitter<'_> {
         if source.parameter_count > 0 {
             self.draft.push(PopParams(source.parameter_count as u16), span);
         }
-        if self.linkage.version == Version::Extended {
+        if self.linkage.version >= Version::Extended {
             return Ok(());
         }
         // The original machine gives a local no value of its own accord.
@@ -116,9 +122,7 @@ impl Emitter<'_> {
         };
         let instruction = instruction.unwrap_or(Apply(operation));
         match instruction.opcode() {
-            Some(opcode) if version == Version::Extended || !opcode.is_extended() => {
-                Ok(instruction)
-            }
+            Some(opcode) if opcode.since() <= version => Ok(instruction),
             _ => Err(self.linkage.lacks(span, format_args!("`{operation}`"))),
         }
     }
@@ -150,7 +154,7 @@ impl Emitter<'_> {
                 }
             }
             Terminator::Return => self.draft.push(Return, span),
-            Terminator::Unreachable if self.linkage.version == Version::Extended => {
+            Terminator::Unreachable if self.linkage.version >= Version::Extended => {
                 self.draft.push(Unreachable, span)
             }
             Terminator::Unreachable => {

@@ -74,7 +74,9 @@ impl Draft {
     pub fn resolve(mut self, version: Version) -> Option<Vec<(Instruction, u32)>> {
         let near = |words: isize| words.try_into().ok().map(Distance::Near);
         self.with_distances(near, 2).or_else(|| match version {
-            Version::Extended => self.with_distances(|words| Some(Distance::Far(words as i32)), 3),
+            Version::Extended | Version::Wide => {
+                self.with_distances(|words| Some(Distance::Far(words as i32)), 3)
+            }
             Version::Original => {
                 self.add_islands();
                 self.with_distances(near, 2)

@@ -1,4 +1,4 @@
-//! Turns `stack` into bytecode: of version 1.1 if that can say it, and of 2.0 otherwise.
+//! Turns `stack` into bytecode: of the oldest version that can say it.
 //!
 //! In textbooks: code emission (Cooper and Torczon, ch. 4).
 
@@ -7,17 +7,14 @@ mod jumps;
 
 use rustc_hash::FxHashMap;
 use terrace_ir::{Diagnostic, Name, Span, stack::Stack};
-use terrace_passes::{Context, Error, Info, Pass, Result, Setting};
+use terrace_passes::{Compiler, Context, Error, Info, Pass, Result, Setting};
 
-use crate::vm::yaoocai::{
-    module::{Module, Version},
-    types::has_type,
-};
+use crate::vm::yaoocai::module::{Module, Version};
 
 pub const BYTECODE_VERSION: Setting = Setting::new(
     "bytecode-version",
     "VERSION",
-    "The version of YAOOCAI bytecode to write, 1.1 or 2.0 [default: the oldest that will do]",
+    "The version of YAOOCAI bytecode to write, 1.1, 2.0 or 2.1 [default: the oldest that will do]",
 );
 
 pub struct Emit;
@@ -39,17 +36,39 @@ impl Pass for Emit {
         );
 
     fn run(&self, program: Stack, context: &Context) -> Result<Module> {
-        Ok(match context.setting(&BYTECODE_VERSION) {
-            Some("1.1") => emit(&program, Version::Original).map_err(|error| {
-                error.help("without `--bytecode-version 1.1`, this is compiled to version 2.0")
-            })?,
-            None if !context.is_debugging() => {
-                emit(&program, Version::Original).or_else(|_| emit(&program, Version::Extended))?
-            }
-            None | Some("2.0") => emit(&program, Version::Extended)?,
-            Some(other) => return Err(Error::unknown("bytecode version", other, ["1.1", "2.0"])),
-        })
+        if let Some(name) = context.setting(&BYTECODE_VERSION) {
+            let known = Version::NAMED.map(|row| row.0);
+            let version = Version::named(name);
+            let version = version.ok_or_else(|| Error::unknown("bytecode version", name, known))?;
+            return Ok(emit(&program, version).map_err(|error| match oldest(&program, false) {
+                Ok(Module { version: needed, .. }) => error.help(format!(
+                    "without `--bytecode-version {name}`, this is compiled to version {needed}"
+                )),
+                Err(_) => error,
+            })?);
+        }
+        Ok(oldest(&program, context.is_debugging())?)
     }
+}
+
+/// Whether the version that will be written can have tail calls.
+pub fn has_tail_calls(compiler: &Compiler) -> bool {
+    compiler
+        .setting(&BYTECODE_VERSION)
+        .and_then(Version::named)
+        .is_none_or(|it| it >= Version::Wide)
+}
+
+/// The program in the oldest version that loses nothing. A debugger needs names and lines.
+fn oldest(program: &Stack, is_debugging: bool) -> Result<Module, Diagnostic> {
+    let mut blocks = program.functions.iter().flat_map(|function| function.blocks.values());
+    let versions: &[_] = match blocks.any(|block| block.tail_call().is_some()) {
+        true => &[],
+        false if is_debugging => &[Version::Extended],
+        false => &[Version::Original, Version::Extended],
+    };
+    let older = versions.iter().find_map(|&version| emit(program, version).ok());
+    older.map_or_else(|| emit(program, Version::Wide), Ok)
 }
 
 /// What each function needs to know of the module.
@@ -75,12 +94,16 @@ pub(super) fn emit(program: &Stack, version: Version) -> Result<Module, Diagnost
     let linkage = Linkage { version, indices };
 
     let mut module = Module::new(version, program.declarations.source);
-    if version == Version::Extended {
+    module.program.declarations.files.clone_from(&program.declarations.files);
+    if version == Version::Extended && !program.declarations.files.is_empty() {
+        return Err(linkage.lacks(Span::NONE, "lines from several files"));
+    }
+    if version >= Version::Extended {
         let (from, to) = (&program.declarations, &mut module.program.declarations);
         (to.globals, to.records) = (from.globals.clone(), from.records.clone());
         to.records.retain(|_, record| !record.is_tuple);
         let fields = to.records.values().flat_map(|record| record.fields.values());
-        if let Some(ty) = fields.chain(to.globals.values()).find(|&&ty| !has_type(ty)) {
+        if let Some(ty) = fields.chain(to.globals.values()).find(|&&ty| !version.has_type(ty)) {
             return Err(linkage.lacks(Span::NONE, format_args!("type `{ty}`")));
         }
     }

@@ -43,6 +43,8 @@ pub struct Frame {
     pub element: MaybeType,
     /// Whether the statement that is being checked stands inside an expression.
     pub is_in_expression: bool,
+    /// Whether it stands in the body of a `try`.
+    pub is_in_try: bool,
     /// The labelled blocks and the loops around this point, innermost last.
     pub labels: Vec<(Option<Name>, LabelId)>,
 }

@@ -71,6 +71,7 @@ impl Body<'_> {
                 None => self.fail(Diagnostic::new(span, "there is nothing here to leave"))?,
             },
             Surface::Return(value) => self.return_statement(*value, span)?,
+            Surface::TailCall(call) => self.tail_call(*call, span)?,
             Surface::Yield(value) => Statement::YieldValue(self.yielded(*value, span)?),
             Surface::Throw(value) => {
                 let root = self.exception_type(span);
@@ -78,7 +79,9 @@ impl Body<'_> {
             }
             Surface::Try(body, catches, cleanup) => {
                 let root = self.exception_type(span);
+                let was_in_try = std::mem::replace(&mut self.frame.is_in_try, true);
                 let body = self.block(body);
+                self.frame.is_in_try = was_in_try;
                 let catches = self.all(catches, |this, catch| this.catch(catch, root));
                 let cleanup = self.block(cleanup);
                 Statement::Try(body, catches?, cleanup)
@@ -159,6 +162,25 @@ impl Body<'_> {
             (None, _) => return Some(Statement::Return(None)),
         };
         self.fail(error.related(self.frame.span, "defined here"))
+    }
+
+    /// Nothing may be left to do after a tail call: no conversion, no handler and no cleanup.
+    fn tail_call(&mut self, id: SourceId, span: Span) -> Option<Statement> {
+        let (call, result) = (self.expression(id)?, self.frame.result?);
+        self.function.mark_tail_call(call.id);
+        if !self.function.is_tail_call(call.id) {
+            return self.fail(self.error_at(id, "expected a call of a function or a method"));
+        } else if self.frame.is_in_try || self.frame.element.is_some() {
+            return self.fail(self.error_at(id, "a `try` or a generator cannot make a tail call"));
+        } else if !self.symbols.fits(call.ty, result) {
+            return self.fail(self.mismatch(id, [call.ty, result], "the function's result"));
+        } else if result.ir != Type::Void {
+            return Some(Statement::Return(Some(call.id)));
+        }
+        let mut both = Block::new();
+        self.push(Statement::Evaluate(call.id), span, &mut both);
+        self.push(Statement::Return(None), span, &mut both);
+        Some(Statement::Block(self.function.add_label("last"), both))
     }
 
     fn yielded(&mut self, value: SourceId, span: Span) -> Option<ExpressionId> {

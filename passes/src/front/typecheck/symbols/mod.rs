@@ -95,6 +95,7 @@ impl Symbols {
             has_exceptions: AtomicBool::new(false),
             mistakes: Vec::new(),
         };
+        symbols.declarations.files.clone_from(&trees[Origin::Program as usize].files);
         // Types come first, since every other definition may name them.
         let methods = symbols.declare_types(trees);
         for (origin, position, definition) in definitions(trees) {

@@ -91,7 +91,10 @@ impl Symbols {
             (None, Origin::Prelude) => (Type::NAMED, name.name.as_str()),
             (None, Origin::Program) => (self.dialect.types, name.name.as_str()),
         };
-        let found = built_in.iter().find(|row| row.0 == spelt).map(|row| row.1.into());
+        // A program or a prelude may have had a record of this name before the type existed.
+        let is_own = name.name == "i64"
+            && self.records.get(&name.name).is_some_and(|record| record.origin == origin);
+        let found = built_in.iter().find(|row| row.0 == spelt && !is_own).map(|row| row.1.into());
         found.or_else(|| self.types.get(&name.name).map(|defined| defined.0)).ok_or_else(|| {
             let defined = self.types.keys().map(|name| name.as_str());
             // These names are so short that unrelated ones resemble them, as `Point` does `int`.

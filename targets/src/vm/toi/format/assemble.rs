@@ -69,6 +69,14 @@ impl<'a> Assembler<'a> {
         if word.text == "source" {
             let name = self.words.next().unquote('"', "a file's name in quotes")?;
             self.module.source = Some(String::from_utf8_lossy(&name).into());
+        } else if word.text == "file" {
+            let name = self.words.next().unquote('"', "a file's name in quotes")?;
+            let number = self.words.next();
+            let lines_before = number.text.parse();
+            let lines_before =
+                lines_before.map_err(|_| number.expected("the number of lines before it"))?;
+            let name = String::from_utf8_lossy(&name).as_ref().into();
+            self.module.files.push(terrace_ir::SourceFile { name, lines_before });
         } else if word.text == "dialect" && self.module.code.is_empty() {
             self.module.encoding = self.words.next().look_up(&Encoding::NAMED, "`vm` or `spec`")?;
         } else {

@@ -28,6 +28,10 @@ impl Module {
                 format_args!("source {}", Data::String(source.as_bytes().into())),
             );
         }
+        for file in &self.files {
+            let name = Data::String(file.name.as_bytes().into());
+            listing.line(Span::NONE, format_args!("file {name} {}", file.lines_before));
+        }
     }
 
     pub(super) fn list(&self, listing: &mut Listing) {

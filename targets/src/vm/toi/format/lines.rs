@@ -1,7 +1,9 @@
 //! Keeps source lines in a format that has no room for them.
 //!
 //! The file ends by pushing and popping a string such as `lines 7:2 19:5 in sum.ti`, which pairs
-//! addresses with lines. To any other VM that is harmless code.
+//! addresses with lines. Each further file adds a zero byte and such text as `1000 util.ti`. To any other VM that is harmless code.
+
+use terrace_ir::SourceFile;
 
 use super::Module;
 use crate::vm::toi::instruction::{Data, Instruction, Opcode};
@@ -12,7 +14,8 @@ impl Module {
         let located = self.code.iter().enumerate().filter(|(_, each)| each.line != 0);
         let pairs: String = located.map(|(at, each)| format!("{at}:{} ", each.line)).collect();
         let source = self.source.as_ref().filter(|_| !pairs.is_empty())?;
-        let rest = format!("{pairs}in {source}");
+        let files = self.files.iter().map(|file| format!("\0{} {}", file.lines_before, file.name));
+        let rest = format!("{pairs}in {source}{}", files.collect::<String>());
         let length = "lines ".len() + rest.len() + 1;
         let padding = (length..).take_while(|&length| !Data::can_have_length(length)).count();
         let text = format!("lines {}{rest}", " ".repeat(padding));
@@ -26,6 +29,7 @@ impl Module {
             && self.line_table().is_some_and(|written| *table == written);
         if !is_taken {
             self.source = None;
+            self.files.clear();
             for instruction in &mut self.code {
                 instruction.line = 0;
             }
@@ -41,7 +45,13 @@ impl Module {
             let (address, line) = pair.split_once(':')?;
             self.code.get_mut(address.parse::<usize>().ok()?)?.line = line.parse().ok()?;
         }
-        self.source = Some(source.into());
+        let mut files = source.split('\0');
+        self.source = files.next().map(String::from);
+        for file in files {
+            let (lines_before, name) = file.split_once(' ')?;
+            self.files
+                .push(SourceFile { name: name.into(), lines_before: lines_before.parse().ok()? });
+        }
         Some(())
     }
 }

@@ -7,7 +7,7 @@ mod read;
 mod words;
 mod write;
 
-use terrace_ir::{Diagnostic, Dump, Language, Span, text::Listing};
+use terrace_ir::{Diagnostic, Dump, Language, SourceFile, Span, text::Listing};
 
 pub use self::{assemble::Assembler, disassemble::Shown, words::Word};
 use super::{
@@ -21,13 +21,15 @@ pub struct Module {
     pub code: Vec<Instruction>,
     /// The source file that the instructions' lines belong to.
     pub source: Option<String>,
+    /// The program's other source files.
+    pub files: Vec<SourceFile>,
     /// The encoding that the operands fit.
     pub encoding: Encoding,
 }
 
 impl Module {
     fn new(encoding: Encoding) -> Self {
-        Self { code: Vec::new(), source: None, encoding }
+        Self { code: Vec::new(), source: None, files: Vec::new(), encoding }
     }
 }
 

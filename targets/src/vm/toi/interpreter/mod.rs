@@ -256,7 +256,8 @@ impl<'a, 'io> Machine<'a, 'io> {
                 (0, format!("{cause} (`{mnemonic}` at instruction {address})"))
             }
         };
-        self.console.report(file, line, &cause);
+        let (place, line) = terrace_ir::SourceFile::locate(file.into(), &module.files, line);
+        self.console.report(&place, line, &cause);
         self.console.finish(file, Ending::Exited(cause::STATUS))
     }
 }

@@ -24,7 +24,7 @@ use terrace_ir::{
 use super::{
     builtins::Builtins,
     interpreter::{Machine, Pace, Vm},
-    module::{Module, Refusal},
+    module::{Location, Module, Refusal},
 };
 
 /// A program that is ready to be debugged, and the breakpoints in it.
@@ -57,7 +57,7 @@ struct Session<'a, 'io> {
     has_lines: bool,
     state: State,
     /// For each call, the last instruction with a line that it has reached.
-    visited: Vec<Option<u32>>,
+    visited: Vec<Option<Location>>,
     /// The call that is being looked at, counted from the innermost.
     selected: usize,
 }

@@ -8,7 +8,7 @@ use super::{
     Reply, Session,
     breakpoints::{Arrival, is_stop},
 };
-use crate::vm::yaoocai::interpreter::Stop;
+use crate::vm::yaoocai::{interpreter::Stop, module::Location};
 
 /// How far to run. A breakpoint stops it sooner.
 #[derive(Clone, Copy, PartialEq)]
@@ -76,7 +76,11 @@ impl Session<'_, '_> {
         if !is_stop(function, index) || line == 0 && self.has_lines {
             return Arrival { place, new_line: None, is_entry: false };
         }
-        let last = last.replace(place.instruction).map(|last| last as usize);
+        // After a tail call, this is another call at the same depth.
+        let goes_on = |last: &Location| {
+            last.function == place.function && !function.is_tail_call(last.instruction as usize)
+        };
+        let last = last.replace(place).filter(goes_on).map(|last| last.instruction as usize);
         let is_new = last.is_none_or(|last| function.lines[last] != line || index <= last);
         Arrival { place, new_line: is_new.then_some(line), is_entry: last.is_none() }
     }

@@ -13,7 +13,7 @@ use crate::vm::yaoocai::{
 };
 
 impl Module {
-    /// The module that `source` spells out. It is 2.0 if it starts with `Version: 2.0`.
+    /// The module that `source` spells out. It is 1.1 unless it starts with another `Version:`.
     pub fn assemble(source: &Source) -> Result<Self, Diagnostic> {
         let mut lexicon = DUMP_LEXICON;
         lexicon.symbols = "( ) [ ] : . # = + - ->";
@@ -39,11 +39,12 @@ struct Assembler<'a> {
 impl Assembler<'_> {
     fn whole(&mut self) -> Parsed<()> {
         if self.heading("Version")? {
-            if self.cursor.eat("2.0") {
-                self.module.version = Version::Extended;
+            let version = Version::named(self.cursor.text());
+            self.module.version =
+                version.ok_or_else(|| self.cursor.expected("`1.1`, `2.0` or `2.1`"))?;
+            self.cursor.advance();
+            if self.module.is_extended() {
                 self.declarations()?;
-            } else if !self.cursor.eat("1.1") {
-                return Err(self.cursor.expected("`1.1` or `2.0`"));
             }
         }
         let mut main = None;
@@ -78,6 +79,9 @@ impl Assembler<'_> {
     fn declarations(&mut self) -> Parsed<()> {
         if self.heading("Source")? {
             self.module.program.declarations.source = self.cursor.quoted()?;
+        }
+        while self.module.version == Version::Wide && self.heading("File")? {
+            self.cursor.source_file(&mut self.module.program.declarations.files)?;
         }
         let (mut globals, mut records) = Default::default();
         loop {
@@ -161,9 +165,10 @@ impl Assembler<'_> {
             let known = OPCODES.iter().map(|opcode| opcode.mnemonic);
             return Err(self.cursor.expected("an instruction").suggest(mnemonic, known));
         };
-        if opcode.is_extended() && !self.module.is_extended() {
-            return Err(Diagnostic::new(span, format!("version 1.1 has no `{mnemonic}`"))
-                .help("a file of the newer version starts with `Version: 2.0`"));
+        let (version, needed) = (self.module.version, opcode.since());
+        if needed > version {
+            return Err(Diagnostic::new(span, format!("version {version} has no `{mnemonic}`"))
+                .help(format!("a file of the newer version starts with `Version: {needed}`")));
         }
         self.cursor.advance();
         if let Form::Bare(instruction) = opcode.form {
@@ -205,7 +210,7 @@ impl Assembler<'_> {
             Type::Bool | Type::I16 => {
                 Err(error.help("use `i_const`, `b_const_true` or `b_const_false`"))
             }
-            ty if has_type(ty) => Ok(constant),
+            ty if self.module.version.has_type(ty) => Ok(constant),
             _ => Err(error),
         }
     }
@@ -245,8 +250,12 @@ impl Assembler<'_> {
     fn ty(&mut self) -> Parsed<Type> {
         let start = self.cursor.peek().span;
         let ty = self.cursor.ty()?;
-        let error = || Diagnostic::new(self.cursor.since(start), "bytecode has no such type");
-        if has_type(ty) { Ok(ty) } else { Err(error()) }
+        let error = Diagnostic::new(self.cursor.since(start), "bytecode has no such type");
+        match ty {
+            _ if self.module.version.has_type(ty) => Ok(ty),
+            _ if has_type(ty) => Err(error.help("a file that has it starts with `Version: 2.1`")),
+            _ => Err(error),
+        }
     }
 
     fn name(&mut self) -> Parsed<Name> {

@@ -4,7 +4,7 @@ use std::fmt;
 
 use terrace_ir::{
     Declarations, Operation, Span, Type,
-    text::{Listing, Quoted, Word},
+    text::{Listing, Quoted, RecordName, Word},
 };
 
 use crate::vm::yaoocai::{
@@ -23,6 +23,7 @@ impl Module {
 
     pub(crate) fn list(&self, listing: &mut Listing) {
         if self.is_extended() {
+            listing.line(Span::NONE, format_args!("Version: {}", self.version));
             list_declarations(&self.program.declarations, listing);
         }
         let mut positions = self.positions();
@@ -50,14 +51,16 @@ impl Module {
 
 fn list_declarations(declarations: &Declarations, listing: &mut Listing) {
     let mut line = |text: String| listing.line(Span::NONE, text);
-    line("Version: 2.0".into());
     line(format!("Source: {}", Quoted(&declarations.source)));
+    for file in &declarations.files {
+        line(format!("File: {} after {}", Quoted(&file.name), file.lines_before));
+    }
     for (name, ty) in &declarations.globals {
         line(format!("Global: {}: {ty}", Word(name)));
     }
     for (name, record) in &declarations.records {
         let parent = record.parent.map(|parent| format!(" extends {}", Word(&parent)));
-        line(format!("Record: {}{}", Word(name), parent.unwrap_or_default()));
+        line(format!("Record: {}{}", RecordName(name), parent.unwrap_or_default()));
         for (field, ty) in &record.fields {
             line(format!("  field {}: {ty}", Word(field)));
         }

@@ -25,4 +25,5 @@ mod tag {
     pub const EMPTY: u16 = 7;
     pub const TYPE: u16 = 8;
     pub const MEMBER: u16 = 9;
+    pub const I64: u16 = 10;
 }

@@ -1,6 +1,6 @@
 //! Reads a file. This checks the encoding alone, so that broken code can still be disassembled.
 
-use terrace_ir::{Constant, Member, Name, Record, Type};
+use terrace_ir::{Constant, Member, Name, Record, SourceFile, Type};
 
 use super::{ABSENT, MAGIC, tag};
 use crate::vm::yaoocai::{
@@ -14,7 +14,8 @@ type Read<T> = Result<T, Refusal>;
 impl Module {
     /// The module in `bytes`. Runtime errors name `file`, unless the module names its source.
     pub fn read(file: &str, bytes: &[u8]) -> Result<Self, Refusal> {
-        let mut reader = Reader { bytes, offset: 0, last: 0, pool: Vec::new() };
+        let mut reader =
+            Reader { bytes, offset: 0, last: 0, pool: Vec::new(), version: Version::Original };
         if !MAGIC.starts_with(&bytes[..bytes.len().min(MAGIC.len())]) {
             return Err(reader.refuse("this is not YAOOCAI bytecode"));
         }
@@ -23,15 +24,19 @@ impl Module {
         let version = match [numbers >> 16, numbers & 0xffff] {
             [0 | 1, 0 | 1] => Version::Original,
             [2, 0] => Version::Extended,
+            [2, 1] => Version::Wide,
             [major, minor] => {
-                return Err(reader.refuse(format!("version {major}.{minor} is not 1.1 or 2.0")));
+                return Err(
+                    reader.refuse(format!("version {major}.{minor} is not 1.1, 2.0 or 2.1"))
+                );
             }
         };
         let (main, main_offset) = (reader.word()?, reader.last);
         let mut module = Self::new(version, file.into());
+        reader.version = version;
         match version {
             Version::Original => reader.original(&mut module)?,
-            Version::Extended => reader.extended(&mut module)?,
+            Version::Extended | Version::Wide => reader.extended(&mut module)?,
         }
         if usize::from(main) >= module.program.functions.len() {
             let reason = format!("the main function is #{main}, which the file does not have");
@@ -48,6 +53,7 @@ struct Reader<'a> {
     /// Where the item that was read last starts.
     last: usize,
     pool: Vec<Operand>,
+    version: Version,
 }
 
 impl<'a> Reader<'a> {
@@ -59,7 +65,7 @@ impl<'a> Reader<'a> {
                     let function = Function::numbered(functions.len());
                     functions.push(Function { offset: self.offset, ..function });
                 }
-                (code, Some(function)) => function.push(self.instruction(code, false)?, 0),
+                (code, Some(function)) => function.push(self.instruction(code)?, 0),
                 (_, None) => return Err(self.refuse("the code does not start with `function`")),
             }
         }
@@ -73,6 +79,9 @@ impl<'a> Reader<'a> {
         }
         let declarations = &mut module.program.declarations;
         declarations.source = self.name()?;
+        if self.version == Version::Wide {
+            declarations.files = self.files()?;
+        }
         declarations.globals = self.named(Self::ty)?;
         declarations.records = self.named(Self::record)?;
         for _ in 0..self.long()? {
@@ -84,6 +93,18 @@ impl<'a> Reader<'a> {
         Ok(())
     }
 
+    fn files(&mut self) -> Read<Vec<SourceFile>> {
+        let mut files: Vec<SourceFile> = Vec::new();
+        for _ in 0..self.long()? {
+            let file = SourceFile { name: self.name()?, lines_before: self.long()? };
+            if file.lines_before <= files.last().map_or(0, |last| last.lines_before) {
+                return Err(self.refuse("each file must start after the one before it"));
+            }
+            files.push(file);
+        }
+        Ok(files)
+    }
+
     fn pool_entry(&mut self) -> Read<Operand> {
         Ok(Operand::Constant(match self.word()? {
             tag::TEXT => {
@@ -93,6 +114,9 @@ impl<'a> Reader<'a> {
             }
             tag::I8 => Constant::I8(self.word()? as i8),
             tag::I32 => Constant::I32(self.long()? as i32),
+            tag::I64 if self.version == Version::Wide => {
+                Constant::I64(i64::from_be_bytes(self.bytes()?))
+            }
             tag::F32 => Constant::f32(f32::from_bits(self.long()?)),
             tag::F64 => Constant::f64(f64::from_be_bytes(self.bytes()?)),
             tag::NULL => Constant::Null,
@@ -112,7 +136,11 @@ impl<'a> Reader<'a> {
         }
         let innermost = match self.word()? {
             RECORD_TYPE => Type::Record(self.name()?),
-            code if code < RECORD_TYPE => PLAIN_TYPES[usize::from(code)],
+            code if let Some(&(_, ty)) = PLAIN_TYPES.iter().find(|row| row.0 == code)
+                && self.version.has_type(ty) =>
+            {
+                ty
+            }
             code => return Err(self.refuse(format!("no type has the code {code}"))),
         };
         Ok((0..dimensions).fold(innermost, |element, _| element.array()))
@@ -137,7 +165,7 @@ impl<'a> Reader<'a> {
         let end = self.offset + 2 * words;
         while self.offset < end {
             let code = self.word()?;
-            function.push(self.instruction(code, true)?, 0);
+            function.push(self.instruction(code)?, 0);
         }
         if self.offset > end {
             return Err(self.refuse("this operand lies past the end of its function"));
@@ -151,8 +179,8 @@ impl<'a> Reader<'a> {
         Ok(function)
     }
 
-    fn instruction(&mut self, code: u16, is_extended: bool) -> Read<Instruction> {
-        let opcode = Opcode::with_code(code).filter(|opcode| is_extended || !opcode.is_extended());
+    fn instruction(&mut self, code: u16) -> Read<Instruction> {
+        let opcode = Opcode::with_code(code).filter(|opcode| opcode.since() <= self.version);
         let opcode = opcode.ok_or_else(|| self.refuse(format!("{code:#06x} is no opcode")))?;
         let operand = match opcode.form {
             Form::Bare(_) => Operand::None,

@@ -24,16 +24,24 @@ impl Module {
                     writer.code(function);
                 }
             }
-            Version::Extended => {
+            Version::Extended | Version::Wide => {
                 let declarations = &self.program.declarations;
                 writer.name(declarations.source);
+                let is_wide = self.version == Version::Wide;
+                if is_wide {
+                    writer.body.count(declarations.files.len());
+                    for file in &declarations.files {
+                        writer.name(file.name);
+                        writer.body.long(file.lines_before);
+                    }
+                }
                 writer.named(&declarations.globals, |writer, &ty| writer.ty(ty));
                 writer.named(&declarations.records, Writer::record);
                 writer.body.count(functions.len());
                 for function in functions.iter() {
                     writer.function(function);
                 }
-                file.word(2).word(0).word(self.main).count(writer.indices.len());
+                file.word(2).word(is_wide.into()).word(self.main).count(writer.indices.len());
             }
         }
         [file.0, writer.pool.0, writer.body.0].concat()
@@ -124,6 +132,9 @@ impl Writer {
             }
             Operand::Constant(Constant::I8(value)) => entry.word(tag::I8).word(value as u16),
             Operand::Constant(Constant::I32(value)) => entry.word(tag::I32).long(value as u32),
+            Operand::Constant(Constant::I64(value)) => {
+                entry.word(tag::I64).bytes(&value.to_be_bytes())
+            }
             Operand::Constant(Constant::F32(bits)) => entry.word(tag::F32).long(bits),
             Operand::Constant(Constant::F64(bits)) => {
                 entry.word(tag::F64).bytes(&bits.to_be_bytes())
@@ -142,8 +153,8 @@ impl Writer {
                 if let Type::Record(name) = innermost {
                     entry.word(RECORD_TYPE).long(self.pooled(Operand::Name(name)))
                 } else {
-                    let code = PLAIN_TYPES.iter().position(|&plain| plain == innermost);
-                    entry.word(code.expect("a module holds only types that a file can") as u16)
+                    let code = PLAIN_TYPES.iter().find(|row| row.1 == innermost);
+                    entry.word(code.expect("a module holds only types that a file can").0)
                 }
             }
             other => unreachable!("{other:?} has no place in the pool"),

@@ -46,8 +46,8 @@ impl Machine<'_, '_> {
             Stop::Fail(cause) => (line, cause.into()),
             Stop::Full(cause) => (None, cause.into()),
         };
-        let source = self.vm.module.program.declarations.source;
-        self.world.console.report(&source, line.unwrap_or(0), &cause);
+        let (file, line) = self.vm.module.program.declarations.locate(line.unwrap_or(0));
+        self.world.console.report(&file, line, &cause);
         if self.vm.module.is_extended() {
             let trace = self.call_stack(|_, call| format!("  in {call}"));
             self.world.console.write_error(trace.as_bytes());

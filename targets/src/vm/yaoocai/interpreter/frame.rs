@@ -89,6 +89,13 @@ impl Frame<'_> {
         Ok(())
     }
 
+    #[inline(always)]
+    pub fn move_to_start(&mut self, first: Register, count: Register) {
+        for index in 0..count {
+            self[index] = self[first + index];
+        }
+    }
+
     /// An `i16` is held as the `i32` of its value, so this serves both.
     #[inline(always)]
     pub fn is_multiple(&self, dividend: Register, divisor: u64) -> Result<bool, Stop> {

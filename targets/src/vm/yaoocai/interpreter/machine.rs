@@ -4,7 +4,7 @@ use std::convert::Infallible;
 
 use terrace_ir::{
     Primitive::*,
-    Scalar::{F64, I16, I32, Word},
+    Scalar::{F64, I16, I32, I64, Word},
     cause,
     eval::{Console, Halt},
 };
@@ -77,12 +77,15 @@ impl<'a, 'io> Machine<'a, 'io> {
 
                 Step::Add16(ref of) => frame.binary(Add, I16, of)?,
                 Step::Add32(ref of) => frame.binary(Add, I32, of)?,
+                Step::Add64(ref of) => frame.binary(Add, I64, of)?,
                 Step::AddF64(ref of) => frame.binary(Add, F64, of)?,
                 Step::Subtract16(ref of) => frame.binary(Subtract, I16, of)?,
                 Step::Subtract32(ref of) => frame.binary(Subtract, I32, of)?,
+                Step::Subtract64(ref of) => frame.binary(Subtract, I64, of)?,
                 Step::SubtractF64(ref of) => frame.binary(Subtract, F64, of)?,
                 Step::Multiply16(ref of) => frame.binary(Multiply, I16, of)?,
                 Step::Multiply32(ref of) => frame.binary(Multiply, I32, of)?,
+                Step::Multiply64(ref of) => frame.binary(Multiply, I64, of)?,
                 Step::MultiplyF64(ref of) => frame.binary(Multiply, F64, of)?,
                 Step::Divide16(ref of) => frame.binary(Divide, I16, of)?,
                 Step::Divide32(ref of) => frame.binary(Divide, I32, of)?,
@@ -147,6 +150,15 @@ impl<'a, 'io> Machine<'a, 'io> {
                     let entry = world.method(frame[first], method)?;
                     stack.enter(at, first, entry)?;
                     frame = stack.frame(at.base);
+                }
+                Step::TailCall { first, count, entry } => {
+                    frame.move_to_start(first, count);
+                    jump(Some(entry))?;
+                }
+                Step::TailCallMethod { first, count, method } => {
+                    let entry = world.method(frame[first], method)?;
+                    frame.move_to_start(first, count);
+                    jump(Some(entry))?;
                 }
                 Step::CallBuiltin { first, place } => {
                     let arguments = &mut stack.registers[at.base + usize::from(first)..];

@@ -71,10 +71,10 @@ impl Vm {
 
     /// The function's name, with the file and the line if there is one.
     pub(super) fn describe(&self, place: Location) -> String {
-        let (name, source) = (self.function(place).name, self.module.program.declarations.source);
-        match self.line(place) {
-            0 => name.to_string(),
-            line => format!("{name} at {source}:{line}"),
+        let name = self.function(place).name;
+        match self.module.program.declarations.locate(self.line(place)) {
+            (_, 0) => name.to_string(),
+            (file, line) => format!("{name} at {file}:{line}"),
         }
     }
 }

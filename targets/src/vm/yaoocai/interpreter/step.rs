@@ -15,12 +15,15 @@ pub enum Step {
 
     Add16(Binary),
     Add32(Binary),
+    Add64(Binary),
     AddF64(Binary),
     Subtract16(Binary),
     Subtract32(Binary),
+    Subtract64(Binary),
     SubtractF64(Binary),
     Multiply16(Binary),
     Multiply32(Binary),
+    Multiply64(Binary),
     MultiplyF64(Binary),
     Divide16(Binary),
     Divide32(Binary),
@@ -72,6 +75,17 @@ pub enum Step {
     },
     CallMethod {
         first: Register,
+        method: u32,
+    },
+    /// The callee takes over this frame, so its `count` arguments move to the start.
+    TailCall {
+        first: Register,
+        count: Register,
+        entry: u32,
+    },
+    TailCallMethod {
+        first: Register,
+        count: Register,
         method: u32,
     },
     CallBuiltin {
@@ -171,12 +185,15 @@ impl Step {
         (match (primitive, scalar) {
             (Add, I16) => Self::Add16,
             (Add, I32) => Self::Add32,
+            (Add, I64) => Self::Add64,
             (Add, F64) => Self::AddF64,
             (Subtract, I16) => Self::Subtract16,
             (Subtract, I32) => Self::Subtract32,
+            (Subtract, I64) => Self::Subtract64,
             (Subtract, F64) => Self::SubtractF64,
             (Multiply, I16) => Self::Multiply16,
             (Multiply, I32) => Self::Multiply32,
+            (Multiply, I64) => Self::Multiply64,
             (Multiply, F64) => Self::MultiplyF64,
             (Divide, I16) => Self::Divide16,
             (Divide, I32) => Self::Divide32,

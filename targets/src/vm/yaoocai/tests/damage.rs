@@ -2,7 +2,7 @@
 
 use terrace_ir::eval::Ending;
 
-use super::{EXTENDED, Module, OPCODES, ORIGINAL, Pace, assemble, run_at};
+use super::{EXTENDED, Module, OPCODES, ORIGINAL, Pace, WIDE, assemble, run_at};
 use crate::seeded::Seeded;
 
 const BUDGET: u64 = 2000;
@@ -30,7 +30,7 @@ fn is_survived(bytes: &[u8]) -> bool {
 
 #[test]
 fn every_truncation_is_refused() {
-    for bytes in [ORIGINAL, EXTENDED].map(|text| assemble(text).to_bytes()) {
+    for bytes in [ORIGINAL, EXTENDED, WIDE].map(|text| assemble(text).to_bytes()) {
         assert!(is_survived(&bytes));
         for length in 0..bytes.len() {
             assert!(!is_survived(&bytes[..length]), "the first {length} bytes ran");
@@ -41,7 +41,7 @@ fn every_truncation_is_refused() {
 #[test]
 fn ten_thousand_changed_words_are_refused_or_run() {
     let mut random = Seeded::new();
-    for bytes in [ORIGINAL, EXTENDED].map(|text| assemble(text).to_bytes()) {
+    for bytes in [ORIGINAL, EXTENDED, WIDE].map(|text| assemble(text).to_bytes()) {
         let mut ran = 0;
         for _ in 0..10_000 {
             let mut changed = bytes.clone();

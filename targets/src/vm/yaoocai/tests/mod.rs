@@ -19,6 +19,7 @@ use super::{
 /// A program of each version. Together they have every opcode.
 const ORIGINAL: &str = include_str!("original.yaoocaia");
 const EXTENDED: &str = include_str!("extended.yaoocaia");
+const WIDE: &str = include_str!("wide.yaoocaia");
 
 #[derive(Debug, PartialEq)]
 pub struct Run {
@@ -54,7 +55,7 @@ fn main_of_2_0(code: &str) -> Module {
 
 #[test]
 fn every_opcode_runs() {
-    let modules = [ORIGINAL, EXTENDED].map(assemble);
+    let modules = [ORIGINAL, EXTENDED, WIDE].map(assemble);
     let used = modules.iter().flat_map(|module| &module.program.functions).flat_map(|it| &it.code);
     let used: Vec<_> = used.map(|instruction| instruction.opcode().unwrap().code).collect();
     for opcode in OPCODES {
@@ -64,11 +65,12 @@ fn every_opcode_runs() {
     let extended = run(&modules[1]);
     assert_eq!((&*extended.output, &*extended.errors), ("square\n49\n772\n2.5\n-46\n", ""));
     assert_eq!(extended.ending, Ending::Exited(3));
+    assert_eq!(run(&modules[2]).output, "5000050000\n");
 }
 
 #[test]
 fn text_and_bytes_say_the_same() {
-    for text in [ORIGINAL, EXTENDED] {
+    for text in [ORIGINAL, EXTENDED, WIDE] {
         let bytes = assemble(text).to_bytes();
         let printed = Module::read("test", &bytes).unwrap().disassemble();
         assert_eq!(assemble(&printed).to_bytes(), bytes);

@@ -180,6 +180,10 @@ impl Verifier<'_> {
             Instruction::Pop => self.take(stack, [None])?,
             Instruction::If(_) => self.take(stack, [Some(Type::Bool)])?,
             Instruction::Goto(_) | Instruction::Unreachable => stack,
+            Instruction::Tail => match self.module.program.functions[function].code[index + 1..] {
+                [call, Instruction::Return, ..] if call.is_call() => stack,
+                _ => return Err("a call and a `return` must follow it".into()),
+            },
             Instruction::PopParams(_) => Stack::EMPTY,
             Instruction::Return => self.give(function, stack)?,
             Instruction::Invoke(callee) => {

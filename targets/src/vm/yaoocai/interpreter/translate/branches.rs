@@ -97,10 +97,11 @@ impl Translator<'_> {
                 return self.on_integers([on_greater, on_equal, on_less], right, left, target);
             }
             // `x <= c` is `x < c + 1`, unless that wraps.
-            (Value::In(left), Value::Bits(bits))
-                if ![i32::MIN, i32::MAX].contains(&(bits as i32)) =>
+            (Value::In(left), _)
+                if let Some(number) =
+                    right.small().filter(|it| ![i32::MIN, i32::MAX].contains(it)) =>
             {
-                let test = |change| TestConstant { left, right: bits as i32 + change, target };
+                let test = |change| TestConstant { left, right: number + change, target };
                 return match (on_less, on_greater) {
                     (false, false) => Step::JumpIfEqualConstant(test(0)),
                     (true, true) => Step::JumpIfNotEqualConstant(test(0)),

@@ -70,7 +70,7 @@ pub fn translate(vm: &Loaded, pace: Pace) -> Code {
     }
     // So far a call holds the index of its function, whose first step may not have been known.
     for step in &mut code.steps {
-        if let Step::Call { entry, .. } = step {
+        if let Step::Call { entry, .. } | Step::TailCall { entry, .. } = step {
             *entry = code.entries[*entry as usize];
         }
     }
@@ -83,6 +83,14 @@ pub fn translate(vm: &Loaded, pace: Pace) -> Code {
 enum Value {
     In(Register),
     Bits(u64),
+}
+
+impl Value {
+    /// The number, if it is a constant that a step has room for.
+    fn small(self) -> Option<i32> {
+        let Self::Bits(bits) = self else { return None };
+        i32::try_from(bits as i64).ok()
+    }
 }
 
 struct Translator<'a> {
@@ -178,6 +186,8 @@ impl Translator<'_> {
             }
             // The arguments are in the first registers already.
             Instruction::PopParams(_) => {}
+            // The call after it looks back.
+            Instruction::Tail => {}
             Instruction::Unreachable => self.emit(Step::Unreachable),
         }
     }
@@ -190,8 +200,18 @@ impl Translator<'_> {
     }
 
     fn call(&mut self, callee: usize) {
-        let first = self.arguments(self.vm.module.program.functions[callee].parameters());
-        self.emit(Step::Call { first, entry: callee as u32 });
+        let count = self.vm.module.program.functions[callee].parameters();
+        let (first, entry) = (self.arguments(count), callee as u32);
+        self.emit(match self.is_tail_call() {
+            true => Step::TailCall { first, count: count as Register, entry },
+            false => Step::Call { first, entry },
+        });
+    }
+
+    /// Whether the call whose arguments were just taken may have this frame. With an operand left
+    /// under them, the `return` would give that and not the call's result.
+    fn is_tail_call(&self) -> bool {
+        self.depth == 0 && self.function.is_tail_call(self.at.instruction as usize)
     }
 
     /// Puts the top values into their own registers, and gives the first of those.

@@ -3,7 +3,7 @@
 use terrace_ir::{Operation, Primitive, Scalar};
 
 use super::{Translator, Value};
-use crate::vm::yaoocai::interpreter::step::{Binary, Step, WithConstant};
+use crate::vm::yaoocai::interpreter::step::{Binary, Register, Step, WithConstant};
 
 impl Translator<'_> {
     pub(super) fn operation(&mut self, operation: Operation) {
@@ -25,8 +25,12 @@ impl Translator<'_> {
             Operation::Call(name) => return self.call(vm.verified.indices[&name]),
             Operation::CallMethod(member) => {
                 let (method, function) = classes.method(member);
-                let first = self.arguments(vm.module.program.functions[function].parameters());
-                Step::CallMethod { first, method }
+                let count = vm.module.program.functions[function].parameters();
+                let first = self.arguments(count);
+                match self.is_tail_call() {
+                    true => Step::TailCallMethod { first, count: count as Register, method },
+                    false => Step::CallMethod { first, method },
+                }
             }
             Operation::GetGlobal(name) => Step::GetGlobal(self.destination(), global(name)),
             Operation::SetGlobal(name) => Step::SetGlobal(self.pop_register(), global(name)),
@@ -97,12 +101,14 @@ impl Translator<'_> {
 
     fn compute(&mut self, primitive: Primitive, scalar: Scalar, left: Value, right: Value) {
         let step = match (Step::with_constant(primitive, scalar), left, right) {
-            (Some(make), Value::Bits(bits), Value::In(left)) if primitive.is_commutative() => {
-                make(WithConstant { to: self.destination(), left, right: bits as i32 })
+            (Some(make), _, Value::In(other))
+                if let Some(right) = left.small().filter(|_| primitive.is_commutative()) =>
+            {
+                make(WithConstant { to: self.destination(), left: other, right })
             }
-            (Some(make), _, Value::Bits(bits)) => {
+            (Some(make), ..) if let Some(right) = right.small() => {
                 let left = self.in_register(left, self.top());
-                make(WithConstant { to: self.destination(), left, right: bits as i32 })
+                make(WithConstant { to: self.destination(), left, right })
             }
             _ => {
                 let (left, right) = self.in_registers(left, right);
