@@ -81,12 +81,22 @@ impl Diagnostic {
     }
 
     fn render_with_context(&self, source: &Source, colour: bool, lines: usize) -> String {
-        let notes = self.places_in_other_files(source);
+        let notes = self.includes(source);
         let related = self.related.as_deref().map(|(at, why)| (source.locate(*at), why));
         let (source, span) = source.locate(self.span);
         let text = source.text();
         let marked = first_line_of(span, text);
-        let related = related.filter(|((file, _), _)| std::ptr::eq(*file, source));
+        let is_here = |((file, _), _): &((&Source, Span), _)| std::ptr::eq(*file, source);
+        let elsewhere = related.filter(|it| !is_here(it)).map(|((file, at), why)| {
+            let marked = first_line_of(at, file.text());
+            let line = with_lines_around(&marked, file.text(), 0);
+            let marked = marked.start - line.start..marked.end - line.start;
+            Snippet::source(&file.text()[line.clone()])
+                .path(file.name())
+                .line_start(file.position(line.start).0)
+                .annotation(AnnotationKind::Context.span(marked).label(why))
+        });
+        let related = related.filter(is_here);
         let related = related.map(|((_, at), why)| (first_line_of(at, text), why));
 
         // The renderer scans all that it is given, so it gets only the lines concerned.
@@ -111,25 +121,22 @@ impl Diagnostic {
         let report = Level::ERROR
             .primary_title(&self.message)
             .element(snippet)
+            .elements(elsewhere)
             .elements(notes.iter().map(|note| Level::NOTE.message(note)))
             .elements(self.help.as_deref().map(|help| Level::HELP.message(help)));
         let renderer = if colour { Renderer::styled() } else { Renderer::plain() };
         renderer.render(&[report]) + "\n"
     }
 
-    /// The related place if it is in another file, and the includes that lead to this one.
-    fn places_in_other_files(&self, source: &Source) -> Vec<String> {
-        let file_of = |span| source.locate(span).0;
-        let related = self.related.as_deref().map(|(at, why)| (*at, why.as_str()));
-        let related = related.filter(|&(at, _)| !std::ptr::eq(file_of(at), file_of(self.span)));
-        let includes = std::iter::successors(Some(self.span), |&at| file_of(at).included_at());
-        let places = related.into_iter().chain(includes.skip(1).map(|at| (at, "included here")));
-        let note = |(at, why)| {
+    /// The includes that lead to this file.
+    fn includes(&self, source: &Source) -> Vec<String> {
+        let includes = std::iter::successors(Some(self.span), |&at| source.locate(at).0.included_at());
+        let note = |at| {
             let (file, at) = source.locate(at);
             let (line, column) = file.position(at.range().start);
-            format!("{}:{line}:{column}: {why}", file.name())
+            format!("{}:{line}:{column}: included here", file.name())
         };
-        places.map(note).collect()
+        includes.skip(1).map(note).collect()
     }
 }
 

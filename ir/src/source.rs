@@ -13,6 +13,8 @@ pub struct Source {
     text: String,
     /// Where it was first included, if it was.
     included_at: Option<Span>,
+    /// Whether it was given with the first file, as a [part](Self::parts) of one program.
+    is_part: bool,
     /// The next of the files that have been [included](Self::include).
     next: OnceLock<Box<Source>>,
 }
@@ -27,7 +29,7 @@ impl Source {
         if text.contains('\r') {
             text = text.replace("\r\n", "\n").replace('\r', "\n");
         }
-        Self { name: name.into(), text, included_at: None, next: OnceLock::new() }
+        Self { name: name.into(), text, included_at: None, is_part: false, next: OnceLock::new() }
     }
 
     /// Decodes a file: UTF-8 or UTF-16 by its byte order mark, else UTF-8, else Windows-1252.
@@ -60,7 +62,11 @@ impl Source {
     /// Spans count bytes as if each included file followed the one before, so they need no name of
     /// a file. Each name is kept once.
     pub fn include(&self, file: Self, at: Span) -> (&Self, usize) {
-        let file = Self { included_at: Some(at), ..file };
+        self.keep(Self { included_at: Some(at), ..file })
+    }
+
+    /// The same for a file that stands on its own, so that no message says where it was included.
+    pub fn keep(&self, file: Self) -> (&Self, usize) {
         let (name, mut file) = (file.name.clone(), Some(Box::new(file)));
         let (mut last, mut offset) = (self, 0);
         loop {
@@ -70,6 +76,23 @@ impl Source {
                 return (last, offset);
             }
         }
+    }
+
+    /// This file with others, which make one program with it.
+    pub fn with_parts(mut self, others: Vec<Self>) -> Self {
+        for other in others.into_iter().rev() {
+            let next = std::mem::take(&mut self.next);
+            self.next = Box::new(Self { is_part: true, next, ..other }).into();
+        }
+        self
+    }
+
+    /// This file and those [others](Self::with_parts), each with the offset of its spans.
+    pub fn parts(&self) -> impl Iterator<Item = (&Self, usize)> {
+        std::iter::successors(Some((self, 0)), |&(file, offset)| {
+            let next = file.next.get().filter(|next| next.is_part)?;
+            Some((&**next, offset + file.text.len() + 1))
+        })
     }
 
     /// Where this file was first included, if it was.

@@ -13,8 +13,9 @@ use crate::{
 
 #[derive(Args, Default, PartialEq)]
 pub struct Build {
-    /// A source file or a dump; `-` or none for standard input
-    pub file: Option<PathBuf>,
+    /// A source file or a dump, or the files or the folder of one program; `-` or none for standard
+    /// input
+    pub files: Vec<PathBuf>,
     /// Where the output goes; `-` is standard output [default: named after the source]
     #[arg(short, long, value_name = "OUT")]
     pub output: Option<PathBuf>,
@@ -45,7 +46,9 @@ pub fn build(
     source: &Source,
 ) -> Result<()> {
     let mut job = Job::new(registry, options, source)?;
-    let (input, output) = (request.file.as_deref(), request.output.as_deref());
+    // What is built from a folder is named after the file that has `main`.
+    let first = request.files.first().map(|it| if it.is_dir() { source.name().as_ref() } else { &**it });
+    let (input, output) = (first, request.output.as_deref());
     if options.wants_dumps() && output.is_none() && !request.text && !request.object {
         watch::stop_after_last_dump(&mut job)?;
         return job.run().map(drop);

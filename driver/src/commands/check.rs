@@ -4,9 +4,9 @@ use std::path::PathBuf;
 
 use terrace_passes::{Error, Registry};
 
-use super::{liveness, with_input};
+use super::{liveness, with_input, with_program};
 use crate::{
-    compile::{self, Input, Options},
+    compile::{self, Input, Options, parts},
     io::files,
 };
 
@@ -16,6 +16,9 @@ pub fn check(registry: &Registry, options: &Options, files: &[PathBuf], liveness
         Input::Text(source) => liveness::report(registry, options, source).and_then(files::print),
         Input::Bytecode(..) => Err(Error::Usage("`--liveness` does not take bytecode".into())),
     };
+    if files.len() > 1 && !liveness && parts::are_one_program(registry, files) {
+        return with_program(registry, options, files, |input| judge(input).map(|()| 0));
+    }
     let check = |path| with_input(registry, path, |input| judge(input).map(|()| 0));
     let statuses = files.iter().map(|path| check(Some(path.as_path())));
     statuses.max().unwrap_or_else(|| check(None))

@@ -43,12 +43,13 @@ pub enum Command {
     Build(Build),
     /// Compile a program and run it; its streams and exit status are the driver's
     Run {
-        /// A source file, a dump or bytecode; `-` or none for standard input
-        file: Option<PathBuf>,
+        /// A source file, a dump or bytecode, or the files or the folder of one program; `-` or none
+        /// for standard input
+        files: Vec<PathBuf>,
     },
     /// Report the mistakes in programs, and compile nothing
     Check {
-        /// Source files, dumps or bytecode; `-` or none for standard input
+        /// Source files, dumps, bytecode or folders; `-` or none for standard input
         files: Vec<PathBuf>,
         /// Print each function's unused parameters, variables and values, and the registers it needs
         #[arg(long)]

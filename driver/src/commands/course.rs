@@ -22,7 +22,10 @@ pub fn option_of(program: &OsStr) -> Option<&'static str> {
 
 /// Compiles a program, answers, and gives the exit status.
 pub fn answer(registry: &Registry, options: &Options, request: Build, backend: Backend) -> u8 {
-    let source = files::read(request.file.as_deref());
+    let source = match request.files.as_slice() {
+        [] | [_] => files::read(request.files.first().map(|path| path.as_path())),
+        _ => Err(Error::Usage("`--course` takes one file".into())),
+    };
     let compiled = source.as_ref().map_err(Error::clone).and_then(|source| {
         let output = request.output.or(Some("-".into()));
         let request = Build { output, text: true, ..request };

@@ -23,7 +23,7 @@ mod score;
 mod test;
 mod threads;
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use clap::ColorChoice;
 use terrace_ir::{Name, Source};
@@ -54,13 +54,13 @@ pub fn dispatch(registry: &Registry) -> u8 {
         Command::Build(request @ Build { course: Some(backend), .. }) => {
             course::answer(registry, options, request, backend)
         }
-        Command::Build(request) => with_input(registry, request.file.as_deref(), |input| {
+        Command::Build(request) => with_program(registry, options, &request.files, |input| {
             let source = input.to_compile()?;
             // On a thread of the pool, what the whole-program passes free serves the others.
             rayon::scope(|_| build::build(registry, options, &request, source)).map(|()| 0)
         }),
-        Command::Run { file } => {
-            with_input(registry, file.as_deref(), |input| run::run(registry, options, input))
+        Command::Run { files } => {
+            with_program(registry, options, &files, |input| run::run(registry, options, input))
         }
         Command::Check { files, liveness } => check::check(registry, options, &files, liveness),
         Command::Passes { name } => done(passes::passes(registry, options, name.as_deref())),
@@ -107,7 +107,21 @@ fn with_input(
     path: Option<&Path>,
     work: impl FnOnce(&Input) -> Result<u8>,
 ) -> u8 {
-    match Input::read(registry, path) {
+    work_on(Input::read(registry, path), work)
+}
+
+/// The same, for a program that may have several files.
+fn with_program(
+    registry: &Registry,
+    options: &Options,
+    paths: &[PathBuf],
+    work: impl FnOnce(&Input) -> Result<u8>,
+) -> u8 {
+    work_on(Input::read_all(registry, paths, options.lang.as_deref()), work)
+}
+
+fn work_on(input: Result<Input>, work: impl FnOnce(&Input) -> Result<u8>) -> u8 {
+    match input {
         Ok(input) => work(&input).unwrap_or_else(|error| report::error(&error, input.source())),
         Err(error) => report::error(&error, None),
     }

@@ -22,6 +22,20 @@ pub enum Definition {
     Enumeration(Identifier, Vec<Identifier>),
     /// Another name for a record, and that record.
     Alias(Identifier, Identifier),
+    /// `unit name uses (others);`, to which the definitions up to the next one belong.
+    Unit(Unit),
+}
+
+/// One file of a program, until a pass of its language has joined them.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Unit {
+    /// Its name.
+    pub name: Identifier,
+    /// The units whose definitions it sees.
+    pub uses: Vec<Identifier>,
+    /// Whether it is of the language's library, of which a program keeps only what it reaches.
+    pub is_library: bool,
 }
 
 /// A name, where it is written.
@@ -45,6 +59,8 @@ pub enum TypeSyntax {
     Function(Box<TypeSyntax>, Vec<TypeSyntax>),
     /// `yield[Element]`: a generator.
     Generator(Box<TypeSyntax>),
+    /// `List<T>`: a generic record with its type arguments. The checker takes no generics.
+    Instance(Identifier, Vec<TypeSyntax>),
 }
 
 /// A parameter, a field or a loop's variable.
@@ -71,6 +87,10 @@ pub struct Function {
     /// In a prelude: whether it is written out at each call, so that it fails on the caller's line.
     /// It may then `return` only in its last statement.
     pub is_inline: bool,
+    /// The names that stand for types in it, if it is generic.
+    pub type_parameters: Vec<Identifier>,
+    /// If it is a copy of a generic, the use for which it was made. Its errors point there too.
+    pub used_at: Span,
 }
 
 /// The definition of a type that has fields.
@@ -90,6 +110,10 @@ pub struct Record {
     /// Its own methods that `lift-methods` has moved out, as in `fn area = Square::area;`. Each has
     /// the function that does the work, whose first parameter is the receiver.
     pub method_table: Vec<(Identifier, Name)>,
+    /// The names that stand for types in it, if it is generic.
+    pub type_parameters: Vec<Identifier>,
+    /// The type arguments of its parent.
+    pub parent_arguments: Vec<TypeSyntax>,
 }
 
 /// The sorts of [`Record`].
@@ -117,14 +141,42 @@ impl Function {
         result: Option<TypeSyntax>,
         body: Block,
     ) -> Self {
-        Self { name, parameters, result, body, is_inline: false }
+        let (type_parameters, used_at) = (Vec::new(), Span::NONE);
+        Self { name, parameters, result, body, is_inline: false, type_parameters, used_at }
     }
 }
 
 impl Record {
     /// A record with nothing in it yet.
     pub fn new(kind: RecordKind, name: Identifier) -> Self {
-        Self { kind, name, parent: None, fields: vec![], methods: vec![], method_table: vec![] }
+        let (parent, fields, methods, method_table, type_parameters, parent_arguments) =
+            Default::default();
+        Self { kind, name, parent, fields, methods, method_table, type_parameters, parent_arguments }
+    }
+
+    /// Its parent, with any type arguments.
+    pub fn parent_type(&self) -> Option<TypeSyntax> {
+        self.parent.map(|parent| match self.parent_arguments.is_empty() {
+            true => TypeSyntax::Named(parent),
+            false => TypeSyntax::Instance(parent, self.parent_arguments.clone()),
+        })
+    }
+
+    /// The reverse of [`parent_type`](Self::parent_type). What can be no record is named as it is spelt.
+    pub fn set_parent(&mut self, parent: TypeSyntax) {
+        let (name, arguments) = match parent {
+            TypeSyntax::Named(name) => (name, Vec::new()),
+            TypeSyntax::Instance(name, arguments) => (name, arguments),
+            other => (Identifier { name: other.to_string().into(), span: other.span() }, Vec::new()),
+        };
+        (self.parent, self.parent_arguments) = (Some(name), arguments);
+    }
+}
+
+impl Unit {
+    /// A unit with these fields.
+    pub fn new(name: Identifier, uses: Vec<Identifier>, is_library: bool) -> Self {
+        Self { name, uses, is_library }
     }
 }
 
@@ -142,7 +194,7 @@ impl TypeSyntax {
     /// Where it is written.
     pub fn span(&self) -> Span {
         match self {
-            Self::Named(name) => name.span,
+            Self::Named(name) | Self::Instance(name, _) => name.span,
             Self::Array(inner) | Self::Function(inner, _) | Self::Generator(inner) => inner.span(),
         }
     }
@@ -163,6 +215,7 @@ impl fmt::Display for TypeSyntax {
                 write!(f, "fn[{result}({})]", comma_separated(parameters))
             }
             Self::Generator(element) => write!(f, "yield[{element}]"),
+            Self::Instance(generic, types) => write!(f, "{generic}<{}>", comma_separated(types)),
         })
     }
 }

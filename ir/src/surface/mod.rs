@@ -4,6 +4,7 @@
 //! as the source spells them. Preludes and the runtime library are written in its text form.
 
 mod builder;
+mod copy;
 mod definitions;
 mod nodes;
 mod operators;
@@ -14,7 +15,7 @@ mod traverse;
 use std::ops::{Index, IndexMut};
 
 pub use builder::Builder;
-pub use definitions::{Binding, Definition, Function, Identifier, Record, RecordKind, TypeSyntax};
+pub use definitions::{Binding, Definition, Function, Identifier, Record, RecordKind, TypeSyntax, Unit};
 use la_arena::Arena;
 pub use nodes::{Arm, Block, Catch, Expression, ExpressionId, Statement, StatementId};
 pub use operators::{BinaryOperator, UnaryOperator};

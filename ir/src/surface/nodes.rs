@@ -46,6 +46,8 @@ pub enum Expression {
     Sequence(Block, ExpressionId),
     /// `fn(parameters) -> Result { body }`, which sees the variables around it. Its name is unused.
     Lambda(Box<Function>),
+    /// `f.<Types>`: a generic function with its type arguments. The checker takes no generics.
+    Instance(ExpressionId, Vec<TypeSyntax>),
 }
 
 /// Something that is done.

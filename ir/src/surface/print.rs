@@ -1,8 +1,8 @@
 //! The text of `surface`.
 
 use super::{
-    Arm, BinaryOperator, Block, Definition, Expression, ExpressionId, Function, Record, RecordKind,
-    Statement, StatementId, Surface,
+    Arm, BinaryOperator, Block, Definition, Expression, ExpressionId, Function, Identifier, Record, RecordKind,
+    Statement, StatementId, Surface, Unit,
 };
 use crate::{
     Span, deeper,
@@ -33,6 +33,13 @@ pub(super) fn program(program: &Surface, listing: &mut Listing) {
             Definition::Alias(name, record) => {
                 printer.pen.end(format_args!("type {name} = {record};"))
             }
+            Definition::Unit(Unit { name, uses, is_library }) => {
+                printer.pen.write(format_args!("unit {name}"));
+                if !uses.is_empty() {
+                    printer.pen.write(format_args!(" uses ({})", comma_separated(uses)));
+                }
+                printer.pen.end(if *is_library { " library;" } else { ";" });
+            }
         }
     }
 }
@@ -44,11 +51,11 @@ struct Printer<'a> {
 
 impl Printer<'_> {
     fn record(&mut self, record: &Record) {
-        let Record { kind, name, parent, fields, methods, method_table } = record;
+        let Record { kind, name, fields, methods, method_table, .. } = record;
         let keyword = RecordKind::NAMED.iter().find(|row| row.1 == *kind).map_or("", |row| row.0);
         self.pen.origin = name.span;
-        self.pen.write(format_args!("{keyword} {name} "));
-        for parent in parent.iter() {
+        self.pen.write(format_args!("{keyword} {name}{} ", angled(&record.type_parameters)));
+        if let Some(parent) = record.parent_type() {
             self.pen.write(format_args!("extends {parent} "));
         }
         self.pen.open();
@@ -69,7 +76,7 @@ impl Printer<'_> {
 
     fn function(&mut self, function: &Function) {
         self.pen.origin = function.name.span;
-        self.pen.write(format_args!("fn {}", function.name));
+        self.pen.write(format_args!("fn {}{}", function.name, angled(&function.type_parameters)));
         self.after_name(function);
         self.pen.end("");
     }
@@ -210,7 +217,7 @@ impl Printer<'_> {
             Unary(..) | Literal(_) | New(_) => (UNARY, false),
             NewArray(..) => (UNARY, true),
             Call(..) | Intrinsic(..) | Field(..) | Index(..) => (POSTFIX, true),
-            Default(_) | Name(_) | Ascribe(..) | Sequence(..) | Lambda(_) => (POSTFIX, false),
+            Default(_) | Name(_) | Ascribe(..) | Sequence(..) | Lambda(_) | Instance(..) => (POSTFIX, false),
         };
         if can_fail && !mark.admits(self.program.span_of(id).line()) {
             self.marked("(", id, true);
@@ -268,6 +275,10 @@ impl Printer<'_> {
                 self.pen.write("fn");
                 self.after_name(function);
             }
+            Expression::Instance(generic, types) => {
+                self.operand(*generic, POSTFIX, mark);
+                self.pen.write(format_args!(".<{}>", comma_separated(types)));
+            }
         }
     }
 
@@ -288,4 +299,8 @@ impl Printer<'_> {
 
 fn divides(operator: BinaryOperator) -> bool {
     matches!(operator, BinaryOperator::Divide | BinaryOperator::Remainder)
+}
+
+fn angled(parameters: &[Identifier]) -> String {
+    if parameters.is_empty() { String::new() } else { format!("<{}>", comma_separated(parameters)) }
 }

@@ -292,6 +292,27 @@ impl<'a> Cursor<'a> {
         Ok(items)
     }
 
+    /// Reads `<`, one item or more separated by commas, and `>`, which may be the first half of a
+    /// token such as `>>`.
+    pub fn angled<P: AsMut<Self>, T>(
+        parser: &mut P,
+        mut item: impl FnMut(&mut P) -> Parsed<T>,
+    ) -> Parsed<Vec<T>> {
+        parser.as_mut().expect("<")?;
+        let mut items = vec![Self::nested(parser, &mut item)?];
+        while parser.as_mut().eat(",") {
+            items.push(Self::nested(parser, &mut item)?);
+        }
+        let cursor = parser.as_mut();
+        if !cursor.text().starts_with('>') {
+            return Err(cursor.expected("`,` or `>`"));
+        } else if !cursor.eat(">") {
+            let span = &mut cursor.tokens[cursor.next].span;
+            *span = Span::new(span.range().start + 1..span.range().end, span.line());
+        }
+        Ok(items)
+    }
+
     /// Keeps an error, so that the parser can recover and go on.
     pub fn report(&mut self, error: Diagnostic) {
         let start = error.span.range().start;

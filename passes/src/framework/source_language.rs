@@ -57,7 +57,8 @@ pub trait SourceLanguage: Send + Sync + 'static {
     fn dialect(&self) -> &Dialect;
 
     /// The definitions that every program sees, in the text of `surface` and with the types'
-    /// names that dumps use. A function called `` `operator +` `` gives that operator a meaning.
+    /// names that dumps use. A function called `` `operator +` `` gives that operator a meaning,
+    /// and so do `` `operator []` `` for indexing and `` `operator in` `` for what a `for` runs over.
     fn prelude(&self) -> &'static str;
 
     /// The habits from other languages by which the errors of a rejected program are explained.
@@ -68,6 +69,12 @@ pub trait SourceLanguage: Send + Sync + 'static {
     /// Whether a file that has no known extension is in this language. With `None`, it goes to the
     /// language whose [parser](Self::parse) gets furthest.
     fn recognises(&self, _source: &Source) -> Option<bool> {
+        None
+    }
+
+    /// Whether this file has the function at which a program starts. With `None`, a program is one
+    /// file. Otherwise [`parse`](Self::parse) must read all the [parts](Source::parts) of its source.
+    fn defines_main(&self, _file: &Source) -> Option<bool> {
         None
     }
 

@@ -3,6 +3,7 @@
 mod desugar;
 mod easy;
 mod extension;
+mod files;
 mod javalette;
 mod oak;
 mod parse;

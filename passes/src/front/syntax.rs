@@ -340,9 +340,9 @@ pub fn integer<T: TryFrom<i64>>(
     span: Span,
     range: &str,
 ) -> Parsed<T> {
-    let value = digits.parse::<i64>().ok().map(|value| if is_negative { -value } else { value });
+    let value = digits.parse::<i128>().ok().map(|value| if is_negative { -value } else { value });
     value
-        .and_then(|value| T::try_from(value).ok())
+        .and_then(|value| T::try_from(value.try_into().ok()?).ok())
         .ok_or_else(|| Diagnostic::new(span, "this number is out of range").help(range))
 }
 

@@ -1,11 +1,11 @@
 //! Tells bytecode from text, and finds the format of either.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use terrace_ir::{Source, text::Header};
 use terrace_passes::{BytecodeFile, BytecodeFormat, Error, Registry, Result};
 
-use super::options::Options;
+use super::{options::Options, parts};
 use crate::{formats::json, io::files};
 
 /// The contents of a file that can be run.
@@ -17,8 +17,11 @@ pub enum Input<'a> {
 
 impl<'a> Input<'a> {
     /// Reads a file, which is bytecode if its extension or its first bytes say so.
-    /// A dump is one under any name.
+    /// A dump is one under any name. A folder stands for the files of one program.
     pub fn read(registry: &'a Registry, path: Option<&Path>) -> Result<Self> {
+        if let Some(folder) = path.filter(|path| path.is_dir()) {
+            return parts::in_folder(registry, folder).map(Self::Text);
+        }
         let (name, bytes) = files::read_bytes(path)?;
         let mut formats = registry.bytecode_formats();
         let is_dump = || {
@@ -32,6 +35,14 @@ impl<'a> Input<'a> {
             Some(format) => Self::Bytecode(format, BytecodeFile::new(name, bytes)),
             None => Self::Text(Source::decode(name, &bytes)),
         })
+    }
+
+    /// The same for any number of files. Several make one program, in the language `lang` if given.
+    pub fn read_all(registry: &'a Registry, paths: &[PathBuf], lang: Option<&str>) -> Result<Self> {
+        match paths {
+            [] | [_] => Self::read(registry, paths.first().map(PathBuf::as_path)),
+            _ => parts::listed(registry, paths, lang).map(Self::Text),
+        }
     }
 
     /// The text, for a command that cannot work on bytecode.

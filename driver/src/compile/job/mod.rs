@@ -5,6 +5,7 @@ pub mod input;
 mod mistaken;
 pub mod options;
 mod outside;
+pub mod parts;
 pub mod watchdog;
 
 use terrace_ir::{Diagnostic, Name, Source, Span, text::Header};

@@ -3,7 +3,7 @@
 use terrace_ir::{
     deeper,
     surface::{
-        Arm, Binding, Block, Definition, Expression, ExpressionId, Function, RecordKind, Statement,
+        Arm, Binding, Block, Definition, Expression, ExpressionId, Function, Identifier, RecordKind, Statement,
         StatementId, Surface,
     },
     text::Word,
@@ -36,10 +36,11 @@ impl Nodes<'_> {
                 let fields = [
                     ("kind", Json::text(kind)),
                     ("name", Json::text(record.name)),
-                    ("parent", Json::optional(record.parent, Json::text)),
+                    ("parent", Json::optional(record.parent_type(), Json::text)),
                     ("members", Json::List(members.collect())),
                 ];
-                Json::node("Record", record.name.span, fields)
+                let generic = type_parameters(&record.type_parameters);
+                Json::node("Record", record.name.span, fields.into_iter().chain(generic))
             }
             Definition::Enumeration(name, values) => {
                 let fields =
@@ -50,6 +51,14 @@ impl Nodes<'_> {
                 let fields = [("name", Json::text(name)), ("record", Json::text(record))];
                 Json::node("Alias", name.span, fields)
             }
+            Definition::Unit(unit) => {
+                let fields = [
+                    ("name", Json::text(unit.name)),
+                    ("uses", Json::list(&unit.uses, Json::text)),
+                    ("is_library", Json::Bool(unit.is_library)),
+                ];
+                Json::node("Unit", unit.name.span, fields)
+            }
             other => unreachable!("JSON has no form for {other:?}"),
         }
     }
@@ -57,7 +66,8 @@ impl Nodes<'_> {
     fn function(&self, function: &Function) -> Json {
         let own =
             [("name", Json::text(function.name)), ("is_inline", Json::Bool(function.is_inline))];
-        Json::node("Function", function.name.span, own.into_iter().chain(self.lambda(function)))
+        let own = own.into_iter().chain(type_parameters(&function.type_parameters));
+        Json::node("Function", function.name.span, own.chain(self.lambda(function)))
     }
 
     fn lambda(&self, Function { parameters, result, body, .. }: &Function) -> Fields {
@@ -178,6 +188,9 @@ impl Nodes<'_> {
                 ("Sequence", vec![("body", self.block(body)), ("value", node(value))])
             }
             Expression::Lambda(function) => ("Lambda", self.lambda(function)),
+            Expression::Instance(generic, types) => {
+                ("Instance", vec![("generic", node(generic)), ("types", Json::list(types, Json::text))])
+            }
             other => unreachable!("JSON has no form for {other:?}"),
         };
         Json::node(form, self.0.span_of(id), fields)
@@ -186,4 +199,10 @@ impl Nodes<'_> {
 
 fn binding(form: &str, Binding { name, ty }: &Binding) -> Json {
     Json::node(form, name.span, [("name", Json::text(name)), ("type", Json::text(ty))])
+}
+
+/// Only what is generic has this field.
+fn type_parameters(all: &[Identifier]) -> Option<(&'static str, Json)> {
+    let names = Vec::from_iter(all.iter().map(Identifier::to_string));
+    (!all.is_empty()).then(|| ("type_parameters", Json::Text(format!("<{}>", names.join(", ")))))
 }

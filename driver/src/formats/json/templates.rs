@@ -25,7 +25,7 @@ const SHARED: Templates = &[
     ("Throw", "throw VALUE ;"),
     ("Try", "try { BODY... } CATCHES... finally { CLEANUP... }"),
     ("Yield", "yield ?VALUE ;"),
-    ("Function", "fn NAME ( PARAMETERS..., ) ->?RESULT inline?IS_INLINE { BODY... }"),
+    ("Function", "fn NAME ?TYPE_PARAMETERS ( PARAMETERS..., ) ->?RESULT inline?IS_INLINE { BODY... }"),
     ("Constant", "( VALUE )"),
     ("Variable", "( NAME )"),
     ("Apply", "( $tail?IS_TAIL $ OPERATION ( OPERANDS..., ) )"),
@@ -34,11 +34,12 @@ const SHARED: Templates = &[
 ];
 
 pub const SURFACE: Templates = &[
-    ("Record", "KIND NAME extends?PARENT { MEMBERS... }"),
+    ("Record", "KIND NAME ?TYPE_PARAMETERS extends?PARENT { MEMBERS... }"),
     ("Member", "NAME : TYPE ;"),
     ("Method", "fn NAME = FUNCTION ;"),
     ("Enumeration", "enum NAME { VALUES..., }"),
     ("Alias", "type NAME = RECORD ;"),
+    ("Unit", "unit NAME uses ( USES..., ) library?IS_LIBRARY ;"),
     ("Let", "let NAME :?TYPE =?VALUE ;"),
     ("Assign", "PLACE = VALUE ;"),
     ("Update", "PLACE OPERATOR @?LINE VALUE ;"),
@@ -58,6 +59,7 @@ pub const SURFACE: Templates = &[
     ("Index", "( ARRAY [ INDEX ] )"),
     ("New", "( new TYPE )"),
     ("NewArray", "( new TYPE [ SIZES...][ ] )"),
+    ("Instance", "( GENERIC . < TYPES..., > )"),
     ("Ascribe", "( ( VALUE : TYPE ) )"),
     ("Lambda", "( fn ( PARAMETERS..., ) ->?RESULT { BODY... } )"),
 ];

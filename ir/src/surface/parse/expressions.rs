@@ -67,7 +67,10 @@ impl Parser<'_> {
             let expression = if self.cursor.eat("(") {
                 Expression::Call(inner, Cursor::list(self, ")", Self::expression)?)
             } else if self.cursor.eat(".") {
-                Expression::Field(inner, self.identifier()?)
+                match self.cursor.at("<") {
+                    true => Expression::Instance(inner, Cursor::angled(self, Self::type_syntax)?),
+                    false => Expression::Field(inner, self.identifier()?),
+                }
             } else if self.cursor.eat("[") {
                 let index = self.expression()?;
                 self.cursor.expect("]")?;

@@ -5,7 +5,7 @@ mod statements;
 
 use super::{
     Binding, Definition, ExpressionId, Function, Identifier, Record, RecordKind, Surface,
-    TypeSyntax,
+    TypeSyntax, Unit,
 };
 use crate::{
     Source,
@@ -60,6 +60,14 @@ impl Parser<'_> {
             self.cursor.expect("=")?;
             let record = self.identifier()?;
             self.cursor.expect(";").map(|_| Definition::Alias(name, record))
+        } else if self.cursor.eat("unit") {
+            let (name, mut uses) = (self.identifier()?, Vec::new());
+            if self.cursor.eat("uses") {
+                self.cursor.expect("(")?;
+                uses = Cursor::list(self, ")", Self::identifier)?;
+            }
+            let unit = Unit { name, uses, is_library: self.cursor.eat("library") };
+            self.cursor.expect(";").map(|_| Definition::Unit(unit))
         } else {
             Err(self.cursor.expected("`fn`, `let` or the definition of a type"))
         }
@@ -67,7 +75,10 @@ impl Parser<'_> {
 
     fn record(&mut self, kind: RecordKind) -> Parsed<Record> {
         let mut record = Record::new(kind, self.identifier()?);
-        record.parent = self.cursor.eat("extends").then(|| self.identifier()).transpose()?;
+        record.type_parameters = self.type_parameters()?;
+        if self.cursor.eat("extends") {
+            record.set_parent(self.named_type()?);
+        }
         self.cursor.expect("{")?;
         while !self.cursor.eat("}") {
             if self.cursor.is_ahead(2, "=") && self.cursor.eat("fn") {
@@ -86,8 +97,12 @@ impl Parser<'_> {
     }
 
     fn function(&mut self) -> Parsed<Function> {
-        let name = self.identifier()?;
-        self.function_called(name)
+        let (name, type_parameters) = (self.identifier()?, self.type_parameters()?);
+        Ok(Function { type_parameters, ..self.function_called(name)? })
+    }
+
+    fn type_parameters(&mut self) -> Parsed<Vec<Identifier>> {
+        if self.cursor.at("<") { Cursor::angled(self, Self::identifier) } else { Ok(Vec::new()) }
     }
 
     /// What follows the name of a function, or the `fn` of a lambda.
@@ -96,7 +111,7 @@ impl Parser<'_> {
         let parameters = Cursor::list(self, ")", Self::binding)?;
         let result = self.cursor.eat("->").then(|| self.type_syntax()).transpose()?;
         let is_inline = self.cursor.eat("inline");
-        Ok(Function { name, parameters, result, body: self.block()?, is_inline })
+        Ok(Function { is_inline, ..Function::new(name, parameters, result, self.block()?) })
     }
 
     fn identifier(&mut self) -> Parsed<Identifier> {
@@ -124,10 +139,20 @@ impl Parser<'_> {
         Ok(ty)
     }
 
+    /// A space tells `new C < x` from `new C<T>`.
+    fn named_type(&mut self) -> Parsed<TypeSyntax> {
+        let name = self.identifier()?;
+        let is_apart = name.span.range().end < self.cursor.peek().span.range().start;
+        if !self.cursor.at("<") || is_apart {
+            return Ok(TypeSyntax::Named(name));
+        }
+        Ok(TypeSyntax::Instance(name, Cursor::angled(self, Self::type_syntax)?))
+    }
+
     fn element_type(&mut self) -> Parsed<TypeSyntax> {
         let is_function = self.cursor.eat("fn");
         if !(is_function || self.cursor.eat("yield")) {
-            return self.identifier().map(TypeSyntax::Named);
+            return self.named_type();
         }
         self.cursor.expect("[")?;
         let inner = Box::new(self.type_syntax()?);

@@ -75,6 +75,10 @@ impl SourceLanguage for Oak {
         parser::program(source)
     }
 
+    fn defines_main(&self, file: &Source) -> Option<bool> {
+        Some(parser::defines_main(file))
+    }
+
     fn dialect(&self) -> &Dialect {
         &DIALECT
     }

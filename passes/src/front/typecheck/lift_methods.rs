@@ -11,7 +11,7 @@ use terrace_ir::{
     surface::{Binding, Definition, Function, Identifier, Record, Surface, TypeSyntax},
 };
 
-use super::symbols::defined_twice;
+use super::symbols::{defined_twice, dialect_of};
 use crate::{Context, Info, Pass, Property, Result};
 
 /// In `surface`, no function stands inside a record.
@@ -40,7 +40,7 @@ impl Pass for LiftMethods {
         .example("class Square { side: i32; fn area() -> i32 { return side * side; } }");
 
     fn run(&self, mut program: Surface, context: &Context) -> Result<Surface> {
-        for mistake in lift_methods(&mut program) {
+        for mistake in lift_methods(&mut program, dialect_of(context)?.receiver_name) {
             context.report(mistake);
         }
         Ok(program)
@@ -48,7 +48,7 @@ impl Pass for LiftMethods {
 }
 
 /// Lifts all methods, and gives the mistakes. A method that cannot have its name is dropped.
-pub fn lift_methods(program: &mut Surface) -> Vec<Diagnostic> {
+pub fn lift_methods(program: &mut Surface, receiver: &str) -> Vec<Diagnostic> {
     let mut mistakes = Vec::new();
     let mut functions = Vec::new();
     // For each new name, where its class and its method are defined.
@@ -57,7 +57,7 @@ pub fn lift_methods(program: &mut Surface) -> Vec<Diagnostic> {
         let Definition::Record(record) = definition else { continue };
         for method in std::mem::take(&mut record.methods) {
             let written = method.name;
-            let function = function_of(record, method);
+            let function = function_of(record, method, receiver);
             match lifted.get(&function.name.name) {
                 Some(&(class, first)) if class == position => {
                     mistakes.push(defined_twice("method", written, first));
@@ -85,14 +85,14 @@ pub fn lift_methods(program: &mut Surface) -> Vec<Diagnostic> {
     mistakes
 }
 
-fn function_of(record: &Record, mut method: Function) -> Function {
+fn function_of(record: &Record, mut method: Function, receiver: &str) -> Function {
     let class = record.name.name;
     let span = method.name.span;
     // The compiler's own functions have these prefixes.
     let is_taken = ["prelude", "program", "runtime"].contains(&class.as_str());
     let prefix = if is_taken { "class::" } else { "" };
     method.name.name = format!("{prefix}{class}::{}", method.name.name).into();
-    let name = Identifier { name: Name::new("self"), span };
+    let name = Identifier { name: Name::new(receiver), span };
     method.parameters.insert(0, Binding { name, ty: TypeSyntax::named(class, span) });
     method
 }

@@ -25,6 +25,7 @@ mod typed_prelude;
 mod unknown_names;
 mod visible;
 
+pub(super) use check_bodies::SUPER_PREFIX;
 pub use check_returns::ALL_PATHS_RETURN;
 pub(super) use check_returns::missing_return;
 pub use expand_prelude::PRELUDE_EXPANDED;
@@ -36,6 +37,7 @@ pub use make_entry_point::ENTRY_MADE;
 pub(super) use make_entry_point::START;
 pub use mangle_overloads::OVERLOADS_MANGLED;
 pub use resolve_names::NAMES_RESOLVED;
+pub(super) use symbols::{defined_twice, naming_use};
 use terrace_ir::{surface::Surface, tree::Typed};
 pub(crate) use typed_prelude::typed_prelude;
 

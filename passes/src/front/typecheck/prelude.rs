@@ -13,7 +13,7 @@ use super::{
     resolve_names::resolve_names,
     symbols::{Origin, Symbols},
 };
-use crate::{Context, Error, Result};
+use crate::{Context, Error, Result, front::Dialect};
 
 /// The text of a prelude, and its tree with the names resolved.
 pub struct Prelude {
@@ -47,7 +47,7 @@ impl Prelude {
         let source = Source::new("prelude", text);
         let tree = Surface::read(&source).map_err(|error| Error::bad_file(&source, error))?;
         let mut tree: Surface = context.run_apart("desugar", tree, &source)?;
-        let mut mistakes = lift_methods(&mut tree);
+        let mut mistakes = lift_methods(&mut tree, Dialect::PLAIN.receiver_name);
         let symbols = Symbols::new([&tree, &Surface::default()], context)?;
         mistakes.extend(check_declarations(&tree, &symbols));
         mistakes.extend(resolve_names(&mut tree, Origin::Prelude, &symbols, &source));

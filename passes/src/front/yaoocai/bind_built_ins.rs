@@ -12,10 +12,38 @@ use terrace_ir::{
 };
 
 use super::{DIALECT, PRELUDE};
-use crate::{Context, Info, Pass, Result};
+use crate::{Context, Info, Pass, Result, front::typecheck::naming_use};
 
 /// What the prelude's name for a built-in has before its index.
 pub const PREFIX: &str = "vm-func";
+
+/// The names that a declaration may give in place of an index.
+const NAMES: &[(&str, u16)] = &[
+    ("println", 1),
+    ("printlnInteger", 1),
+    ("printInteger", 1),
+    ("exit", 2),
+    ("print", 16001),
+    ("readInt", 16002),
+    ("readDecimal", 16003),
+    ("readLong", 16004),
+    ("readByte", 16005),
+    ("peekByte", 16006),
+    ("stringOf", 16007),
+    ("hash", 16008),
+    ("failWith", 16009),
+    ("readInteger", 32000),
+    ("fail", 32002),
+    ("assertEquals", 32003),
+    ("assertTrue", 32004),
+    ("assertFalse", 32005),
+];
+
+/// The prelude's function for the built-in of this name. It has none for an unknown name.
+pub fn function_called(name: Name) -> Name {
+    let index = NAMES.iter().find(|row| name == row.0).map(|row| row.1.to_string());
+    format!("{PREFIX}{}", index.unwrap_or_else(|| format!("-{name}"))).into()
+}
 
 pub struct BindBuiltIns;
 
@@ -38,7 +66,7 @@ impl Pass for BindBuiltIns {
             if let Some(mistake) =
                 index_of(&program, function).and_then(|index| mismatch(function, index, &prelude))
             {
-                unbound.insert(function.name.name, (function.name.span, mistake));
+                unbound.insert(function.name.name, (function.name.span, function.used_at, mistake));
                 bodies.push(function.body[0]);
             }
         }
@@ -52,10 +80,11 @@ impl Pass for BindBuiltIns {
             if let Node::Expression(id) = node
                 && let Expression::Call(callee, _) = program[id]
                 && let Expression::Name(name) = program[callee]
-                && let Some((declaration, (message, help))) = unbound.get(&name)
+                && let Some((declaration, used_at, (message, help))) = unbound.get(&name)
             {
                 let error = Diagnostic::new(program.span_of(callee), message);
-                context.report(error.related(*declaration, "declared here").help(help.as_str()));
+                let error = error.related(*declaration, "declared here").help(help.as_str());
+                context.report(naming_use(error, name, *used_at));
             }
         }
         Ok(program)
@@ -68,22 +97,27 @@ pub fn ending_the_program(program: &Surface) -> impl Iterator<Item = Name> {
         Definition::Function(function) => Some(function),
         _ => None,
     });
-    functions.filter(|it| matches!(index_of(program, it), Some(2 | 32002))).map(|it| it.name.name)
+    functions.filter(|it| matches!(index_of(program, it), Some("2" | "32002" | "16009"))).map(|it| it.name.name)
 }
 
-/// The index of the built-in that `function` declares, if it is such a declaration.
-fn index_of(program: &Surface, function: &Function) -> Option<u16> {
+/// The index of the built-in that `function` declares, if it is such a declaration. An unknown
+/// name stands in its place, after a hyphen.
+fn index_of(program: &Surface, function: &Function) -> Option<&'static str> {
     let &[only] = function.body.as_slice() else { return None };
     let (Statement::Evaluate(call) | Statement::Return(Some(call))) = program[only] else {
         return None;
     };
     let Expression::Call(callee, _) = program[call] else { return None };
     let Expression::Name(name) = program[callee] else { return None };
-    name.strip_prefix(PREFIX)?.parse().ok()
+    name.as_str().strip_prefix(PREFIX)
 }
 
 /// Why `function` cannot be the built-in `index`, and what to do about it.
-fn mismatch(function: &Function, index: u16, prelude: &Surface) -> Option<(String, String)> {
+fn mismatch(function: &Function, index: &str, prelude: &Surface) -> Option<(String, String)> {
+    if let Some(unknown) = index.strip_prefix('-') {
+        let help = format!("the names are {}", Vec::from_iter(NAMES.iter().map(|it| it.0)).join(", "));
+        return Some((format!("there is no built-in `{unknown}`"), help));
+    }
     let name = format!("{PREFIX}{index}");
     let of_index = prelude.functions().filter(|it| it.name.name == name.as_str());
     let offered: Vec<_> = of_index.map(|it| signature(it, in_our_words)).collect();
@@ -94,7 +128,7 @@ fn mismatch(function: &Function, index: u16, prelude: &Surface) -> Option<(Strin
         let help = format!("the built-ins are {}", known.join(", "));
         return Some((format!("there is no built-in {index}"), help));
     }
-    let declared = signature(function, TypeSyntax::to_string);
+    let declared = signature(function, |ty| ty.to_string().replace('`', ""));
     (!offered.contains(&declared)).then(|| {
         let message = format!("built-in {index} cannot be declared as `{declared}`");
         (message, format!("it is `{}`", offered.join("` or `")))
@@ -110,5 +144,5 @@ fn signature(function: &Function, spell: fn(&TypeSyntax) -> String) -> String {
 /// One of the prelude's types, as YAOOCAI spells it.
 fn in_our_words(ty: &TypeSyntax) -> String {
     let is_it = |row: &&(&str, Type)| row.1.to_string() == ty.to_string();
-    DIALECT.types.iter().find(is_it).expect("built-ins use only the dialect's types").0.into()
+    DIALECT.types.iter().find(is_it).map_or(ty.to_string(), |row| row.0.into())
 }

@@ -187,12 +187,10 @@ impl Walk<'_> {
             pending[first_child..].reverse();
             let Node::Expression(id) = node else { continue };
             match self.program[id] {
-                Expression::Call(callee, _) => {
+                Expression::Call(callee, _) if let Expression::Name(name) = self.program[callee] => {
                     // The callee, which is on top, names a function and reads no variable.
                     pending.pop();
-                    if let Expression::Name(name) = self.program[callee] {
-                        ends |= self.endings.contains(&name);
-                    }
+                    ends |= self.endings.contains(&name);
                 }
                 // Counting it as set from here on makes one message of one mistake.
                 Expression::Name(name) if let Some(declaration) = self.set(name) => {

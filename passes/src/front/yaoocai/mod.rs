@@ -1,46 +1,65 @@
-//! YAOOCAI, a small language with 16-bit integers and numbered built-ins, and our extensions to it.
+//! YAOOCAI, a small object-oriented language with 16-bit integers and numbered built-ins.
 //!
-//! The extensions reserve no word: `for`, `break`, `continue`, `new` and `in` are keywords only
-//! where a name could not stand, and the new types and conversions are ordinary names.
+//! The checker knows nothing of units, generics and constructors. The passes here remove them first,
+//! in the order of [`register`].
 
 mod bind_built_ins;
 mod check_paths;
-mod definitions;
-mod expressions;
-mod statements;
+mod classes;
+mod join_units;
+mod lower_constructors;
+mod parser;
+mod qualify_members;
+mod specialise_generics;
+mod walk;
 
-use terrace_ir::{
-    Source, Type,
-    surface::{BinaryOperator, Block, ExpressionId, Statement, Surface},
-    text::{Cursor, Lexicon, Parsed},
-};
+use terrace_ir::{Name, Source, Type, surface::Surface};
 
-use super::{
-    COMMON_HABITS, Dialect, Habits, SourceLanguage,
-    syntax::{Grammar, finish},
-};
-use crate::{Compiler, Registry, Result};
+use super::{COMMON_HABITS, Dialect, Habits, SourceLanguage};
+use crate::{Compiler, Registry, Result, Stage, Target};
 
 pub(super) fn register(registry: &mut Registry) {
-    registry.add_source_language(Yaoocai);
-    registry.add_pass(bind_built_ins::BindBuiltIns).add_pass(check_paths::CheckPaths);
+    registry
+        .add_source_language(Yaoocai)
+        .add_pass(join_units::JoinUnits)
+        .add_pass(qualify_members::QualifyMembers)
+        .add_pass(specialise_generics::SpecialiseGenerics)
+        .add_pass(lower_constructors::LowerConstructors)
+        .add_pass(bind_built_ins::BindBuiltIns)
+        .add_pass(check_paths::CheckPaths);
 }
 
 struct Yaoocai;
 
 const PRELUDE: &str = include_str!("prelude.surface");
 
+const THIS: &str = "this";
+
+/// The one type that the prelude defines, and its function that makes a literal of a number.
+const CHARACTER: &str = "character";
+const CHARACTER_LITERAL: &str = "the-character";
+
 const DIALECT: Dialect = Dialect {
     types: &[
         ("integer", Type::I16),
         ("boolean", Type::Bool),
         ("int", Type::I32),
+        ("long", Type::I64),
         ("decimal", Type::F64),
         ("string", Type::STRING),
     ],
-    widenings: &[(Type::I16, Type::I32), (Type::I16, Type::F64), (Type::I32, Type::F64)],
+    widenings: &[
+        (Type::I16, Type::I32),
+        (Type::I16, Type::I64),
+        (Type::I16, Type::F64),
+        (Type::I32, Type::I64),
+        (Type::I32, Type::F64),
+        (Type::I64, Type::F64),
+    ],
     redefines_prelude: true,
     variables_hide_variables: false,
+    discards_method_results: true,
+    receiver_name: THIS,
     strings_have_length: true,
     needs_main: true,
     main_results: &[Type::Void],
@@ -48,19 +67,13 @@ const DIALECT: Dialect = Dialect {
     ..Dialect::PLAIN
 };
 
-const LEXICON: Lexicon = {
-    let mut lexicon = Lexicon::new(
-        "( ) { } [ ] , ; : . -> = ++ -- + - * / % ! ~ & | ^ << >> == != < <= > >= && || \
-         += -= *= /= %= &= |= ^= <<= >>=",
-        "boolean builtin else false function if integer return true var while",
-    );
-    lexicon.word = |text| {
-        let belongs = |character: char| character.is_alphanumeric() || "$_".contains(character);
-        let starts = !text.starts_with(char::is_numeric);
-        if starts { text.find(|character| !belongs(character)).unwrap_or(text.len()) } else { 0 }
-    };
-    lexicon
-};
+fn is_built_in_type(name: Name) -> bool {
+    name == CHARACTER || DIALECT.types.iter().any(|row| name == row.0)
+}
+
+fn is_yaoocai(input: &Stage, _: &dyn Target) -> bool {
+    input.dialect.is_some_and(|dialect| dialect == Yaoocai.name())
+}
 
 impl SourceLanguage for Yaoocai {
     fn name(&self) -> &'static str {
@@ -71,12 +84,12 @@ impl SourceLanguage for Yaoocai {
         "yaoocai"
     }
 
-    fn parse(&self, source: &Source, _: &Compiler) -> Result<Surface> {
-        let cursor = Cursor::new(source.text(), &LEXICON);
-        let mut parser =
-            Parser { cursor, program: Surface::with_room_for(source), last_step: None };
-        parser.script();
-        finish(parser.cursor, parser.program)
+    fn parse(&self, source: &Source, compiler: &Compiler) -> Result<Surface> {
+        parser::program(source, compiler)
+    }
+
+    fn defines_main(&self, file: &Source) -> Option<bool> {
+        Some(parser::defines_main(file))
     }
 
     fn dialect(&self) -> &Dialect {
@@ -84,64 +97,10 @@ impl SourceLanguage for Yaoocai {
     }
 
     fn habits(&self) -> Option<Habits> {
-        Some(Habits::new(LEXICON, &[include_str!("yaoocai.habits"), COMMON_HABITS]))
+        Some(Habits::new(parser::LEXICON, &[include_str!("yaoocai.habits"), COMMON_HABITS]))
     }
 
     fn prelude(&self) -> &'static str {
         PRELUDE
-    }
-}
-
-struct Parser<'a> {
-    cursor: Cursor<'a>,
-    program: Surface,
-    /// The last `++` or `--` that was read, and what it is as a statement of its own.
-    last_step: Option<(ExpressionId, Block, Statement)>,
-}
-
-impl<'a> AsMut<Cursor<'a>> for Parser<'a> {
-    fn as_mut(&mut self) -> &mut Cursor<'a> {
-        &mut self.cursor
-    }
-}
-
-impl<'a> Grammar<'a> for Parser<'a> {
-    const OPERATORS: &'static [&'static [(&'static str, BinaryOperator)]] = {
-        use BinaryOperator::*;
-        &[
-            &[("||", Or)],
-            &[("&&", And)],
-            &[("|", BitOr)],
-            &[("^", BitXor)],
-            &[("&", BitAnd)],
-            &[
-                ("==", Equal),
-                ("!=", NotEqual),
-                ("<", Less),
-                ("<=", LessOrEqual),
-                (">", Greater),
-                (">=", GreaterOrEqual),
-            ],
-            &[("<<", ShiftLeft), (">>", ShiftRight)],
-            &[("+", Add), ("-", Subtract)],
-            &[("*", Multiply), ("/", Divide), ("%", Remainder)],
-        ]
-    };
-
-    fn program(&mut self) -> &mut Surface {
-        &mut self.program
-    }
-
-    fn operand(&mut self) -> Parsed<ExpressionId> {
-        self.prefixed()
-    }
-
-    fn statement(&mut self, block: &mut Block) -> Parsed<()> {
-        self.any_statement(block)
-    }
-
-    /// Braces are never left out.
-    fn body(&mut self) -> Parsed<Block> {
-        self.block()
     }
 }

@@ -11,19 +11,34 @@ use terrace_ir::{
 };
 
 pub use self::words::LEXICON;
-use crate::{Result, front::syntax::finish};
+use crate::{Error, Result, front::files::Numbering};
 
+/// The definitions of all the files, in their order.
 pub fn program(source: &Source) -> Result<Surface> {
-    let cursor = Cursor::new(source.text(), &LEXICON);
-    let mut parser = Parser { cursor, program: Surface::with_room_for(source), mistakes: 0 };
-    while !parser.cursor.at_end() {
-        let definition = match parser.cursor.at("_function") {
-            true => parser.function().map(Definition::Function),
-            false => parser.line(Parser::global).map(Definition::Global),
-        };
-        parser.program.definitions.extend(definition);
+    let (mut program, mut errors) = (Surface::with_room_for(source), Vec::new());
+    let mut numbering = Numbering::default();
+    for file in source.parts() {
+        let cursor = numbering.cursor(file, &LEXICON, &mut program);
+        let mut parser = Parser { cursor, program, mistakes: 0 };
+        while !parser.cursor.at_end() {
+            let definition = match parser.cursor.at("_function") {
+                true => parser.function().map(Definition::Function),
+                false => parser.line(Parser::global).map(Definition::Global),
+            };
+            parser.program.definitions.extend(definition);
+        }
+        errors.extend(parser.cursor.into_errors());
+        program = parser.program;
     }
-    finish(parser.cursor, parser.program)
+    errors.is_empty().then_some(program).ok_or(Error::Rejected(errors))
+}
+
+pub fn defines_main(source: &Source) -> bool {
+    let mut cursor = Cursor::new(source.text(), &LEXICON);
+    while !(cursor.at_end() || cursor.at("_function") && cursor.is_ahead(2, "main")) {
+        cursor.advance();
+    }
+    !cursor.at_end()
 }
 
 struct Parser<'a> {

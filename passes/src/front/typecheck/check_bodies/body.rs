@@ -13,7 +13,7 @@ use terrace_ir::{
 use super::Checker;
 use crate::front::typecheck::{
     make_entry_point::SET_GLOBALS,
-    symbols::{MaybeType, Origin, Routine, SourceType, Symbols, unnumbered},
+    symbols::{MaybeType, Origin, Routine, SourceType, Symbols, naming_use, unnumbered},
 };
 
 /// One function on its way from `surface` to `typed-surface`.
@@ -84,6 +84,8 @@ impl<'a> Body<'a> {
         body.function.is_inline = syntax.is_inline;
         (body.function.parameters, body.function.body) =
             body.function_body(syntax, &routine.parameters, routine.class.is_some());
+        let errors = &mut body.errors[Origin::Program as usize];
+        *errors = errors.drain(..).map(|it| naming_use(it, routine.name, syntax.used_at)).collect();
         Checked { function: body.function, callees: body.callees, errors: body.errors }
     }
 

@@ -12,6 +12,9 @@ use crate::front::typecheck::{
     visible::is_generated,
 };
 
+/// `object.super::m()` calls the `m` of the parent of the object's type, whatever its own class is.
+pub const SUPER_PREFIX: &str = "super::";
+
 /// A call as it is written.
 #[derive(Clone, Copy)]
 struct Call<'a> {
@@ -97,6 +100,9 @@ impl Body<'_> {
     fn method_call(&mut self, object: Value, name: Name, call: Call) -> Option<Value> {
         let symbols = self.symbols;
         let class = if let Type::Record(class) = object.ty.ir { Some(class) } else { None };
+        if let Some((class, name)) = class.zip(name.strip_prefix(SUPER_PREFIX)) {
+            return self.super_call(object, class, name.into(), call);
+        }
         if let Some(record) = class
             && let Some(index) = symbols.method(record, name)
         {
@@ -121,6 +127,22 @@ impl Body<'_> {
             None => error.suggest(&name, known.filter(|it| !is_generated(it))),
         };
         self.refuse(call, error)
+    }
+
+    fn super_call(&mut self, object: Value, class: Name, name: Name, call: Call) -> Option<Value> {
+        let symbols = self.symbols;
+        let parent = symbols.ancestry(class).nth(1).map(|(parent, _)| parent);
+        let Some(index) = parent.and_then(|parent| symbols.method(parent, name)) else {
+            let message = match parent {
+                Some(parent) => format!("`{parent}` has no method `{name}`"),
+                None => format!("`{class}` has no parent"),
+            };
+            return self.refuse(call, Diagnostic::new(call.at, message));
+        };
+        let routine = &symbols.routines[index];
+        let shown = Identifier { name, span: routine.span() };
+        let arguments = self.arguments(call, shown, &routine.parameters[1..])?;
+        self.call_routine(index, [vec![object.id], arguments].concat(), call.span)
     }
 
     /// Overload resolution: a function that takes the arguments as they are comes first.

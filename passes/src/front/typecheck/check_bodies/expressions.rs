@@ -10,7 +10,7 @@ use super::{
     body::{Body, SourceId, Value},
     operators::At,
 };
-use crate::front::typecheck::symbols::{MaybeType, SourceType};
+use crate::front::typecheck::symbols::{MaybeType, Origin, SourceType, not_generic};
 
 impl Body<'_> {
     /// Checks an expression, which may be `void`.
@@ -57,7 +57,12 @@ impl Body<'_> {
             }
             Expression::Ascribe(value, syntax) => {
                 let ty = self.value_type(syntax);
-                Some(Value { id: self.expect(*value, ty, "the type needed here")?, ty: ty? })
+                let mut found = self.value(*value)?;
+                // A prelude may take a number for a value of an enumeration, and the reverse.
+                if self.origin == Origin::Prelude && found.ty.ir == ty?.ir {
+                    found.ty = ty?;
+                }
+                Some(Value { id: self.fit(*value, found, ty?, "the type needed here")?, ty: ty? })
             }
             Expression::Sequence(statements, value) => self.scoped(|this| {
                 let was_inside = std::mem::replace(&mut this.frame.is_in_expression, true);
@@ -67,6 +72,10 @@ impl Body<'_> {
                 Some(this.add(tree::Expression::Sequence(block, Some(value.id)), value.ty, span))
             }),
             Expression::Lambda(syntax) => self.lambda(syntax, false),
+            Expression::Instance(generic, _) => {
+                let at = self.surface.span_of(*generic);
+                self.fail(not_generic(self.checker.sources[self.origin as usize].slice(at), span))
+            }
             other => unreachable!("the checker has no rule for {other:?}"),
         }
     }
@@ -100,7 +109,11 @@ impl Body<'_> {
     /// Checks an expression that must fit the type `ty`, which is what `reason` names.
     pub fn expect(&mut self, id: SourceId, ty: MaybeType, reason: &str) -> Option<ExpressionId> {
         let value = self.value(id)?;
-        let wanted = ty?;
+        self.fit(id, value, ty?, reason)
+    }
+
+    /// The same, for the `value` that `id` has been found to have.
+    fn fit(&mut self, id: SourceId, value: Value, wanted: SourceType, reason: &str) -> Option<ExpressionId> {
         if value.ty == wanted || self.symbols.fits(value.ty, wanted) {
             return Some(value.id);
         } else if self.symbols.widens(value.ty, wanted) {

@@ -15,6 +15,7 @@ mod places;
 mod statements;
 
 use body::Body;
+pub use calls::SUPER_PREFIX;
 use indexmap::IndexSet;
 use rayon::prelude::*;
 use terrace_ir::{Source, Typing, surface::Surface, tree::TypedSurface};

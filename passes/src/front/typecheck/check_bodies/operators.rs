@@ -85,7 +85,7 @@ impl Body<'_> {
     }
 
     /// A call of the prelude's function `operator SYMBOL` for exactly these types, if it has one.
-    fn defined_operator(&mut self, symbol: &str, operands: &[Value], at: At) -> Option<Value> {
+    pub fn defined_operator(&mut self, symbol: &str, operands: &[Value], at: At) -> Option<Value> {
         if self.origin == Origin::Prelude || self.symbols.operators.is_empty() {
             return None;
         }

@@ -6,7 +6,7 @@ use terrace_ir::{
     tree::{Expression, Statement},
 };
 
-use super::body::{Body, SourceId, Value};
+use super::{body::{Body, SourceId, Value}, operators::At};
 use crate::front::typecheck::symbols::{MaybeType, Origin, SourceType, UNRESOLVED};
 
 impl Body<'_> {
@@ -32,7 +32,8 @@ impl Body<'_> {
             (Field(..), Expression::Apply(Operation::GetField(field), _)) => {
                 self.symbols.records[&field.record].kind != RecordKind::Tuple
             }
-            (Name(_), Expression::Apply(Operation::GetGlobal(_), _)) | (Index(..), _) => true,
+            (Name(_), Expression::Apply(Operation::GetGlobal(_), _))
+            | (Index(..), Expression::Apply(Operation::GetElement, _)) => true,
             _ => false,
         }
     }
@@ -56,6 +57,10 @@ impl Body<'_> {
         let value = self.value(array);
         let index = self.expect(index, Some(Type::I32.into()), "an index");
         let Some(element) = self.element_type(value?.ty) else {
+            let operands = [value?, Value { id: index.unwrap_or(value?.id), ty: Type::I32.into() }];
+            if let Some(defined) = self.defined_operator("[]", &operands, At(span, span)) {
+                return Some(defined);
+            }
             let found = self.symbols.spell(value?.ty);
             return self.fail(self.error_at(array, format!("expected an array, found `{found}`")));
         };

@@ -6,7 +6,7 @@ use terrace_ir::{
     tree::{Arm, Block, Catch, EXCEPTION, ExpressionId, LabelId, Statement},
 };
 
-use super::body::{Body, SourceId};
+use super::{body::{Body, SourceId}, operators::At};
 use crate::front::typecheck::symbols::{Interface, MaybeType};
 
 impl Body<'_> {
@@ -94,7 +94,11 @@ impl Body<'_> {
     fn dropped(&mut self, id: SourceId) -> Option<ExpressionId> {
         let value = self.expression(id)?;
         let may_drop = match self.surface[id] {
-            Expression::Call(..) => self.symbols.dialect.discards_results,
+            Expression::Call(callee, _) => {
+                let (dialect, callee) = (&self.symbols.dialect, &self.surface[callee]);
+                dialect.discards_results
+                    || dialect.discards_method_results && matches!(callee, Expression::Field(..))
+            }
             ref other => matches!(other, Expression::Intrinsic(..) | Expression::Sequence(..)),
         };
         if value.ty.ir == Type::Void || may_drop || self.symbols.trusts(self.origin) {
@@ -120,8 +124,10 @@ impl Body<'_> {
     }
 
     /// Checks what a `for` runs over: an array or a generator, whose elements its variable takes.
+    /// The prelude's `operator in` may make one of something else.
     fn loop_source(&mut self, id: SourceId, wanted: MaybeType) -> Option<ExpressionId> {
-        let source = self.value(id)?;
+        let (source, span) = (self.value(id)?, self.surface.span_of(id));
+        let source = self.defined_operator("in", &[source], At(span, span)).unwrap_or(source);
         let element = match (self.element_type(source.ty), self.symbols.interface(source.ty)) {
             (Some(element), _) | (_, Some((_, Interface::Generator(element)))) => element,
             _ => {

@@ -74,9 +74,7 @@ pub struct Global {
 impl Symbols {
     /// The table of a program in the dialect that `context` has.
     pub fn new(trees: Trees, context: &Context) -> crate::Result<Self> {
-        let language = context.dialect.map(|name| context.registry().source_language(&name));
-        let dialect = language.transpose()?.map_or(Dialect::PLAIN, |it| *it.dialect());
-        Ok(Self::in_dialect(trees, dialect, context))
+        Ok(Self::in_dialect(trees, dialect_of(context)?, context))
     }
 
     pub fn in_dialect(trees: Trees, dialect: Dialect, context: &Context) -> Self {
@@ -136,6 +134,12 @@ impl Symbols {
     }
 }
 
+/// The rules of the program's language.
+pub fn dialect_of(context: &Context) -> crate::Result<Dialect> {
+    let language = context.dialect.map(|name| context.registry().source_language(&name));
+    Ok(language.transpose()?.map_or(Dialect::PLAIN, |it| *it.dialect()))
+}
+
 /// Every definition with its position in its tree, those of the prelude first.
 fn definitions<'a>(trees: Trees<'a>) -> impl Iterator<Item = (Origin, usize, &'a Definition)> {
     [Origin::Prelude, Origin::Program].into_iter().flat_map(move |origin| {
@@ -163,4 +167,17 @@ pub fn defined_twice(kind: &str, name: Identifier, first: Span) -> Diagnostic {
     Diagnostic::new(name.span, format!("the {kind} `{}` is {how}", name.name))
         .related(first, "first defined here")
         .help("choose another name")
+}
+
+/// An error in the copy of a generic, which is called `name`, with the use that it was made for.
+pub fn naming_use(error: Diagnostic, name: Name, used_at: Span) -> Diagnostic {
+    if used_at == Span::NONE {
+        return error;
+    }
+    error.related(used_at, format!("`{name}` is specialised for this use"))
+}
+
+/// The error for type arguments that are left: the checker takes no generics.
+pub fn not_generic(name: impl std::fmt::Display, span: Span) -> Diagnostic {
+    Diagnostic::new(span, format!("there is no generic `{name}`"))
 }

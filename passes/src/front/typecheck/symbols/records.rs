@@ -6,7 +6,7 @@ use terrace_ir::{
     surface::{self, Definition, Identifier, RecordKind},
 };
 
-use super::{IndexMap, MaybeType, Origin, SourceType, Symbols, Trees, defined_twice, definitions};
+use super::{IndexMap, MaybeType, Origin, SourceType, Symbols, Trees, defined_twice, definitions, not_generic};
 
 /// What is known of a record. Members are its own, not the inherited ones.
 pub struct RecordInfo {
@@ -144,6 +144,9 @@ impl Symbols {
     /// The class that a class extends, unless that would close a cycle.
     fn parent_of(&mut self, syntax: &surface::Record) -> Option<Name> {
         let parent = syntax.parent?;
+        if !syntax.parent_arguments.is_empty() {
+            return self.noting(Err(not_generic(parent.name, parent.span)));
+        }
         self.require_kind(parent, RecordKind::Class, "class")?;
         let problem = if syntax.kind != RecordKind::Class {
             "only a class can extend another".into()

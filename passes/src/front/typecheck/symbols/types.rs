@@ -8,7 +8,7 @@ use terrace_ir::{
     tree::EXCEPTION,
 };
 
-use super::{Interface, Origin, Symbols};
+use super::{Interface, Origin, Symbols, not_generic};
 
 /// A type of the IR, and what the source knows of it besides.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -81,6 +81,7 @@ impl Symbols {
                 let element = self.value_type(element, origin)?;
                 return Ok(self.interface_type(Interface::Generator(element)));
             }
+            TypeSyntax::Instance(class, _) => return Err(not_generic(class.name, class.span)),
             _ => unreachable!("the checker knows every form of type"),
         };
         if name.name == EXCEPTION {

@@ -1,7 +1,7 @@
 //! Parses the operands of YAOOCAI's expressions.
 
 use terrace_ir::{
-    Constant, Name, Span,
+    Constant, Diagnostic, Name, Span,
     surface::{Block, Expression, ExpressionId, Statement, UnaryOperator},
     text::{Cursor, Parsed, TokenKind},
 };
@@ -9,7 +9,8 @@ use terrace_ir::{
 use super::Parser;
 use crate::front::{
     desugar::read_again,
-    syntax::{ESCAPES, Grammar, int_or_f64},
+    syntax::{ESCAPES, Grammar, int_or_f64, integer},
+    yaoocai::CHARACTER_LITERAL,
 };
 
 const PREFIXES: [(&str, UnaryOperator); 4] = [
@@ -46,7 +47,14 @@ impl Parser<'_> {
             } else if self.cursor.eat("[") {
                 Expression::Index(inner, self.closed_by("]")?)
             } else if self.cursor.eat(".") {
-                Expression::Field(inner, self.identifier("`length`")?)
+                let member = self.identifier("the name of a field or a method")?;
+                let field = Expression::Field(inner, member);
+                if self.cursor.at("(") || self.at_type_arguments(member.name) {
+                    let callee = self.add(field, start.on_line(token.line()));
+                    self.call_of(callee)?
+                } else {
+                    field
+                }
             } else {
                 return Ok(inner);
             };
@@ -85,15 +93,23 @@ impl Parser<'_> {
     fn primary(&mut self) -> Parsed<ExpressionId> {
         let (start, kind) = (self.cursor.peek().span, self.cursor.peek().kind);
         let is_call = self.cursor.is_ahead(1, "(");
+        let is_super = self.is_in_class && (is_call || self.cursor.is_ahead(1, "."));
         let expression = match kind {
-            _ if is_call && (kind == TokenKind::Name || self.cursor.at("integer")) => {
-                let name = Name::new(self.cursor.text());
-                let callee = self.program.name(name, self.cursor.advance().span);
-                self.cursor.advance();
-                Expression::Call(callee, Cursor::list(self, ")", Self::expression)?)
+            _ if is_super && self.cursor.eat("super") => {
+                let callee = self.super_callee(start)?;
+                let callee = self.add(callee, start);
+                self.call_of(callee)?
             }
-            _ if self.is_type(1) && self.cursor.eat("new") => self.new_array()?,
-            TokenKind::Name => Expression::Name(self.cursor.name("a name")?),
+            _ if self.is_type(1) && self.cursor.eat("new") => self.new_object_or_array(start)?,
+            _ if kind == TokenKind::Name || is_call && self.cursor.at("integer") => {
+                let name = Name::new(self.cursor.text());
+                let named = self.program.name(name, self.cursor.advance().span);
+                if !(is_call || self.at_type_arguments(name)) {
+                    return Ok(named);
+                }
+                self.call_of(named)?
+            }
+            TokenKind::Character => self.character(start)?,
             TokenKind::Number => self.number(false, start)?,
             TokenKind::String => {
                 Expression::Literal(Constant::String(self.cursor.string(ESCAPES)?))
@@ -111,20 +127,53 @@ impl Parser<'_> {
         self.add(Expression::Literal(Constant::Bool(true)), self.cursor.previous())
     }
 
-    fn new_array(&mut self) -> Parsed<Expression> {
-        let (element, sizes) = (self.type_syntax()?, self.sizes()?);
-        if sizes.is_empty() {
-            return Err(self.cursor.expected("`[`").help("write a size, as in `new integer[10]`"));
+    /// The type arguments, if there are any, and the arguments of a call.
+    fn call_of(&mut self, mut callee: ExpressionId) -> Parsed<Expression> {
+        if self.cursor.at("<") {
+            let instance = Expression::Instance(callee, self.type_arguments()?);
+            callee = self.add(instance, self.program.span_of(callee));
         }
-        Ok(Expression::NewArray(element, sizes))
+        self.cursor.expect("(")?;
+        Ok(Expression::Call(callee, Cursor::list(self, ")", Self::expression)?))
     }
 
-    /// A whole number is an `integer` if it fits one, and otherwise an `int`.
+    /// `new C(arguments)` is a call of `new C`, until `lower-constructors`.
+    fn new_object_or_array(&mut self, start: Span) -> Parsed<Expression> {
+        let ty = self.type_syntax()?;
+        if self.cursor.at("(") {
+            let callee = self.add(Expression::New(ty), start);
+            return self.call_of(callee);
+        }
+        let sizes = self.sizes()?;
+        if sizes.is_empty() {
+            let help = "write a size, as in `new integer[10]`, or arguments, as in `new Box()`";
+            return Err(self.cursor.expected("`[` or `(`").help(help));
+        }
+        Ok(Expression::NewArray(ty, sizes))
+    }
+
+    fn character(&mut self, start: Span) -> Parsed<Expression> {
+        let character = self.cursor.character(&[ESCAPES, &[('\'', '\''), ('0', '\0')]].concat())?;
+        if !character.is_ascii() {
+            let error = Diagnostic::new(start, "a `character` is one byte, and this takes more");
+            return Err(error.help(format!("write the string `\"{character}\"`")));
+        }
+        let code = self.add(Expression::Literal(Constant::I32(character as i32)), start);
+        Ok(Expression::Call(self.program.name(CHARACTER_LITERAL.into(), start), vec![code]))
+    }
+
+    /// A whole number has the first of `integer`, `int` and `long` that it fits.
     fn number(&mut self, is_negative: bool, start: Span) -> Parsed<Expression> {
-        let forms = "an `integer` looks like `42`, and a `decimal` like `4.2` or `4.2e-3`";
-        Ok(Expression::Literal(match int_or_f64(&mut self.cursor, is_negative, start, forms)? {
-            Constant::I32(value) if let Ok(narrow) = i16::try_from(value) => Constant::I16(narrow),
-            wide => wide,
-        }))
+        let digits = self.cursor.text();
+        if !digits.bytes().all(|byte| byte.is_ascii_digit()) {
+            let forms = "an `integer` looks like `42`, and a `decimal` like `4.2` or `4.2e-3`";
+            return int_or_f64(&mut self.cursor, is_negative, start, forms).map(Expression::Literal);
+        }
+        let span = start.to(self.cursor.advance().span);
+        let range = "a `long` is from -9223372036854775808 to 9223372036854775807";
+        let value: i64 = integer(digits, is_negative, span, range)?;
+        let narrow = i16::try_from(value).map(Constant::I16);
+        let narrow = narrow.or_else(|_| i32::try_from(value).map(Constant::I32));
+        Ok(Expression::Literal(narrow.unwrap_or(Constant::I64(value))))
     }
 }
