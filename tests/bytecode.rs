@@ -72,8 +72,10 @@ fn debugging(program: &Path) -> datatest_stable::Result<()> {
     Ok(testing::debugging(&REGISTRY, program).map_err(Failure)?)
 }
 
-const GOOD: &str = r"^(?!bench/|passes/)(?!.*\bbad/).*\.(jl|easy|oak|yaoocai|ti)$";
-const GOOD_YAOOCAI: &str = r"^(?!bench/|passes/)(?!.*\bbad/).*\.yaoocai$";
+/// In a folder of YAOOCAI units, only `main` is a program.
+const GOOD: &str =
+    r"^(?!bench/|passes/)(?!.*\bbad/)(?!yaoocai/\w+/(?!main\.)).*\.(jl|easy|oak|yaoocai|ti)$";
+const GOOD_YAOOCAI: &str = r"^(?!bench/|passes/)(?!.*\bbad/)(?!yaoocai/\w+/(?!main\.)).*\.yaoocai$";
 
 datatest_stable::harness! {
     { test = original_file, root = "../corpus/bytecode", pattern = r"\.y?bc$" },

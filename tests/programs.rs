@@ -200,7 +200,9 @@ fn damaged(path: &Path) -> datatest_stable::Result<()> {
     Ok(())
 }
 
-const GOOD: &str = r"^(?!bench/|passes/)(?!.*\bbad/).*\.(jl|easy|oak|yaoocai|ti|acorn)$";
+/// In a folder of YAOOCAI units, only `main` is a program.
+const GOOD: &str =
+    r"^(?!bench/|passes/)(?!.*\bbad/)(?!yaoocai/\w+/(?!main\.)).*\.(jl|easy|oak|yaoocai|ti|acorn)$";
 const BAD: &str = r"\bbad/.*\.(jl|easy|oak|yaoocai|ti|acorn)$";
 
 datatest_stable::harness! {

@@ -130,7 +130,8 @@ impl Diagnostic {
 
     /// The includes that lead to this file.
     fn includes(&self, source: &Source) -> Vec<String> {
-        let includes = std::iter::successors(Some(self.span), |&at| source.locate(at).0.included_at());
+        let includes =
+            std::iter::successors(Some(self.span), |&at| source.locate(at).0.included_at());
         let note = |at| {
             let (file, at) = source.locate(at);
             let (line, column) = file.position(at.range().start);

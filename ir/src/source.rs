@@ -89,9 +89,13 @@ impl Source {
 
     /// This file and those [others](Self::with_parts), each with the offset of its spans.
     pub fn parts(&self) -> impl Iterator<Item = (&Self, usize)> {
+        self.files().take_while(|(file, offset)| *offset == 0 || file.is_part)
+    }
+
+    /// The same, and then all that have been included or kept.
+    pub fn files(&self) -> impl Iterator<Item = (&Self, usize)> {
         std::iter::successors(Some((self, 0)), |&(file, offset)| {
-            let next = file.next.get().filter(|next| next.is_part)?;
-            Some((&**next, offset + file.text.len() + 1))
+            Some((&**file.next.get()?, offset + file.text.len() + 1))
         })
     }
 

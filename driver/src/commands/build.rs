@@ -47,7 +47,8 @@ pub fn build(
 ) -> Result<()> {
     let mut job = Job::new(registry, options, source)?;
     // What is built from a folder is named after the file that has `main`.
-    let first = request.files.first().map(|it| if it.is_dir() { source.name().as_ref() } else { &**it });
+    let first =
+        request.files.first().map(|it| if it.is_dir() { source.name().as_ref() } else { &**it });
     let (input, output) = (first, request.output.as_deref());
     if options.wants_dumps() && output.is_none() && !request.text && !request.object {
         watch::stop_after_last_dump(&mut job)?;

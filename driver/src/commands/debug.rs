@@ -68,11 +68,15 @@ pub fn load(registry: &Registry, options: &Options, program: &Input) -> Result<D
                 .map_err(|refusal| Diagnostic::new(Span::NONE, refusal.reason))?
         }
     };
-    let name = debugger.source_name().map(String::from);
-    let own = program.source().filter(|source| Some(source.name()) == name.as_deref()).cloned();
-    // A dump or a bytecode file only names its source, which may be gone.
-    let named = || files::load(&name.filter(|name| Path::new(name).is_file())?).ok();
-    own.or_else(named).inspect(|source| debugger.set_source(source));
+    for name in debugger.source_names() {
+        let mut read = program.source().into_iter().flat_map(Source::files);
+        let own = read
+            .find(|(file, _)| file.name() == name)
+            .map(|(file, _)| Source::new(name, file.text()));
+        // A dump or a bytecode file only names its source, which may be gone.
+        let named = || Path::new(name).is_file().then(|| files::load(name).ok())?;
+        own.or_else(named).inspect(|source| debugger.set_source(source));
+    }
     Ok(debugger)
 }
 

@@ -12,9 +12,8 @@ pub mod watch;
 pub use job::{
     Job,
     choice::{Choice, DEFAULT_PIPELINE, DEFAULT_TARGET, EVALUATOR, OWN_PIPELINE},
-    parts,
     input::{Input, choose_format},
     options::{DumpFormat, LEVELS, Options},
-    watchdog,
+    parts, watchdog,
 };
 pub use run::{Compiled, check};

@@ -2,7 +2,9 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{Expression, ExpressionId, Function, Node, Statement, StatementId, Surface, TypeSyntax};
+use super::{
+    Expression, ExpressionId, Function, Node, Statement, StatementId, Surface, TypeSyntax,
+};
 
 impl Surface {
     /// The same function, with nodes of its own.

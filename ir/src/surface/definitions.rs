@@ -151,7 +151,16 @@ impl Record {
     pub fn new(kind: RecordKind, name: Identifier) -> Self {
         let (parent, fields, methods, method_table, type_parameters, parent_arguments) =
             Default::default();
-        Self { kind, name, parent, fields, methods, method_table, type_parameters, parent_arguments }
+        Self {
+            kind,
+            name,
+            parent,
+            fields,
+            methods,
+            method_table,
+            type_parameters,
+            parent_arguments,
+        }
     }
 
     /// Its parent, with any type arguments.
@@ -167,7 +176,9 @@ impl Record {
         let (name, arguments) = match parent {
             TypeSyntax::Named(name) => (name, Vec::new()),
             TypeSyntax::Instance(name, arguments) => (name, arguments),
-            other => (Identifier { name: other.to_string().into(), span: other.span() }, Vec::new()),
+            other => {
+                (Identifier { name: other.to_string().into(), span: other.span() }, Vec::new())
+            }
         };
         (self.parent, self.parent_arguments) = (Some(name), arguments);
     }

@@ -15,7 +15,9 @@ mod traverse;
 use std::ops::{Index, IndexMut};
 
 pub use builder::Builder;
-pub use definitions::{Binding, Definition, Function, Identifier, Record, RecordKind, TypeSyntax, Unit};
+pub use definitions::{
+    Binding, Definition, Function, Identifier, Record, RecordKind, TypeSyntax, Unit,
+};
 use la_arena::Arena;
 pub use nodes::{Arm, Block, Catch, Expression, ExpressionId, Statement, StatementId};
 pub use operators::{BinaryOperator, UnaryOperator};

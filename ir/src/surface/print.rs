@@ -1,8 +1,8 @@
 //! The text of `surface`.
 
 use super::{
-    Arm, BinaryOperator, Block, Definition, Expression, ExpressionId, Function, Identifier, Record, RecordKind,
-    Statement, StatementId, Surface, Unit,
+    Arm, BinaryOperator, Block, Definition, Expression, ExpressionId, Function, Identifier, Record,
+    RecordKind, Statement, StatementId, Surface, Unit,
 };
 use crate::{
     Span, deeper,
@@ -217,7 +217,9 @@ impl Printer<'_> {
             Unary(..) | Literal(_) | New(_) => (UNARY, false),
             NewArray(..) => (UNARY, true),
             Call(..) | Intrinsic(..) | Field(..) | Index(..) => (POSTFIX, true),
-            Default(_) | Name(_) | Ascribe(..) | Sequence(..) | Lambda(_) | Instance(..) => (POSTFIX, false),
+            Default(_) | Name(_) | Ascribe(..) | Sequence(..) | Lambda(_) | Instance(..) => {
+                (POSTFIX, false)
+            }
         };
         if can_fail && !mark.admits(self.program.span_of(id).line()) {
             self.marked("(", id, true);

@@ -101,7 +101,9 @@ impl Children<'_> {
         use Expression::*;
         match expression {
             Literal(_) | Default(_) | Name(_) | New(_) => self,
-            Unary(_, _, inner) | Field(inner, _) | Ascribe(inner, _) | Instance(inner, _) => self.values([inner]),
+            Unary(_, _, inner) | Field(inner, _) | Ascribe(inner, _) | Instance(inner, _) => {
+                self.values([inner])
+            }
             Binary(_, _, left, right) | Index(left, right) => self.values([left, right]),
             Call(callee, arguments) => self.values([callee]).values(arguments),
             Intrinsic(_, operands) | NewArray(_, operands) => self.values(operands),

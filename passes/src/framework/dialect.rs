@@ -22,8 +22,6 @@ pub struct Dialect {
     pub names_functions: bool,
     /// Whether a call that gives a value may stand as a statement.
     pub discards_results: bool,
-    /// Whether a call of a method may, even if that of a function may not.
-    pub discards_method_results: bool,
     /// What a method calls its object, which the rules here call `self`.
     pub receiver_name: &'static str,
     /// Whether the fields of a class are reached only through `self`.
@@ -56,7 +54,6 @@ impl Dialect {
         variables_hide_functions: false,
         names_functions: false,
         discards_results: true,
-        discards_method_results: false,
         receiver_name: "self",
         has_private_fields: false,
         strings_have_length: false,

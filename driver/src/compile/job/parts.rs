@@ -33,7 +33,8 @@ pub fn in_folder(registry: &Registry, folder: &Path) -> Result<Source> {
     }
     paths.sort();
     let Some(language) = common_language(registry, &paths) else {
-        let why = format!("a folder is a program if it has {} files, of one kind", extensions(registry));
+        let why =
+            format!("a folder is a program if it has {} files, of one kind", extensions(registry));
         return Err(files::cannot("read", folder, why));
     };
     let mut sources = read(&paths)?;
@@ -55,8 +56,11 @@ pub fn common_language<'a>(
     registry: &'a Registry,
     paths: &[impl AsRef<Path>],
 ) -> Option<&'a dyn SourceLanguage> {
-    let mut languages = registry.source_languages().filter(|&it| !paths.is_empty() && joins_files(it));
-    languages.find(|it| paths.iter().all(|path| files::has_extension(Some(path.as_ref()), it.extension())))
+    let mut languages =
+        registry.source_languages().filter(|&it| !paths.is_empty() && joins_files(it));
+    languages.find(|it| {
+        paths.iter().all(|path| files::has_extension(Some(path.as_ref()), it.extension()))
+    })
 }
 
 fn joins_files(language: &dyn SourceLanguage) -> bool {
@@ -84,7 +88,9 @@ fn read(paths: &[PathBuf]) -> Result<Vec<Source>> {
         }
         if bytes > Source::MAX_BYTES {
             let limit = Source::MAX_BYTES >> 20;
-            return Err(Error::Usage(format!("the program is larger than the limit of {limit} MiB")));
+            return Err(Error::Usage(format!(
+                "the program is larger than the limit of {limit} MiB"
+            )));
         }
     }
     Ok(sources)

@@ -3,8 +3,8 @@
 use terrace_ir::{
     deeper,
     surface::{
-        Arm, Binding, Block, Definition, Expression, ExpressionId, Function, Identifier, RecordKind, Statement,
-        StatementId, Surface,
+        Arm, Binding, Block, Definition, Expression, ExpressionId, Function, Identifier,
+        RecordKind, Statement, StatementId, Surface,
     },
     text::Word,
 };
@@ -188,9 +188,10 @@ impl Nodes<'_> {
                 ("Sequence", vec![("body", self.block(body)), ("value", node(value))])
             }
             Expression::Lambda(function) => ("Lambda", self.lambda(function)),
-            Expression::Instance(generic, types) => {
-                ("Instance", vec![("generic", node(generic)), ("types", Json::list(types, Json::text))])
-            }
+            Expression::Instance(generic, types) => (
+                "Instance",
+                vec![("generic", node(generic)), ("types", Json::list(types, Json::text))],
+            ),
             other => unreachable!("JSON has no form for {other:?}"),
         };
         Json::node(form, self.0.span_of(id), fields)

@@ -25,7 +25,10 @@ const SHARED: Templates = &[
     ("Throw", "throw VALUE ;"),
     ("Try", "try { BODY... } CATCHES... finally { CLEANUP... }"),
     ("Yield", "yield ?VALUE ;"),
-    ("Function", "fn NAME ?TYPE_PARAMETERS ( PARAMETERS..., ) ->?RESULT inline?IS_INLINE { BODY... }"),
+    (
+        "Function",
+        "fn NAME ?TYPE_PARAMETERS ( PARAMETERS..., ) ->?RESULT inline?IS_INLINE { BODY... }",
+    ),
     ("Constant", "( VALUE )"),
     ("Variable", "( NAME )"),
     ("Apply", "( $tail?IS_TAIL $ OPERATION ( OPERANDS..., ) )"),

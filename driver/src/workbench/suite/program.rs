@@ -7,7 +7,7 @@ use std::{
 };
 
 use terrace_ir::Source;
-use terrace_passes::{Error, Registry, Result};
+use terrace_passes::{Error, Registry, Result, front::SourceLanguage};
 
 use crate::io::{
     difference::short_diff,
@@ -26,7 +26,7 @@ pub struct Program {
 pub fn find(paths: &[PathBuf], registry: &Registry) -> Result<Vec<Program>> {
     let mut programs = Vec::new();
     for path in paths {
-        match path.is_file() {
+        match path.is_file() || is_folder_with_output(path) {
             true => programs.push(Program::new(path, registry)),
             false => search(path, registry, &mut programs)?,
         }
@@ -46,18 +46,37 @@ fn search(folder: &Path, registry: &Registry, programs: &mut Vec<Program>) -> Re
     entries.sort();
     for path in entries {
         // A link to a folder is not followed, since it may lead round in a circle.
-        if path.is_dir() && !path.is_symlink() {
+        if is_folder_with_output(&path) {
+            programs.push(Program::new(&path, registry));
+        } else if path.is_dir() && !path.is_symlink() {
             search(&path, registry, programs)?;
         } else if path.is_file() {
             let program = Program::new(&path, registry);
             let mut languages = registry.source_languages();
-            let is_source = languages.any(|each| has_extension(Some(&path), each.extension()));
+            let language = languages.find(|each| has_extension(Some(&path), each.extension()));
+            let is_source = language.is_some_and(|language| !program.is_part(language));
             if is_source || program.is_bytecode || program.is_dump_with_output() {
                 programs.push(program);
             }
         }
     }
     Ok(())
+}
+
+/// Such a folder holds the files of one program, unless the output is that of a file beside it.
+fn is_folder_with_output(path: &Path) -> bool {
+    let output = path.with_extension("output");
+    let has_stem = |other: PathBuf| other.is_file() && other.with_extension("output") == output;
+    let is_companion = |other: &PathBuf| {
+        ["output", "input", "status"].iter().any(|it| has_extension(Some(other), it))
+    };
+    path.is_dir() && output.is_file() && {
+        let beside = path.join("..").read_dir().into_iter().flatten().flatten();
+        !beside
+            .map(|it| path.with_file_name(it.file_name()))
+            .filter(|it| !is_companion(it))
+            .any(has_stem)
+    }
 }
 
 impl Program {
@@ -121,6 +140,14 @@ impl Program {
             Err(error) if error.kind() == io::ErrorKind::NotFound => Ok(Vec::new()),
             other => other.map_err(|error| files::cannot("read", &path, error)),
         }
+    }
+
+    /// Whether it is only a unit or a library: it has no `main`, and nothing is expected of it.
+    fn is_part(&self, language: &dyn SourceLanguage) -> bool {
+        let has_file = |extension| self.path.with_extension(extension).exists();
+        !(self.must_be_rejected() || has_file("output") || has_file("status"))
+            && files::read(Some(&self.path))
+                .is_ok_and(|it| language.defines_main(&it) == Some(false))
     }
 
     fn is_dump_with_output(&self) -> bool {

@@ -97,7 +97,9 @@ pub fn ending_the_program(program: &Surface) -> impl Iterator<Item = Name> {
         Definition::Function(function) => Some(function),
         _ => None,
     });
-    functions.filter(|it| matches!(index_of(program, it), Some("2" | "32002" | "16009"))).map(|it| it.name.name)
+    functions
+        .filter(|it| matches!(index_of(program, it), Some("2" | "32002" | "16009")))
+        .map(|it| it.name.name)
 }
 
 /// The index of the built-in that `function` declares, if it is such a declaration. An unknown
@@ -115,7 +117,8 @@ fn index_of(program: &Surface, function: &Function) -> Option<&'static str> {
 /// Why `function` cannot be the built-in `index`, and what to do about it.
 fn mismatch(function: &Function, index: &str, prelude: &Surface) -> Option<(String, String)> {
     if let Some(unknown) = index.strip_prefix('-') {
-        let help = format!("the names are {}", Vec::from_iter(NAMES.iter().map(|it| it.0)).join(", "));
+        let help =
+            format!("the names are {}", Vec::from_iter(NAMES.iter().map(|it| it.0)).join(", "));
         return Some((format!("there is no built-in `{unknown}`"), help));
     }
     let name = format!("{PREFIX}{index}");

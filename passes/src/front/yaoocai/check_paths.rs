@@ -187,7 +187,9 @@ impl Walk<'_> {
             pending[first_child..].reverse();
             let Node::Expression(id) = node else { continue };
             match self.program[id] {
-                Expression::Call(callee, _) if let Expression::Name(name) = self.program[callee] => {
+                Expression::Call(callee, _)
+                    if let Expression::Name(name) = self.program[callee] =>
+                {
                     // The callee, which is on top, names a function and reads no variable.
                     pending.pop();
                     ends |= self.endings.contains(&name);

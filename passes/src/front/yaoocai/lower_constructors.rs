@@ -152,10 +152,12 @@ impl Lowering<'_> {
     fn take_super_call(&self, body: &mut Block) -> Option<(ExpressionId, Vec<ExpressionId>)> {
         let Statement::Evaluate(call) = self.program[*body.first()?] else { return None };
         let Expression::Call(callee, arguments) = &self.program[call] else { return None };
-        matches!(self.program[*callee], Expression::Name(name) if name == SUPER_CONSTRUCTOR).then(|| {
-            body.remove(0);
-            (call, arguments.clone())
-        })
+        matches!(self.program[*callee], Expression::Name(name) if name == SUPER_CONSTRUCTOR).then(
+            || {
+                body.remove(0);
+                (call, arguments.clone())
+            },
+        )
     }
 
     /// In a method the checker does so, but here `this` is about to be an ordinary parameter.

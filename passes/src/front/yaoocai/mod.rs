@@ -58,7 +58,6 @@ const DIALECT: Dialect = Dialect {
     ],
     redefines_prelude: true,
     variables_hide_variables: false,
-    discards_method_results: true,
     receiver_name: THIS,
     strings_have_length: true,
     needs_main: true,

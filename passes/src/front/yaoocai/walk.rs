@@ -67,7 +67,9 @@ pub fn types(
 pub fn parts(ty: &mut TypeSyntax, rewrite: &mut dyn FnMut(&mut TypeSyntax)) {
     deeper(|| match ty {
         TypeSyntax::Array(element) => parts(element, rewrite),
-        TypeSyntax::Instance(_, arguments) => arguments.iter_mut().for_each(|it| parts(it, rewrite)),
+        TypeSyntax::Instance(_, arguments) => {
+            arguments.iter_mut().for_each(|it| parts(it, rewrite))
+        }
         _ => {}
     });
     rewrite(ty);

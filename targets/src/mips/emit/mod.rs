@@ -12,7 +12,7 @@ use indexmap::IndexMap;
 use jumps::{Code, Label};
 use rustc_hash::{FxBuildHasher, FxHashSet};
 use terrace_ir::{
-    Constant, Diagnostic, FAILURE_HANDLER, Name, Span, cause, index_of,
+    Constant, Diagnostic, FAILURE_HANDLER, Name, SourceFile, Span, cause, index_of,
     machine::{Block, BlockId, Function, Machine},
     text::Header,
 };
@@ -70,6 +70,7 @@ impl Pass for Emit {
             && matches!(Header::read(context.source()), Ok(None));
         let mut emitter = Emitter {
             source_lines: context.source().text().lines().filter(|_| is_source).collect(),
+            files: &program.declarations.files,
             functions: program.functions.iter().map(|function| function.name).collect(),
             ..Emitter::default()
         };
@@ -106,7 +107,9 @@ struct Emitter<'a> {
     lines: Lines,
     symbols: Symbols,
     functions: FxHashSet<Name>,
+    /// Those of the first file.
     source_lines: Vec<&'a str>,
+    files: &'a [SourceFile],
     /// How many labels earlier functions have used.
     label_count: usize,
     /// The function that is being written.
@@ -212,7 +215,10 @@ impl Emitter<'_> {
                 let source = self.source_lines.get(line as usize - 1);
                 let comment = match source {
                     Some(source) => format!("    # {line}: {}", data::comment(source.trim())),
-                    None => format!("    # line {line}"),
+                    None => match SourceFile::locate("".into(), self.files, line) {
+                        (_, own) if own == line => format!("    # line {line}"),
+                        (file, own) => format!("    # {}:{own}", data::comment(&file)),
+                    },
                 };
                 self.lines.push(line, comment);
             }

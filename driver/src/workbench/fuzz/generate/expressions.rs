@@ -20,6 +20,10 @@ impl Generator<'_> {
         {
             return call;
         }
+        if self.features.has_generics && self.random.chance(12) {
+            let value = self.expression(ty, depth - 1);
+            return self.random.find(self.syntax.detours(bare(&value), ty)).unwrap_or(value);
+        }
         let allowance = self.body.allowance;
         let text = match ty {
             Type::Bool => self.condition(depth),

@@ -86,7 +86,9 @@ impl Generator<'_> {
         let ty = self.type_where(Type::is_integer);
         let (start, width) = (self.random.integer(ty), ty.scalar().width());
         let step = self.random.pick(&[1, 1, 1, -1, -1, 2, -3, 5, 1 << (width - 3)]);
-        let bound = wrap(start + step * self.random.between(0, 8) + self.random.between(-1, 1), ty);
+        let after = |trips: i64| wrap(start.wrapping_add(trips.wrapping_mul(step)), ty);
+        let bound =
+            wrap(after(self.random.between(0, 8)).wrapping_add(self.random.between(-1, 1)), ty);
         let comparison = self.random.pick(&COMPARISONS);
         let holds = |value: i64| match comparison {
             "<" => value < bound,
@@ -95,7 +97,7 @@ impl Generator<'_> {
             ">=" => value >= bound,
             _ => (value == bound) == (comparison == "=="),
         };
-        let trips = (0..=MAX_TRIPS).find(|trip| !holds(wrap(start + trip * step, ty)))?;
+        let trips = (0..=MAX_TRIPS).find(|&trip| !holds(after(trip)))?;
         let [start, bound] = [start, bound].map(|value| self.syntax.integer(value, ty));
         (trips > 0).then_some(Count {
             ty,

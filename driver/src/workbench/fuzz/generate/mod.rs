@@ -167,6 +167,7 @@ impl<'a> Generator<'a> {
         ] {
             *feature &= random.chance(30);
         }
+        features.has_generics = features.has_generics && random.chance(40);
         Self {
             syntax,
             features,

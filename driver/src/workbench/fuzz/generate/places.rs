@@ -91,7 +91,7 @@ impl Generator<'_> {
     pub(super) fn offset(&self, value: &str, amount: i64, ty: Type) -> String {
         match amount {
             0 => value.into(),
-            ..0 => self.with_constant(value, "-", -amount, ty),
+            ..0 => self.with_constant(value, "-", amount.wrapping_neg(), ty),
             _ => self.with_constant(value, "+", amount, ty),
         }
     }

@@ -45,13 +45,13 @@ impl Random {
         let value = match self.below(20) {
             0..4 if !self.recent.is_empty() => {
                 let position = self.below(self.recent.len());
-                self.recent[position] + near
+                self.recent[position].wrapping_add(near)
             }
             0..8 => self.between(-1, 2),
             8..13 => self.between(-9, 16),
-            13..16 => (self.pick(&[1, 1, -1]) << self.between(1, width - 1)) + near,
+            13..16 => (self.pick(&[1_i64, 1, -1]) << self.between(1, width - 1)).wrapping_add(near),
             16 => 1 << self.between(1, width - 2),
-            17 => (1 << (width - 1)) + self.between(-2, 1),
+            17 => (1_i64 << (width - 1)).wrapping_add(self.between(-2, 1)),
             18 => self.between(-1000, 1000),
             _ => self.source.i64(..),
         };

@@ -38,6 +38,10 @@ pub struct Features {
     pub has_structures: bool,
     pub has_classes: bool,
     pub has_inheritance: bool,
+    /// Constructors, and `super`.
+    pub has_constructors: bool,
+    /// Whether values take [detours](Syntax::detours).
+    pub has_generics: bool,
     pub has_closures: bool,
     pub has_exceptions: bool,
     pub has_generators: bool,
@@ -75,6 +79,11 @@ pub trait Syntax {
     /// `value` as another scalar type, if it has that conversion.
     fn convert(&self, _value: &str, _from: Type, _to: Type) -> Option<String> {
         None
+    }
+
+    /// Expressions of `value`'s type that send it through generics, units or the like.
+    fn detours(&self, _value: &str, _ty: Type) -> Vec<String> {
+        Vec::new()
     }
 
     /// The lines before the first definition.

@@ -170,6 +170,9 @@ impl Generator<'_> {
             }
             self.scoped(|this| {
                 fields.iter().for_each(|&(field, ty)| this.bind(field, ty, Role::Assignable));
+                if this.features.has_constructors && this.random.chance(70) {
+                    this.define_constructor(&fields, parent.is_some());
+                }
                 this.define_methods(&methods, parent.is_some());
             });
             self.line("}");
@@ -181,6 +184,17 @@ impl Generator<'_> {
         }
     }
 
+    fn define_constructor(&mut self, fields: &Fields, has_parent: bool) {
+        self.line("constructor() {");
+        if has_parent && self.random.chance(50) {
+            self.line("super();");
+        }
+        let (field, ty) = self.random.pick(fields);
+        let (this, value) = (self.random.pick(&["", "this."]), self.literal(ty));
+        self.line(format!("{this}{field} = {value};"));
+        self.line("}");
+    }
+
     fn define_methods(&mut self, methods: &[Routine], are_inherited: bool) {
         let outer = self.functions.len();
         for method in methods {
@@ -188,6 +202,10 @@ impl Generator<'_> {
                 self.define(method, |this| this.whole_body(3));
             }
             self.functions.push(method.clone());
+            if are_inherited && self.features.has_constructors {
+                let name = format!("super.{}", method.name).into();
+                self.functions.push(Routine { name, ..method.clone() });
+            }
         }
         self.functions.truncate(outer);
     }

@@ -113,7 +113,13 @@ impl Body<'_> {
     }
 
     /// The same, for the `value` that `id` has been found to have.
-    fn fit(&mut self, id: SourceId, value: Value, wanted: SourceType, reason: &str) -> Option<ExpressionId> {
+    fn fit(
+        &mut self,
+        id: SourceId,
+        value: Value,
+        wanted: SourceType,
+        reason: &str,
+    ) -> Option<ExpressionId> {
         if value.ty == wanted || self.symbols.fits(value.ty, wanted) {
             return Some(value.id);
         } else if self.symbols.widens(value.ty, wanted) {

@@ -6,7 +6,10 @@ use terrace_ir::{
     tree::{Expression, Statement},
 };
 
-use super::{body::{Body, SourceId, Value}, operators::At};
+use super::{
+    body::{Body, SourceId, Value},
+    operators::At,
+};
 use crate::front::typecheck::symbols::{MaybeType, Origin, SourceType, UNRESOLVED};
 
 impl Body<'_> {

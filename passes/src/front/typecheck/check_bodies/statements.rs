@@ -6,7 +6,10 @@ use terrace_ir::{
     tree::{Arm, Block, Catch, EXCEPTION, ExpressionId, LabelId, Statement},
 };
 
-use super::{body::{Body, SourceId}, operators::At};
+use super::{
+    body::{Body, SourceId},
+    operators::At,
+};
 use crate::front::typecheck::symbols::{Interface, MaybeType};
 
 impl Body<'_> {
@@ -94,11 +97,7 @@ impl Body<'_> {
     fn dropped(&mut self, id: SourceId) -> Option<ExpressionId> {
         let value = self.expression(id)?;
         let may_drop = match self.surface[id] {
-            Expression::Call(callee, _) => {
-                let (dialect, callee) = (&self.symbols.dialect, &self.surface[callee]);
-                dialect.discards_results
-                    || dialect.discards_method_results && matches!(callee, Expression::Field(..))
-            }
+            Expression::Call(..) => self.symbols.dialect.discards_results,
             ref other => matches!(other, Expression::Intrinsic(..) | Expression::Sequence(..)),
         };
         if value.ty.ir == Type::Void || may_drop || self.symbols.trusts(self.origin) {

@@ -6,7 +6,10 @@ use terrace_ir::{
     surface::{self, Definition, Identifier, RecordKind},
 };
 
-use super::{IndexMap, MaybeType, Origin, SourceType, Symbols, Trees, defined_twice, definitions, not_generic};
+use super::{
+    IndexMap, MaybeType, Origin, SourceType, Symbols, Trees, defined_twice, definitions,
+    not_generic,
+};
 
 /// What is known of a record. Members are its own, not the inherited ones.
 pub struct RecordInfo {

@@ -112,13 +112,17 @@ impl Units<'_> {
     fn qualify_types(&self, unit: usize, definition: &mut Definition, program: &mut Surface) {
         let parameters = walk::type_parameters(definition).to_vec();
         let mut qualify = |ty: &mut TypeSyntax| {
-            let (TypeSyntax::Named(written) | TypeSyntax::Instance(written, _)) = ty else { return };
+            let (TypeSyntax::Named(written) | TypeSyntax::Instance(written, _)) = ty else {
+                return;
+            };
             let Identifier { name, span } = *written;
             written.name = match name.split_once('.') {
                 Some((owner, name)) => {
                     self.dotted(unit, owner.into(), Identifier { name: name.into(), span }, true)
                 }
-                None if is_built_in_type(name) || parameters.iter().any(|it| it.name == name) => name,
+                None if is_built_in_type(name) || parameters.iter().any(|it| it.name == name) => {
+                    name
+                }
                 None => self.bare(unit, *written, true),
             };
         };
@@ -169,7 +173,8 @@ impl Units<'_> {
     /// Reports a name of a unit that is not used, and goes on as if it were.
     fn unused(&self, definer: usize, Identifier { name, span }: Identifier) -> Name {
         let unit = self.all[definer].name.name;
-        let error = Diagnostic::new(span, format!("`{name}` is in `{unit}`, which is not used here"));
+        let error =
+            Diagnostic::new(span, format!("`{name}` is in `{unit}`, which is not used here"));
         self.context.report(error.help(format!("add `use {unit};` at the top of this file")));
         self.whole(definer, name)
     }
@@ -190,9 +195,11 @@ impl Place<'_> {
         let is_method = |name| self.class.is_some_and(|it| self.classes.method(it, name).is_some());
         let is_field = |name| self.class.is_some_and(|it| self.classes.field(it, name).is_some());
         let whole = match program[callee] {
-            Expression::Name(name) if !is_method(name) => {
-                self.units.bare(self.unit, Identifier { name, span: program.span_of(callee) }, false)
-            }
+            Expression::Name(name) if !is_method(name) => self.units.bare(
+                self.unit,
+                Identifier { name, span: program.span_of(callee) },
+                false,
+            ),
             Expression::Field(object, name)
                 if let Expression::Name(owner) = program[object]
                     && variables.get(owner).is_none()

@@ -7,7 +7,10 @@ use terrace_ir::{
     surface::{Definition, Expression, Node, Surface, TypeSyntax},
 };
 
-use crate::front::{typecheck::SUPER_PREFIX, yaoocai::{classes::name_of, lower_constructors::CONSTRUCTOR, walk}};
+use crate::front::{
+    typecheck::SUPER_PREFIX,
+    yaoocai::{classes::name_of, lower_constructors::CONSTRUCTOR, walk},
+};
 
 /// `is_library` has an entry for each definition.
 pub fn drop_unreached(program: &mut Surface, is_library: Vec<bool>) {

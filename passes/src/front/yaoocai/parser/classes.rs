@@ -45,7 +45,9 @@ impl Parser<'_> {
             class.fields.push(self.binding()?);
             if self.cursor.at("=") {
                 let error = Diagnostic::new(self.cursor.peek().span, "a field has no first value");
-                return Err(error.help("it starts at its type's default: set it in the constructor"));
+                return Err(
+                    error.help("it starts at its type's default: set it in the constructor")
+                );
             }
             self.cursor.expect(";")?;
         } else if self.cursor.at("function") {
@@ -58,7 +60,11 @@ impl Parser<'_> {
         } else if self.cursor.eat("constructor") {
             let constructor = self.constructor(span)?;
             if let Some(first) = class.methods.iter().find(|it| it.name.name == CONSTRUCTOR) {
-                let error = defined_twice("constructor of", Identifier { span, ..class.name }, first.name.span);
+                let error = defined_twice(
+                    "constructor of",
+                    Identifier { span, ..class.name },
+                    first.name.span,
+                );
                 self.cursor.report(error.help("a class has at most one"));
             }
             class.methods.push(constructor);

@@ -7,7 +7,10 @@ use terrace_ir::{
 };
 
 use super::Parser;
-use crate::front::{syntax::{Grammar, integer}, yaoocai::bind_built_ins::{PREFIX, function_called}};
+use crate::front::{
+    syntax::{Grammar, integer},
+    yaoocai::bind_built_ins::{PREFIX, function_called},
+};
 
 impl Parser<'_> {
     /// The whole file. After a bad head, it goes on at the next definition.

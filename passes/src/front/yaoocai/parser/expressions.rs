@@ -167,7 +167,8 @@ impl Parser<'_> {
         let digits = self.cursor.text();
         if !digits.bytes().all(|byte| byte.is_ascii_digit()) {
             let forms = "an `integer` looks like `42`, and a `decimal` like `4.2` or `4.2e-3`";
-            return int_or_f64(&mut self.cursor, is_negative, start, forms).map(Expression::Literal);
+            return int_or_f64(&mut self.cursor, is_negative, start, forms)
+                .map(Expression::Literal);
         }
         let span = start.to(self.cursor.advance().span);
         let range = "a `long` is from -9223372036854775808 to 9223372036854775807";

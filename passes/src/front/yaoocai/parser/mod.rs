@@ -44,8 +44,14 @@ pub fn program(source: &Source, compiler: &Compiler) -> Result<Surface> {
     for (unit, cursor) in units {
         program.definitions.extend(has_several.then_some(Definition::Unit(unit)));
         let (last_step, is_in_class, constructor_start) = Default::default();
-        let mut parser =
-            Parser { cursor, program, last_step, generic_functions, is_in_class, constructor_start };
+        let mut parser = Parser {
+            cursor,
+            program,
+            last_step,
+            generic_functions,
+            is_in_class,
+            constructor_start,
+        };
         parser.script();
         errors.extend(parser.cursor.into_errors());
         program = parser.program;

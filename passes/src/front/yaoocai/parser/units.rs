@@ -10,7 +10,10 @@ use terrace_ir::{
 };
 
 use super::LEXICON;
-use crate::{Compiler, front::{files::Numbering, typecheck::defined_twice}};
+use crate::{
+    Compiler,
+    front::{files::Numbering, typecheck::defined_twice},
+};
 
 const LIBRARY: [(&str, &str); 4] = [
     ("collections", include_str!("../library/collections.yaoocai")),

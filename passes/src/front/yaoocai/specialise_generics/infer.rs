@@ -40,7 +40,10 @@ pub fn type_arguments(
             let message = format!("the arguments do not say what `{}` is", parameter.name);
             let error = Diagnostic::new(call.span, message).related(parameter.span, "defined here");
             let example = vec!["int"; parameters.len()].join(", ");
-            error.help(format!("check their types, or write it out: `{}<{example}>(...)`", call.name))
+            error.help(format!(
+                "check their types, or write it out: `{}<{example}>(...)`",
+                call.name
+            ))
         })
     };
     matcher.bounds.into_iter().zip(parameters).map(choose).collect()

@@ -118,7 +118,8 @@ impl<'a> Instances<'a> {
 
     /// The type arguments with which `class`, or an ancestor of it, was made from `generic`.
     pub fn arguments_of(&self, class: Name, generic: Name) -> Option<&[TypeSyntax]> {
-        let mut origins = self.classes.ancestry(class).filter_map(|it| self.origins.get(&(it, true)));
+        let mut origins =
+            self.classes.ancestry(class).filter_map(|it| self.origins.get(&(it, true)));
         origins.find(|origin| origin.0 == generic).map(|origin| &origin.1[..])
     }
 

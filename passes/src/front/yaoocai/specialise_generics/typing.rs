@@ -74,7 +74,8 @@ impl Types {
             Expression::Call(callee, _) => match &program[*callee] {
                 Expression::New(class) => class.clone(),
                 Expression::Field(object, method) => {
-                    let name = method.name.strip_prefix(SUPER_PREFIX).map_or(method.name, Name::new);
+                    let name =
+                        method.name.strip_prefix(SUPER_PREFIX).map_or(method.name, Name::new);
                     instances.classes.method(self.class_of(*object)?, name)?.clone()?
                 }
                 Expression::Name(name) => match instances.results.get(name) {
@@ -86,7 +87,9 @@ impl Types {
             Expression::NewArray(element, sizes) => {
                 sizes.iter().fold(element.clone(), |ty, _| ty.array())
             }
-            Expression::Default(ty) | Expression::New(ty) | Expression::Ascribe(_, ty) => ty.clone(),
+            Expression::Default(ty) | Expression::New(ty) | Expression::Ascribe(_, ty) => {
+                ty.clone()
+            }
             _ => return None,
         };
         // A member's type is as it was written until its class has had its turn.
@@ -101,7 +104,11 @@ impl Types {
 /// The type that a function of the prelude gives, which is its name.
 fn conversion(function: &str) -> Option<&str> {
     let name = function.strip_prefix(PRELUDE_PREFIX).unwrap_or(function);
-    if name == CHARACTER_LITERAL { Some(CHARACTER) } else { is_built_in_type(name.into()).then_some(name) }
+    if name == CHARACTER_LITERAL {
+        Some(CHARACTER)
+    } else {
+        is_built_in_type(name.into()).then_some(name)
+    }
 }
 
 pub fn is_named(ty: &TypeSyntax, name: &str) -> bool {

@@ -1,5 +1,7 @@
 //! The places at which the user wants to stop.
 
+use terrace_ir::{SourceFile, text::comma_separated};
+
 use super::Reply;
 use crate::vm::yaoocai::{
     instruction::Instruction,
@@ -98,21 +100,29 @@ fn locate(text: &str, vm: &Vm) -> Result<(Spot, String), String> {
         ));
     }
     let (file, line) = text.rsplit_once(':').unwrap_or(("", text));
-    let source = vm.module.program.declarations.source;
-    match line.parse() {
-        Ok(line) if std::path::Path::new(&*source).ends_with(file) => at_line(line, vm),
-        Ok(_) => Err(format!("the program's lines are those of {source}")),
-        Err(_) => at_function(text, vm),
+    let Ok(line) = line.parse() else { return at_function(text, vm) };
+    let declarations = &vm.module.program.declarations;
+    let first = SourceFile { name: declarations.source, lines_before: 0 };
+    let files = || [first].into_iter().chain(declarations.files.iter().copied());
+    match files().find(|each| std::path::Path::new(&*each.name).ends_with(file)) {
+        Some(file) => at_line(file, line, vm),
+        None => {
+            let names = comma_separated(files().map(|each| each.name));
+            Err(format!("the program's lines are those of {names}"))
+        }
     }
 }
 
-/// A line without code stands for the next one that has some.
-fn at_line(wanted: u32, vm: &Vm) -> Result<(Spot, String), String> {
+/// A line without code stands for the next one of its file that has some.
+fn at_line(file: SourceFile, wanted: u32, vm: &Vm) -> Result<(Spot, String), String> {
     if !vm.module.has_lines() {
         return Err("this file has no lines; name a function such as `#0`, or `*POSITION`".into());
     }
     let places = vm.module.positions().map(|(_, place)| place).filter(|&place| {
-        vm.line(place) >= wanted.max(1) && is_stop(vm.function(place), place.instruction as usize)
+        let (name, line) = vm.module.program.declarations.locate(vm.line(place));
+        name == file.name
+            && line >= wanted.max(1)
+            && is_stop(vm.function(place), place.instruction as usize)
     });
     let place = places.min_by_key(|&place| vm.line(place));
     let place = place.ok_or_else(|| format!("there is no code at or after line {wanted}"))?;
@@ -124,8 +134,7 @@ fn at_function(name: &str, vm: &Vm) -> Result<(Spot, String), String> {
     let numbered = name.strip_prefix('#').and_then(|index| index.parse().ok());
     let main = (name == "main").then_some(vm.module.main.into());
     let named = functions.iter().position(|function| function.name == name);
-    // A method's function is named after its class, which need not be given if there is only one.
-    let is_method = |&index: &usize| functions[index].name.rsplit(['.', ':']).next() == Some(name);
+    let is_method = |&index: &usize| short_name(&functions[index].name) == name;
     let methods: Vec<_> = (0..functions.len()).filter(is_method).collect();
     let method = methods.first().copied().filter(|_| methods.len() == 1);
     match named.or(numbered).or(main).or(method).filter(|&index| index < functions.len()) {
@@ -140,4 +149,11 @@ fn at_function(name: &str, vm: &Vm) -> Result<(Spot, String), String> {
             Err(format!("there is no function `{name}`{hint}"))
         }
     }
+}
+
+/// A function's name without its unit, its class and its type arguments. That will do if only one
+/// function has it.
+fn short_name(name: &str) -> &str {
+    let generic = name.split('<').next().filter(|_| name.ends_with('>'));
+    generic.unwrap_or(name).rsplit(['.', ':']).next().unwrap_or(name)
 }

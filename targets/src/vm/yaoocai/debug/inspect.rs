@@ -19,8 +19,8 @@ impl Session<'_, '_> {
     /// all that there is to show.
     pub(super) fn whereabouts(&self, with_instruction: bool) -> Reply {
         let place = self.call()?.place;
-        let (line, index) = (self.vm.line(place) as usize, place.instruction as usize);
-        let mut text = format!("in {}\n{}", self.vm.describe(place), self.lines(line..line + 1, 0));
+        let (line, index) = (self.vm.line(place), place.instruction as usize);
+        let mut text = format!("in {}\n{}", self.vm.describe(place), self.lines(line, 0));
         if with_instruction || line == 0 {
             text += &self.instructions(place, index..index + 1);
         }
@@ -44,13 +44,9 @@ impl Session<'_, '_> {
     }
 
     pub(super) fn list(&self) -> Reply {
-        let line = self.vm.line(self.call()?.place) as usize;
-        if line == 0 || self.source.is_empty() {
-            return Err(
-                "the source of this code is not at hand; `disasm` shows the bytecode".into()
-            );
-        }
-        Ok(self.lines(line.saturating_sub(CONTEXT)..line + CONTEXT + 1, line))
+        let text = self.lines(self.vm.line(self.call()?.place), CONTEXT);
+        let missing = "the source of this code is not at hand; `disasm` shows the bytecode";
+        if text.is_empty() { Err(missing.into()) } else { Ok(text) }
     }
 
     pub(super) fn disassemble(&self) -> Reply {
@@ -59,10 +55,13 @@ impl Session<'_, '_> {
         Ok(self.instructions(place, index.saturating_sub(CONTEXT)..index + CONTEXT + 1))
     }
 
-    fn lines(&self, numbers: Range<usize>, marked: usize) -> String {
-        let shown = numbers.filter_map(|number| {
+    /// A line of the program, which is marked if it has some lines of its file on each side.
+    fn lines(&self, line: u32, around: usize) -> String {
+        let (file, line) = self.vm.module.program.declarations.locate(line);
+        let (source, line) = (self.source.get(&file).filter(|_| line != 0), line as usize);
+        let shown = (line.saturating_sub(around)..=line + around).filter_map(|number| {
             let (text, marker) =
-                (self.source.get(number.checked_sub(1)?)?, marker(number == marked));
+                (source?.get(number.checked_sub(1)?)?, marker(around > 0 && number == line));
             Some(format!("{marker}{number:4} | {text}").trim_end().to_owned() + "\n")
         });
         shown.collect()

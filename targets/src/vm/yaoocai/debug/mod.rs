@@ -15,9 +15,10 @@ use std::{
 
 use breakpoints::Breakpoints;
 use motion::{Goal, State};
+use rustc_hash::FxHashMap;
 use screen::Screen;
 use terrace_ir::{
-    Source,
+    Name, Source,
     eval::{Console, Streams},
 };
 
@@ -30,8 +31,7 @@ use super::{
 /// A program that is ready to be debugged, and the breakpoints in it.
 pub struct Debugger {
     vm: Vm,
-    /// The lines of the source file, if it is at hand.
-    source: Vec<String>,
+    source: Lines,
     breakpoints: Breakpoints,
     is_interrupted: Arc<AtomicBool>,
 }
@@ -49,7 +49,7 @@ pub enum Afterwards {
 struct Session<'a, 'io> {
     vm: &'a Vm,
     machine: Machine<'a, 'io>,
-    source: &'a [String],
+    source: &'a Lines,
     breakpoints: &'a mut Breakpoints,
     is_interrupted: &'a AtomicBool,
     /// Whether the program has left its last line of output unfinished.
@@ -61,6 +61,9 @@ struct Session<'a, 'io> {
     /// The call that is being looked at, counted from the innermost.
     selected: usize,
 }
+
+/// The lines of each source file that is at hand.
+type Lines = FxHashMap<Name, Vec<String>>;
 
 /// What a command prints, or why it cannot be carried out.
 type Reply = Result<String, String>;
@@ -78,9 +81,19 @@ impl Debugger {
         self.vm.module.has_lines().then(|| self.vm.module.program.declarations.source.as_str())
     }
 
-    /// Gives it the text of that file to show.
+    /// The names of all its files, of which that is the first.
+    pub fn source_names(&self) -> Vec<&'static str> {
+        let declarations = &self.vm.module.program.declarations;
+        let others = declarations.files.iter().map(|file| file.name.as_str());
+        self.source_name().map(|_| declarations.source.as_str()).into_iter().chain(others).collect()
+    }
+
+    /// Gives it a text to show: that of the file of this name, or else that of the first.
     pub fn set_source(&mut self, source: &Source) {
-        self.source = source.text().lines().map(String::from).collect();
+        let declarations = &self.vm.module.program.declarations;
+        let named = declarations.files.iter().find(|file| file.name == source.name());
+        let name = named.map_or(declarations.source, |file| file.name);
+        self.source.insert(name, source.text().lines().map(String::from).collect());
     }
 
     /// A flag that stops the running program when it is set, as by a handler of Ctrl-C.
