@@ -88,7 +88,9 @@ impl Hole {
             }
             Self::Fraction => one(kind == TokenKind::Number && text.contains('.')),
             Self::String => one(kind == TokenKind::String),
-            Self::Quoted => one(text.len() > 1 && text.starts_with('\'')),
+            Self::Quoted => {
+                one(text.len() > 1 && text.starts_with('\'') && kind != TokenKind::Character)
+            }
             Self::Type => type_end(tokens, at),
             Self::Atom => atom(tokens, at + usize::from(text == "-" && tokens.is_glued(at + 1))),
             Self::Operand => operand(tokens, at, stops),

@@ -96,7 +96,10 @@ impl SourceLanguage for Yaoocai {
     }
 
     fn habits(&self) -> Option<Habits> {
-        Some(Habits::new(parser::LEXICON, &[include_str!("yaoocai.habits"), COMMON_HABITS]))
+        Some(
+            Habits::new(parser::LEXICON, &[include_str!("yaoocai.habits"), COMMON_HABITS])
+                .except(["use", "class"]),
+        )
     }
 
     fn prelude(&self) -> &'static str {
