@@ -201,7 +201,7 @@ fn library(folder: &Path) -> Result<PathBuf> {
     Ok(newest.ok_or("the library has not been built")?.path())
 }
 
-const MANUAL: &str = r"^(cli|pipelines|adding-a-(pass|language)|nanopass|preludes|languages/acorn|tutorial|json|grading|course|explore|fuzzing|habits|rules)\.md$";
+const MANUAL: &str = r"^(cli|pipelines|adding-a-(pass|language)|nanopass|preludes|languages/(acorn|yaoocai.*)|targets/mima|tutorial|json|grading|course|explore|fuzzing|habits|rules)\.md$";
 
 datatest_stable::harness! {
     { test = transcript, root = "tests/transcripts", pattern = r"\.md$" },

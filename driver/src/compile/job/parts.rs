@@ -2,10 +2,10 @@
 
 use std::path::{Path, PathBuf};
 
-use terrace_ir::Source;
+use terrace_ir::{Source, text::Header};
 use terrace_passes::{Error, Registry, Result, front::SourceLanguage};
 
-use crate::io::files;
+use crate::{formats::json, io::files};
 
 const MAX_FILES: usize = 1000;
 
@@ -44,15 +44,16 @@ pub fn in_folder(registry: &Registry, folder: &Path) -> Result<Source> {
 
 /// Whether these files can be one program: at most one of them has a `main`.
 pub fn are_one_program(registry: &Registry, paths: &[PathBuf]) -> bool {
-    common_language(registry, paths).zip(read(paths).ok()).is_some_and(|(language, sources)| {
-        let is_dump = |file| !matches!(terrace_ir::text::Header::read(file), Ok(None));
+    let Some(language) = common_language(registry, paths) else { return false };
+    read(paths).is_ok_and(|sources| {
+        let is_dump = |file| json::is_dump(file) || !matches!(Header::read(file), Ok(None));
         let mains = sources.iter().filter(|file| language.defines_main(file) == Some(true));
         mains.count() <= 1 && !sources.iter().any(is_dump)
     })
 }
 
 /// The language that all the extensions name, if its programs may have several files.
-pub fn common_language<'a>(
+fn common_language<'a>(
     registry: &'a Registry,
     paths: &[impl AsRef<Path>],
 ) -> Option<&'a dyn SourceLanguage> {

@@ -96,10 +96,11 @@ impl SourceLanguage for Yaoocai {
     }
 
     fn habits(&self) -> Option<Habits> {
-        Some(
-            Habits::new(parser::LEXICON, &[include_str!("yaoocai.habits"), COMMON_HABITS])
-                .except(["use", "class"]),
-        )
+        // To the patterns, `class` and `use` are keywords, and so no names of types.
+        let mut lexicon = parser::LEXICON;
+        lexicon.keywords =
+            "boolean builtin class else false function if integer return true use var while";
+        Some(Habits::new(lexicon, &[include_str!("yaoocai.habits"), COMMON_HABITS]))
     }
 
     fn prelude(&self) -> &'static str {

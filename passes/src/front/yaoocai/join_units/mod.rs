@@ -156,6 +156,8 @@ impl Units<'_> {
         match (seen.next(), seen.next(), definers.first()) {
             (_, _, None) => name,
             _ if definers.contains(&unit) => self.whole(unit, name),
+            // Another unit's function hides no conversion.
+            _ if is_built_in_type(name) => format!("{PRELUDE_PREFIX}{name}").into(),
             (Some(&only), None, _) => self.whole(only, name),
             (Some(&first), Some(&second), _) => {
                 let [one, other] = [first, second].map(|it| self.all[it].name.name);
@@ -164,8 +166,6 @@ impl Units<'_> {
                 self.context.report(Diagnostic::new(written.span, message).help(help));
                 self.whole(first, name)
             }
-            // Another unit's function hides no conversion.
-            (None, ..) if is_built_in_type(name) => format!("{PRELUDE_PREFIX}{name}").into(),
             (None, _, Some(&definer)) => self.unused(definer, written),
         }
     }

@@ -92,7 +92,8 @@ impl Parser<'_> {
         let parameters = function.parameters.iter();
         let arguments = parameters.map(|it| self.program.name(it.name.name, it.name.span));
         let call = Expression::Call(callee, arguments.collect());
-        let call = self.add(call, origin);
+        // Without a line of its own, it fails on that of its caller.
+        let call = self.add(call, origin.on_line(0));
         let statement = match function.result {
             Some(_) => Statement::Return(Some(call)),
             None => Statement::Evaluate(call),

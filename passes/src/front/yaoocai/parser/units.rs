@@ -10,10 +10,7 @@ use terrace_ir::{
 };
 
 use super::LEXICON;
-use crate::{
-    Compiler,
-    front::{files::Numbering, typecheck::defined_twice},
-};
+use crate::{Compiler, front::files::Numbering};
 
 const LIBRARY: [(&str, &str); 4] = [
     ("collections", include_str!("../library/collections.yaoocai")),
@@ -73,7 +70,8 @@ pub fn second_main(source: &Source, program: &Surface) -> Option<Diagnostic> {
     let first = mains.next()?;
     let is_elsewhere = |span| !std::ptr::eq(source.locate(span).0, source.locate(first.span).0);
     let second = mains.find(|it| it.span.range().start < end && is_elsewhere(it.span))?;
-    Some(defined_twice("function", second, first.span).help("only one of the files may have it"))
+    let error = Diagnostic::new(second.span, "only one file of a program may have a `main`");
+    Some(error.related(first.span, "this has one too"))
 }
 
 struct Opener<'a, 'b> {
@@ -118,7 +116,9 @@ impl<'a> Opener<'a, '_> {
             return Err(Diagnostic::new(span, format!("a program has at most {MAX_UNITS} units")));
         }
         let path = Path::new(self.first.name()).with_file_name(format!("{name}.yaoocai"));
-        let own = self.compiler.load(&path.to_string_lossy());
+        let is_first = path == Path::new(self.first.name());
+        let own =
+            if is_first { Err(String::new()) } else { self.compiler.load(&path.to_string_lossy()) };
         let is_library = own.is_err();
         let file = own.or_else(|why| {
             let names = LIBRARY.map(|unit| unit.0);

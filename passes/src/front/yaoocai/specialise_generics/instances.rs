@@ -185,13 +185,15 @@ impl<'a> Instances<'a> {
 
     fn give_up(&mut self, Identifier { name, span }: Identifier, is_long: bool) -> Option<Name> {
         self.has_given_up = true;
-        let error = Diagnostic::new(span, format!("specialising `{name}` does not end"));
-        let why = match is_long {
-            true => format!("its types have grown to more than {MAX_NAME_BYTES} characters"),
-            false => format!("the copies have more than {MAX_NODES} nodes"),
+        let error = if is_long {
+            Diagnostic::new(span, format!("specialising `{name}` does not end"))
+                .label(format!("its types have grown to more than {MAX_NAME_BYTES} characters"))
+                .help("a generic may use itself only with the same types again")
+        } else {
+            Diagnostic::new(span, format!("specialising `{name}` makes too many copies"))
+                .label(format!("all the copies have more than {MAX_NODES} nodes"))
         };
-        let error = error.label(why).related(self.present.0, "it starts with this use");
-        self.mistakes.push(error.help("a generic may use itself only with the same types again"));
+        self.mistakes.push(error.related(self.present.0, "it starts with this use"));
         None
     }
 
