@@ -65,7 +65,8 @@ impl Source {
         self.keep(Self { included_at: Some(at), ..file })
     }
 
-    /// The same for a file that stands on its own, so that no message says where it was included.
+    /// Keeps a further file of the program, and gives it with the offset of its spans. If one of its
+    /// name is kept already, that is given instead. No message says where it was included.
     pub fn keep(&self, file: Self) -> (&Self, usize) {
         let (name, mut file) = (file.name.clone(), Some(Box::new(file)));
         let (mut last, mut offset) = (self, 0);
@@ -92,7 +93,7 @@ impl Source {
         self.files().take_while(|(file, offset)| *offset == 0 || file.is_part)
     }
 
-    /// The same, and then all that have been included or kept.
+    /// This file, its parts, and all that have been included or kept, each with its offset.
     pub fn files(&self) -> impl Iterator<Item = (&Self, usize)> {
         std::iter::successors(Some((self, 0)), |&(file, offset)| {
             Some((&**file.next.get()?, offset + file.text.len() + 1))

@@ -35,7 +35,8 @@ impl Surface {
         self.nodes_under(function.body.iter().copied().map(Node::Statement))
     }
 
-    /// Lets `rewrite` change each whole type that is written in a function, or in its head.
+    /// Lets `rewrite` change each whole type that is written in a function, or in its head. It must
+    /// look inside `T[]` itself. A clone of the function shares its nodes, and so changes too.
     pub fn rewrite_types(
         &mut self,
         function: &mut Function,

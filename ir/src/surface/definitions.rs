@@ -26,7 +26,8 @@ pub enum Definition {
     Unit(Unit),
 }
 
-/// One file of a program, until a pass of its language has joined them.
+/// One file of a program. The checker ignores it, so a language that has units brings a pass that
+/// joins them, as YAOOCAI does with `join-units`. Likewise, a pass must remove all generics.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Unit {

@@ -33,7 +33,7 @@ use crate::{
 pub struct Surface {
     /// The types, globals and functions, in the order of the source.
     pub definitions: Vec<Definition>,
-    /// The files that it came from, other than the first.
+    /// The files that it came from, other than the first, in the order of their lines.
     pub files: Vec<SourceFile>,
     statements: Arena<Statement>,
     expressions: Arena<Expression>,

@@ -49,6 +49,7 @@ impl<'a> Cursor<'a> {
     }
 
     /// A cursor for a [further file](SourceFile) of a program, whose spans start at `offset`.
+    #[doc(hidden)]
     pub fn for_file(text: &'a str, lexicon: &Lexicon, offset: usize, file: SourceFile) -> Self {
         Self::new(text, lexicon).moved(offset, |line| line + file.lines_before)
     }
@@ -293,7 +294,7 @@ impl<'a> Cursor<'a> {
     }
 
     /// Reads `<`, one item or more separated by commas, and `>`, which may be the first half of a
-    /// token such as `>>`.
+    /// token such as `>>`. That token then stays cut for good.
     pub fn angled<P: AsMut<Self>, T>(
         parser: &mut P,
         mut item: impl FnMut(&mut P) -> Parsed<T>,

@@ -18,6 +18,7 @@ impl Display for Word<'_> {
 
 /// Shows the name of a record where it is declared. Unless it is in backticks there, `i64` means
 /// the record all through the dump, as it does in those that were written before the type existed.
+#[doc(hidden)]
 pub struct RecordName<'a>(pub &'a str);
 
 impl Display for RecordName<'_> {

@@ -212,6 +212,7 @@ impl Info {
 
     /// Makes it a pass that a pipeline gets even if it was written before this one existed. A plan
     /// that does not mention it runs it `after` that pass, if it `is_wanted` for the input and target.
+    /// That is after the last run of that pass, and nowhere if it has none.
     pub const fn implied_after(
         self,
         after: &'static str,

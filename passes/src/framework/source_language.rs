@@ -73,7 +73,9 @@ pub trait SourceLanguage: Send + Sync + 'static {
     }
 
     /// Whether this file has the function at which a program starts. With `None`, a program is one
-    /// file. Otherwise [`parse`](Self::parse) must read all the [parts](Source::parts) of its source.
+    /// file. Otherwise [`parse`](Self::parse) must read all the [parts](Source::parts) of its
+    /// source, by a [`Numbering`](crate::front::Numbering). They come as the command line lists them;
+    /// of a folder's, the one with `main` is first. For a file with syntax errors a guess will do.
     fn defines_main(&self, _file: &Source) -> Option<bool> {
         None
     }

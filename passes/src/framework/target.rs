@@ -94,8 +94,9 @@ pub trait Target: Send + Sync + 'static {
     }
 
     /// Whether a function that takes `parameters` can make a
-    /// [tail call](terrace_ir::graph::Block::tail_call) with `arguments` by a jump. Where it cannot,
-    /// which is the default, `make-trampolines` keeps the stack from growing.
+    /// [tail call](terrace_ir::graph::Block::tail_call) with `arguments` by a jump. A method's object
+    /// is the first of both. Where it cannot, which is the default, `make-trampolines` keeps the
+    /// stack from growing.
     fn can_jump(&self, _parameters: &[Type], _arguments: &[Type], _compiler: &Compiler) -> bool {
         false
     }

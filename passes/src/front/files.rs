@@ -9,14 +9,30 @@ use terrace_ir::{
 /// Each file starts after a multiple of this, so that a reader of a dump can tell its lines.
 const LINES_PER_PAGE: u32 = 1000;
 
-/// Gives a cursor for each file in turn.
+/// Gives a cursor for each file of a program in turn, so that every error names the right file.
+///
+/// ```
+/// use terrace_ir::{Source, surface::Surface, text::Lexicon};
+/// use terrace_passes::front::Numbering;
+///
+/// let source = Source::new("first", "a").with_parts(vec![Source::new("second", "\nb")]);
+/// let (mut program, mut numbering) = (Surface::default(), Numbering::default());
+/// let mut lines = Vec::new();
+/// for file in source.parts() {
+///     let cursor = numbering.cursor(file, &Lexicon::new("", ""), &mut program);
+///     lines.push(cursor.peek().span.line());
+/// }
+/// assert_eq!(lines, [1, 1002]);
+/// assert_eq!(program.files[0].name, "second");
+/// ```
 #[derive(Default)]
 pub struct Numbering {
     lines: u32,
 }
 
 impl Numbering {
-    /// A cursor for a file whose spans start at `offset`. Unless it is the first, `program` lists it.
+    /// A cursor for a file that [`Source::parts`] or [`Source::keep`] has given. Unless it is the
+    /// first, which must come first here too, `program` lists it.
     pub fn cursor<'a>(
         &mut self,
         (source, offset): (&'a Source, usize),

@@ -14,6 +14,7 @@ mod typecheck;
 mod yaoocai;
 
 pub use extension::{ExtraStatement, StatementParser};
+pub use files::Numbering;
 pub use javalette::javalette_with;
 pub(crate) use typecheck::{ALL_PATHS_RETURN, typed_prelude};
 

@@ -94,6 +94,7 @@ impl Pass for LinkRuntimeCfg {
 
 /// Adds routines of the runtime library, such as `runtime::divide-i64`, to a program that has
 /// come to call them. They must need no built-in.
+#[doc(hidden)]
 pub fn link_routines(program: &mut Ssa, routines: &[Name], compiler: &Compiler) -> Result<()> {
     merge(program, &*compile::routines(routines, &|_| true, compiler)?)
 }

@@ -14,7 +14,7 @@ use terrace_ir::{
 use super::{
     lift_methods::METHODS_LIFTED,
     prelude::Prelude,
-    symbols::{Origin, Routine, Symbols},
+    symbols::{Origin, Routine, Symbols, naming_use},
 };
 use crate::{Context, Info, Pass, Result, front::desugar::INITIALISED};
 
@@ -53,7 +53,7 @@ pub fn check_declarations(tree: &Surface, symbols: &Symbols) -> Vec<Diagnostic> 
             Definition::Record(tuple) if tuple.kind == RecordKind::Tuple => {
                 check_tuple(tuple, symbols, &mut mistakes);
             }
-            Definition::Record(class) => check_overrides(class, symbols, &mut mistakes),
+            Definition::Record(class) => check_overrides(class, tree, symbols, &mut mistakes),
             _ => {}
         }
     }
@@ -73,7 +73,12 @@ fn check_tuple(tuple: &Record, symbols: &Symbols, mistakes: &mut Vec<Diagnostic>
 }
 
 /// A method that overrides another has the same types, but for that of `self`.
-fn check_overrides(class: &Record, symbols: &Symbols, mistakes: &mut Vec<Diagnostic>) {
+fn check_overrides(
+    class: &Record,
+    tree: &Surface,
+    symbols: &Symbols,
+    mistakes: &mut Vec<Diagnostic>,
+) {
     let Some(info) = symbols.records.get(&class.name.name) else { return };
     for (method, _) in &class.method_table {
         let old = info.parent.and_then(|parent| symbols.method(parent, method.name));
@@ -83,7 +88,8 @@ fn check_overrides(class: &Record, symbols: &Symbols, mistakes: &mut Vec<Diagnos
         if are_known && (old.parameters[1..] != new.parameters[1..] || old.result != new.result) {
             let name = method.name;
             let message = format!("`{name}` must keep the types of the method that it overrides");
-            mistakes.push(Diagnostic::new(method.span, message).related(old.span(), "overridden"));
+            let error = Diagnostic::new(method.span, message).related(old.span(), "overridden");
+            mistakes.push(naming_use(error, class.name.name, new.syntax(tree).used_at));
         }
     }
 }

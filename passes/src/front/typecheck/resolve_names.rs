@@ -25,7 +25,7 @@ use terrace_ir::{
 use super::{
     lift_methods::METHODS_LIFTED,
     prelude::Prelude,
-    symbols::{Origin, Symbols, UNRESOLVED, numbered, unnumbered},
+    symbols::{Origin, Symbols, UNRESOLVED, naming_use, numbered, unnumbered},
     unknown_names::Declared,
     visible::{Meaning, Variable, Visible, is_generated},
 };
@@ -117,7 +117,11 @@ pub fn resolve_names(
             resolver.counts.clear();
             resolver.declared.start_function();
             resolver.visible.receiver = None;
+            let known = resolver.mistakes.len();
             resolver.function(function, routine.class);
+            for mistake in &mut resolver.mistakes[known..] {
+                *mistake = naming_use(mistake.clone(), routine.name, function.used_at);
+            }
         }
     }
     resolver.tree.definitions = definitions;
@@ -290,6 +294,8 @@ impl<'a> Resolver<'a> {
         let mut operands = Vec::new();
         match &self.tree[id] {
             Expression::Binary(..) => self.expression(id),
+            // The checker will refuse it.
+            Expression::Instance(..) => {}
             &Expression::Call(callee, ref arguments)
                 if let Expression::Name(name) = self.tree[callee] =>
             {

@@ -16,7 +16,10 @@ use terrace_ir::{
 };
 
 use super::bind_built_ins::ending_the_program;
-use crate::{Context, Info, Pass, Result, front::typecheck::missing_return};
+use crate::{
+    Context, Info, Pass, Result,
+    front::typecheck::{missing_return, naming_use},
+};
 
 pub struct CheckPaths;
 
@@ -36,12 +39,14 @@ impl Pass for CheckPaths {
     fn run(&self, program: Surface, context: &Context) -> Result<Surface> {
         let endings = ending_the_program(&program).collect();
         for function in program.functions().filter(|function| !function.is_inline) {
+            let name_use = |error| naming_use(error, function.name.name, function.used_at);
+            let report = &|error| context.report(name_use(error));
             let (scopes, declarations, exits) = Default::default();
             let (program, endings, here) = (&program, &endings, Some(FixedBitSet::new()));
-            let mut walk = Walk { program, context, endings, scopes, declarations, exits, here };
+            let mut walk = Walk { program, report, endings, scopes, declarations, exits, here };
             walk.block(&function.body);
             if function.result.is_some() && walk.here.is_some() {
-                context.report(missing_return(function.name.span));
+                report(missing_return(function.name.span));
             }
         }
         Ok(program)
@@ -69,7 +74,7 @@ enum Exit {
 
 struct Walk<'a> {
     program: &'a Surface,
-    context: &'a Context<'a>,
+    report: &'a dyn Fn(Diagnostic),
     /// The functions whose calls end their path.
     endings: &'a FxHashSet<Name>,
     /// The number of each variable that is declared without a value.
@@ -200,7 +205,7 @@ impl Walk<'_> {
                     let error = Diagnostic::new(self.program.span_of(id), message)
                         .related(declaration, "declared without one")
                         .help("assign it on every path that leads here");
-                    self.context.report(error);
+                    (self.report)(error);
                 }
                 _ => {}
             }

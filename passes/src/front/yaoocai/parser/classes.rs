@@ -28,6 +28,12 @@ impl Parser<'_> {
                 array => return Err(Diagnostic::new(array.span(), "an array cannot be extended")),
             };
         }
+        // What a bare name means must be known before the class is specialised.
+        let is_parameter =
+            |parent: &Identifier| class.type_parameters.iter().any(|it| it.name == parent.name);
+        if let Some(parent) = class.parent.filter(is_parameter) {
+            self.cursor.report(Diagnostic::new(parent.span, "a type parameter cannot be extended"));
+        }
         self.is_in_class = true;
         let members = self.in_braces(|parser| parser.member(&mut class));
         self.is_in_class = false;

@@ -49,7 +49,7 @@ impl Parser<'_> {
             } else if self.cursor.eat(".") {
                 let member = self.identifier("the name of a field or a method")?;
                 let field = Expression::Field(inner, member);
-                if self.cursor.at("(") || self.at_type_arguments(member.name) {
+                if self.cursor.at("(") || self.at_type_arguments(member.name, true) {
                     let callee = self.add(field, start.on_line(token.line()));
                     self.call_of(callee)?
                 } else {
@@ -104,7 +104,7 @@ impl Parser<'_> {
             _ if kind == TokenKind::Name || is_call && self.cursor.at("integer") => {
                 let name = Name::new(self.cursor.text());
                 let named = self.program.name(name, self.cursor.advance().span);
-                if !(is_call || self.at_type_arguments(name)) {
+                if !(is_call || self.at_type_arguments(name, self.is_in_class)) {
                     return Ok(named);
                 }
                 self.call_of(named)?

@@ -43,12 +43,13 @@ pub fn program(source: &Source, compiler: &Compiler) -> Result<Surface> {
     let has_several = units.len() > 1;
     for (unit, cursor) in units {
         program.definitions.extend(has_several.then_some(Definition::Unit(unit)));
-        let (last_step, is_in_class, constructor_start) = Default::default();
+        let (last_step, variables, is_in_class, constructor_start) = Default::default();
         let mut parser = Parser {
             cursor,
             program,
             last_step,
             generic_functions,
+            variables,
             is_in_class,
             constructor_start,
         };
@@ -67,6 +68,8 @@ struct Parser<'a> {
     last_step: Option<(ExpressionId, Block, Statement)>,
     /// The names of the generic functions of all units.
     generic_functions: &'a FxHashSet<Name>,
+    /// The names of the variables and the fields that the file has declared so far.
+    variables: FxHashSet<Name>,
     /// Only there is `super` a keyword.
     is_in_class: bool,
     /// The first token in the body of the last constructor.

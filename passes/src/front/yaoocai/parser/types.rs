@@ -18,6 +18,7 @@ impl Parser<'_> {
     pub fn binding(&mut self) -> Parsed<Binding> {
         let name = self.identifier("a name")?;
         self.cursor.expect(":")?;
+        self.variables.insert(name.name);
         Ok(Binding { name, ty: self.type_syntax()? })
     }
 
@@ -61,10 +62,17 @@ impl Parser<'_> {
         Err(defined_twice("type parameter", again, first.span))
     }
 
-    /// Whether the `<` after `name` starts the type arguments of a call, and no comparison.
-    /// `f(a < b, c > (d))` has only the form of a call, so `a` must be a generic function too.
-    pub fn at_type_arguments(&self, name: Name) -> bool {
-        if !(self.cursor.at("<") && self.generic_functions.contains(&name)) {
+    /// Whether the `<` after `name` starts the type arguments of a call. `f(a < b, c > (d))` has
+    /// that form too, so what may be a variable or a field compares, unless it is a generic function
+    /// as well and no variable follows.
+    pub fn at_type_arguments(&self, name: Name, may_be_field: bool) -> bool {
+        if !self.cursor.at("<") {
+            return false;
+        }
+        let next = Name::new(self.cursor.text_of(self.cursor.ahead(1)));
+        if (may_be_field || self.variables.contains(&name))
+            && (!self.generic_functions.contains(&name) || self.variables.contains(&next))
+        {
             return false;
         }
         let mut depth = 0;

@@ -37,6 +37,13 @@ pub fn open_all<'a>(
         opener.open(Name::new(&stem.to_string_lossy()), file, false);
     }
 
+    // The unit with `main` is the program's first, wherever its file stands.
+    if opener.units.len() > 1
+        && let Some(position) = first.parts().position(|(file, _)| defines_main(file))
+    {
+        opener.units[..=position].rotate_right(1);
+    }
+
     // A unit that is opened gets its turn too.
     let mut next = 0;
     while next < opener.units.len() {

@@ -186,9 +186,9 @@ impl<'a> Instances<'a> {
     fn give_up(&mut self, Identifier { name, span }: Identifier, is_long: bool) -> Option<Name> {
         self.has_given_up = true;
         let error = if is_long {
-            Diagnostic::new(span, format!("specialising `{name}` does not end"))
-                .label(format!("its types have grown to more than {MAX_NAME_BYTES} characters"))
-                .help("a generic may use itself only with the same types again")
+            Diagnostic::new(span, format!("specialising `{name}` does not end, or goes too deep"))
+                .label(format!("its types are longer than the limit of {MAX_NAME_BYTES} bytes"))
+                .help("a generic that uses itself must do so with the same types")
         } else {
             Diagnostic::new(span, format!("specialising `{name}` makes too many copies"))
                 .label(format!("all the copies have more than {MAX_NODES} nodes"))

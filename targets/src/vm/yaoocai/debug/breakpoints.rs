@@ -21,12 +21,11 @@ struct Breakpoint {
     description: String,
 }
 
-#[derive(Clone, Copy, PartialEq)]
 enum Spot {
     /// Each arrival at a line.
     Line(u32),
-    /// Each call of a function, where it reaches its first line.
-    Entry(u32),
+    /// Each call of a function, or of any copy of a generic, where it reaches its first line.
+    Entry(Vec<u32>),
     Instruction(Location),
 }
 
@@ -45,7 +44,7 @@ impl Breakpoints {
     pub fn find(&self, arrival: Arrival) -> Option<u32> {
         let is_reached = |breakpoint: &&Breakpoint| match breakpoint.spot {
             Spot::Line(line) => arrival.new_line == Some(line),
-            Spot::Entry(function) => arrival.is_entry && arrival.place.function == function,
+            Spot::Entry(ref all) => arrival.is_entry && all.contains(&arrival.place.function),
             Spot::Instruction(place) => arrival.place == place,
         };
         self.all.iter().find(is_reached).map(|breakpoint| breakpoint.number)
@@ -134,26 +133,39 @@ fn at_function(name: &str, vm: &Vm) -> Result<(Spot, String), String> {
     let numbered = name.strip_prefix('#').and_then(|index| index.parse().ok());
     let main = (name == "main").then_some(vm.module.main.into());
     let named = functions.iter().position(|function| function.name == name);
-    let is_method = |&index: &usize| short_name(&functions[index].name) == name;
-    let methods: Vec<_> = (0..functions.len()).filter(is_method).collect();
-    let method = methods.first().copied().filter(|_| methods.len() == 1);
-    match named.or(numbered).or(main).or(method).filter(|&index| index < functions.len()) {
-        Some(index) => {
-            Ok((Spot::Entry(index as u32), format!("calls of {}", functions[index].name)))
+    if let Some(index) = named.or(numbered).or(main).filter(|&index| index < functions.len()) {
+        return Ok((
+            Spot::Entry(vec![index as u32]),
+            format!("calls of {}", functions[index].name),
+        ));
+    }
+
+    // A function's unit, its class and its type arguments need not be given if that leaves only one.
+    let generics =
+        (0..).zip(functions).map(|(index, it)| (index, without_type_arguments(&it.name)));
+    let ends_so = |whole: &str| {
+        whole.strip_suffix(name).is_some_and(|rest| rest.is_empty() || rest.ends_with(['.', ':']))
+    };
+    let (indices, names): (Vec<u32>, Vec<String>) = generics.filter(|it| ends_so(&it.1)).unzip();
+    match names.first() {
+        Some(first) if names.iter().all(|other| other == first) => {
+            Ok((Spot::Entry(indices), format!("calls of {first}")))
         }
-        None => {
-            let names = functions.iter().map(|function| function.name.as_str());
-            let nearest = methods.first().map(|&index| functions[index].name.as_str());
-            let hint = nearest.or_else(|| terrace_ir::nearest(name, names));
+        first => {
+            let all = functions.iter().map(|function| function.name.as_str());
+            let hint = first.map(String::as_str).or_else(|| terrace_ir::nearest(name, all));
             let hint = hint.map(|name| format!("; did you mean `{name}`?")).unwrap_or_default();
             Err(format!("there is no function `{name}`{hint}"))
         }
     }
 }
 
-/// A function's name without its unit, its class and its type arguments. That will do if only one
-/// function has it.
-fn short_name(name: &str) -> &str {
-    let generic = name.split('<').next().filter(|_| name.ends_with('>'));
-    generic.unwrap_or(name).rsplit(['.', ':']).next().unwrap_or(name)
+fn without_type_arguments(name: &str) -> String {
+    let mut depth = 0;
+    let is_outside = |character: &char| {
+        let was_outside = depth == 0;
+        depth += i32::from(*character == '<') - i32::from(*character == '>');
+        was_outside && depth == 0
+    };
+    name.chars().filter(is_outside).collect()
 }
