@@ -13,18 +13,17 @@ pub fn simulate(image: Image, file: &str, streams: Streams, budget: u64) -> Endi
     let mut memory: Box<[u32; WORDS as usize]> = image.words.try_into().expect("it is all there");
     let ending =
         execute(&mut memory, image.start, &mut console, budget).unwrap_or_else(|address| {
-            let word = memory[address];
-            console.report(
-                file,
-                0,
-                &format!("the word {word:#08x} at {address} is no instruction"),
-            );
+            let problem = match memory.get(address) {
+                Some(word) => format!("the word {word:#08x} at {address} is no instruction"),
+                None => "control has run off the end of the memory, with no `HALT`".into(),
+            };
+            console.report(file, 0, &problem);
             Ending::Exited(cause::STATUS)
         });
     console.finish(file, ending)
 }
 
-/// The error is the address of a word that is no instruction.
+/// The error is the address of a word that is no instruction, or the one past the last.
 fn execute(
     memory: &mut [u32; WORDS as usize],
     mut next: u32,
@@ -34,9 +33,9 @@ fn execute(
     let cell = |address: u32| (address % WORDS) as usize;
     let mut accumulator = 0;
     for _ in 0..budget {
-        let word = memory[cell(next)];
+        let word = *memory.get(next as usize).ok_or(next as usize)?;
         let operand = word % WORDS;
-        next = next.wrapping_add(1);
+        next += 1;
         match word >> 20 {
             0x0 => accumulator = operand,
             0x1 if operand == port::INPUT => accumulator = read(console),
@@ -61,12 +60,12 @@ fn execute(
                 memory[cell(operand)] = next % WORDS;
                 next = operand + 1;
             }
-            0xd => next = memory[cell(operand)],
+            0xd => next = memory[cell(operand)] % WORDS,
             _ => match word >> 16 {
                 0xf0 => return Ok(Ending::Exited(memory[cell(port::STATUS)] as u8)),
                 0xf1 => accumulator ^= ONES,
                 0xf2 => accumulator = accumulator >> 1 | (accumulator & 1) << 23,
-                _ => return Err(cell(next.wrapping_sub(1))),
+                _ => return Err(cell(next - 1)),
             },
         }
     }

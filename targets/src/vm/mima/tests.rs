@@ -55,6 +55,8 @@ fn a_run_stops_at_a_bad_word_and_at_its_budget() {
     let (ending, _, errors) = run("NOT | DS $E00000", b"");
     assert_eq!(ending, Ending::Exited(70));
     assert_eq!(errors, "p.mima: error: the word 0xe00000 at 1 is no instruction\n");
+    let past_the_end = "p.mima: error: control has run off the end of the memory, with no `HALT`\n";
+    assert_eq!(run("JMP 1048570", b"").2, past_the_end);
     assert_eq!(run("JMP 0", b"").0, Ending::OutOfBudget);
 }
 
