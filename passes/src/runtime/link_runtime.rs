@@ -92,7 +92,7 @@ impl Pass for LinkRuntimeCfg {
     }
 }
 
-/// Adds routines of the runtime library, such as `runtime::divide-i64`, to a program that has
+/// Adds routines of the runtime library, such as `runtime::div-i64`, to a program that has
 /// come to call them. They must need no built-in.
 #[doc(hidden)]
 pub fn link_routines(program: &mut Ssa, routines: &[Name], compiler: &Compiler) -> Result<()> {

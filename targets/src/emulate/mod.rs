@@ -5,8 +5,8 @@
 //! |---|---|---|
 //! | Floats | `soften-floats` | Integers, and routines of the library |
 //! | `i64` | `split-i64` | Pairs of `i32` |
-//! | Multiplication or division | `soften-multiplication` | Routines of the library |
 //! | A jump for some tail call | `make-trampolines` | A loop that makes the calls |
+//! | Multiplication or division | `soften-multiplication` | Routines of the library |
 //!
 //! Each may bring in what one below it removes, so a pipeline has them in this order.
 

@@ -6,6 +6,11 @@ use terrace_ir::{
     surface::{Definition, Identifier, Record, Surface, TypeSyntax},
 };
 
+use crate::front::typecheck::SUPER_PREFIX;
+
+/// A name, and whether it is that of a class.
+pub type Key = (Name, bool);
+
 /// Each class has a table of all that it inherits, so the work grows with the square of the depth.
 const MAX_ANCESTORS: usize = 1000;
 
@@ -61,6 +66,35 @@ impl Classes {
     pub fn method(&self, class: Name, name: Name) -> Option<&Option<TypeSyntax>> {
         self.ancestry(class).find_map(|owner| self.0.get(&owner)?.methods.get(&name))
     }
+}
+
+/// The members that the bodies of one definition reach by a bare name. A function has none.
+pub struct Members<'a> {
+    classes: &'a Classes,
+    class: Option<Name>,
+}
+
+impl<'a> Members<'a> {
+    pub fn of(definition: &Definition, classes: &'a Classes) -> Self {
+        Self { classes, class: class_name(definition).map(|it| it.name) }
+    }
+
+    pub fn has_field(&self, name: Name) -> bool {
+        self.class.is_some_and(|class| self.classes.field(class, name).is_some())
+    }
+
+    pub fn has_method(&self, name: Name) -> bool {
+        self.class.is_some_and(|class| self.classes.method(class, name).is_some())
+    }
+}
+
+/// The name of the member that is written after a dot, also if that is the dot of `super.`.
+pub fn member_name(written: Identifier) -> Name {
+    written.name.strip_prefix(SUPER_PREFIX).map_or(written.name, Name::new)
+}
+
+pub fn class_name(definition: &Definition) -> Option<Identifier> {
+    if let Definition::Record(class) = definition { Some(class.name) } else { None }
 }
 
 pub fn records(program: &Surface) -> impl Iterator<Item = &Record> {

@@ -12,7 +12,7 @@ use terrace_ir::{
 
 use super::{
     THIS,
-    classes::{Classes, name_of, records},
+    classes::{Classes, Members, records},
     is_yaoocai, walk,
 };
 use crate::{Context, Info, Pass, Result};
@@ -34,16 +34,16 @@ impl Pass for QualifyMembers {
         }
         let classes = Classes::of(&program)?;
         for definition in &program.definitions.clone() {
-            let class = name_of(definition).filter(|it| it.1).map(|it| it.0.name);
-            let is_field = |name| class.is_some_and(|it| classes.field(it, name).is_some());
-            let is_method = |name| class.is_some_and(|it| classes.method(it, name).is_some());
+            let members = Members::of(definition, &classes);
             for function in walk::bodies(definition) {
                 walk::expressions(&mut program, function, &mut |program, id, variables| {
                     let callee = walk::callee_of(program, id);
                     let id = callee.unwrap_or(id);
                     let Expression::Name(name) = program[id] else { return };
                     let is_free = callee.is_none() && variables.get(name).is_none();
-                    if is_free && is_field(name) || callee.is_some() && is_method(name) {
+                    if is_free && members.has_field(name)
+                        || callee.is_some() && members.has_method(name)
+                    {
                         let span = program.span_of(id);
                         let this = program.name(THIS.into(), span);
                         program[id] = Expression::Field(this, Identifier { name, span });

@@ -16,7 +16,7 @@ use terrace_ir::{
 
 use super::{
     DIALECT,
-    classes::{Classes, name_of, records},
+    classes::{Classes, Key, Members, name_of, records},
     is_built_in_type, is_yaoocai, walk,
 };
 use crate::{Context, Info, Pass, Result};
@@ -52,8 +52,8 @@ impl Pass for JoinUnits {
         program.definitions = definitions.iter().map(|it| it.1.clone()).collect();
         let classes = Classes::of(&program)?;
         for (unit, definition) in &definitions {
-            let class = name_of(definition).filter(|it| it.1).map(|it| it.0.name);
-            let place = Place { units: &units, unit: *unit, classes: &classes, class };
+            let members = Members::of(definition, &classes);
+            let place = Place { units: &units, unit: *unit, members };
             for function in walk::bodies(definition) {
                 walk::expressions(&mut program, function, &mut |program, id, variables| {
                     place.qualify_call(program, id, variables);
@@ -67,12 +67,9 @@ impl Pass for JoinUnits {
     }
 }
 
-/// A name without its unit's, and whether it is that of a class.
-type Key = (Name, bool);
-
 struct Units<'a> {
     all: Vec<Unit>,
-    /// The units that define each name, in order.
+    /// The units that define each name, in order. The key's name is without its unit's.
     definers: FxHashMap<Key, Vec<usize>>,
     /// The names of all methods.
     methods: FxHashSet<Name>,
@@ -184,18 +181,15 @@ impl Units<'_> {
 struct Place<'a> {
     units: &'a Units<'a>,
     unit: usize,
-    classes: &'a Classes,
-    class: Option<Name>,
+    members: Members<'a>,
 }
 
 impl Place<'_> {
     /// A method hides a function, and a variable or a field hides a unit.
     fn qualify_call(&self, program: &mut Surface, id: ExpressionId, variables: &walk::Variables) {
         let Some(callee) = walk::callee_of(program, id) else { return };
-        let is_method = |name| self.class.is_some_and(|it| self.classes.method(it, name).is_some());
-        let is_field = |name| self.class.is_some_and(|it| self.classes.field(it, name).is_some());
         let whole = match program[callee] {
-            Expression::Name(name) if !is_method(name) => self.units.bare(
+            Expression::Name(name) if !self.members.has_method(name) => self.units.bare(
                 self.unit,
                 Identifier { name, span: program.span_of(callee) },
                 false,
@@ -203,7 +197,7 @@ impl Place<'_> {
             Expression::Field(object, name)
                 if let Expression::Name(owner) = program[object]
                     && variables.get(owner).is_none()
-                    && !is_field(owner)
+                    && !self.members.has_field(owner)
                     && self.units.all.iter().any(|unit| unit.name.name == owner) =>
             {
                 self.units.dotted(self.unit, owner, name, false)

@@ -7,9 +7,10 @@ use terrace_ir::{
     surface::{Definition, Expression, Node, Surface, TypeSyntax},
 };
 
-use crate::front::{
-    typecheck::SUPER_PREFIX,
-    yaoocai::{classes::name_of, lower_constructors::CONSTRUCTOR, walk},
+use crate::front::yaoocai::{
+    classes::{member_name, name_of},
+    lower_constructors::CONSTRUCTOR,
+    walk,
 };
 
 /// `is_library` has an entry for each definition.
@@ -56,10 +57,7 @@ fn add_mentions(mut definition: Definition, program: &mut Surface, names: &mut F
             let Node::Expression(id) = node else { continue };
             match program[id] {
                 Expression::Name(name) => _ = names.insert(name),
-                Expression::Field(_, member) => {
-                    let name = member.name.strip_prefix(SUPER_PREFIX);
-                    names.insert(name.map_or(member.name, Name::new));
-                }
+                Expression::Field(_, member) => _ = names.insert(member_name(member)),
                 _ => {}
             }
         }

@@ -22,11 +22,12 @@ impl Parser<'_> {
         let mut class = Record::new(RecordKind::Class, self.identifier("the class's name")?);
         class.type_parameters = self.type_parameters()?;
         if self.cursor.eat("extends") {
-            (class.parent, class.parent_arguments) = match self.type_syntax()? {
-                TypeSyntax::Named(parent) => (Some(parent), Vec::new()),
-                TypeSyntax::Instance(parent, arguments) => (Some(parent), arguments),
-                array => return Err(Diagnostic::new(array.span(), "an array cannot be extended")),
-            };
+            match self.type_syntax()? {
+                array @ TypeSyntax::Array(_) => {
+                    return Err(Diagnostic::new(array.span(), "an array cannot be extended"));
+                }
+                parent => class.set_parent(parent),
+            }
         }
         // What a bare name means must be known before the class is specialised.
         let is_parameter =

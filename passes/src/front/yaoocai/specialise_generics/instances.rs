@@ -11,7 +11,7 @@ use crate::{
     front::{
         typecheck::{defined_twice, naming_use},
         yaoocai::{
-            classes::{Classes, name_of},
+            classes::{Classes, Key, name_of},
             walk,
         },
     },
@@ -24,9 +24,6 @@ const MAX_NODES: usize = 1 << 20;
 
 /// What a copy counts for in [`MAX_NODES`], beside its nodes.
 const NODES_PER_COPY: usize = 50;
-
-/// A name, and whether it is that of a class.
-type Key = (Name, bool);
 
 pub struct Instances<'a> {
     context: &'a Context<'a>,
@@ -240,7 +237,7 @@ impl<'a> Instances<'a> {
 }
 
 /// A specialised type as the source spells it.
-pub fn spell(ty: &TypeSyntax) -> String {
+fn spell(ty: &TypeSyntax) -> String {
     match ty {
         TypeSyntax::Named(class) => class.name.to_string(),
         TypeSyntax::Array(element) => deeper(|| spell(element)) + "[]",

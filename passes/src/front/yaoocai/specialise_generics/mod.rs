@@ -12,7 +12,7 @@ mod typing;
 use terrace_ir::surface::{Definition, Expression, ExpressionId, Identifier, Surface, TypeSyntax};
 
 use self::{instances::Instances, typing::Types};
-use super::{THIS, classes::name_of, is_yaoocai, walk};
+use super::{THIS, classes::class_name, is_yaoocai, walk};
 use crate::{Context, Info, Pass, Result};
 
 pub struct SpecialiseGenerics;
@@ -54,7 +54,7 @@ impl Pass for SpecialiseGenerics {
 }
 
 fn specialise_calls(definition: &Definition, program: &mut Surface, instances: &mut Instances) {
-    let this = name_of(definition).filter(|it| it.1).map(|it| TypeSyntax::Named(it.0));
+    let this = class_name(definition).map(TypeSyntax::Named);
     for function in walk::bodies(definition) {
         let mut types = Types::default();
         walk::expressions(program, function, &mut |program, id, variables| {

@@ -8,12 +8,11 @@ use terrace_ir::{
 };
 
 use super::instances::Instances;
-use crate::front::{
-    typecheck::SUPER_PREFIX,
-    yaoocai::{
-        CHARACTER, CHARACTER_LITERAL, DIALECT, is_built_in_type,
-        walk::{Variable, Variables},
-    },
+use crate::front::yaoocai::{
+    CHARACTER, CHARACTER_LITERAL, DIALECT,
+    classes::member_name,
+    is_built_in_type,
+    walk::{Variable, Variables},
 };
 
 /// What stands for the type of `null`.
@@ -73,11 +72,10 @@ impl Types {
             }
             Expression::Call(callee, _) => match &program[*callee] {
                 Expression::New(class) => class.clone(),
-                Expression::Field(object, method) => {
-                    let name =
-                        method.name.strip_prefix(SUPER_PREFIX).map_or(method.name, Name::new);
-                    instances.classes.method(self.class_of(*object)?, name)?.clone()?
-                }
+                Expression::Field(object, method) => instances
+                    .classes
+                    .method(self.class_of(*object)?, member_name(*method))?
+                    .clone()?,
                 Expression::Name(name) => match instances.results.get(name) {
                     Some(result) => result.clone()?,
                     None => named(conversion(name)?),
