@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use terrace_passes::{Error, Registry};
 
-use super::{liveness, with_input, with_program};
+use super::{liveness, with_input, work_on};
 use crate::{
     compile::{self, Input, Options, parts},
     io::files,
@@ -16,8 +16,11 @@ pub fn check(registry: &Registry, options: &Options, files: &[PathBuf], liveness
         Input::Text(source) => liveness::report(registry, options, source).and_then(files::print),
         Input::Bytecode(..) => Err(Error::Usage("`--liveness` does not take bytecode".into())),
     };
-    if files.len() > 1 && !liveness && parts::are_one_program(registry, files) {
-        return with_program(registry, options, files, |input| judge(input).map(|()| 0));
+    if files.len() > 1
+        && !liveness
+        && let Some(source) = parts::as_one_program(registry, files, options.lang.as_deref())
+    {
+        return work_on(Ok(Input::Text(source)), |input| judge(input).map(|()| 0));
     }
     let check = |path| with_input(registry, path, |input| judge(input).map(|()| 0));
     let statuses = files.iter().map(|path| check(Some(path.as_path())));

@@ -24,12 +24,9 @@ impl<'a> Input<'a> {
         }
         let (name, bytes) = files::read_bytes(path)?;
         let mut formats = registry.bytecode_formats();
-        let is_dump = || {
-            let text = Source::decode(name.clone(), &bytes);
-            json::is_dump(&text) || !matches!(Header::read(&text), Ok(None))
-        };
+        let has_dump = || is_dump(&Source::decode(name.clone(), &bytes));
         let format = formats.find(|each| {
-            each.is_marked(&bytes) || files::has_extension(path, each.extension()) && !is_dump()
+            each.is_marked(&bytes) || files::has_extension(path, each.extension()) && !has_dump()
         });
         Ok(match format {
             Some(format) => Self::Bytecode(format, BytecodeFile::new(name, bytes)),
@@ -58,6 +55,11 @@ impl<'a> Input<'a> {
             Self::Bytecode(..) => None,
         }
     }
+}
+
+/// Whether a text is a dump, in either form. One with a damaged header counts.
+pub(super) fn is_dump(text: &Source) -> bool {
+    json::is_dump(text) || !matches!(Header::read(text), Ok(None))
 }
 
 type FormatTest<'a> = &'a dyn Fn(&dyn BytecodeFormat) -> bool;

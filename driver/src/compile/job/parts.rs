@@ -2,10 +2,11 @@
 
 use std::path::{Path, PathBuf};
 
-use terrace_ir::{Source, text::Header};
+use terrace_ir::Source;
 use terrace_passes::{Error, Registry, Result, front::SourceLanguage};
 
-use crate::{formats::json, io::files};
+use super::input::is_dump;
+use crate::io::files;
 
 const MAX_FILES: usize = 1000;
 
@@ -42,14 +43,20 @@ pub fn in_folder(registry: &Registry, folder: &Path) -> Result<Source> {
     Ok(join(sources))
 }
 
-/// Whether these files can be one program: at most one of them has a `main`.
-pub fn are_one_program(registry: &Registry, paths: &[PathBuf]) -> bool {
-    let Some(language) = common_language(registry, paths) else { return false };
-    read(paths).is_ok_and(|sources| {
-        let is_dump = |file| json::is_dump(file) || !matches!(Header::read(file), Ok(None));
-        let mains = sources.iter().filter(|file| language.defines_main(file) == Some(true));
-        mains.count() <= 1 && !sources.iter().any(is_dump)
-    })
+/// The files as one program, if they can be: they are source files of the language `lang` if one is
+/// given, and at most one of them has a `main`.
+pub fn as_one_program(
+    registry: &Registry,
+    paths: &[PathBuf],
+    lang: Option<&str>,
+) -> Option<Source> {
+    let language = common_language(registry, paths)?;
+    if lang.is_some_and(|name| name != language.name()) {
+        return None;
+    }
+    let sources = read(paths).ok()?;
+    let mains = sources.iter().filter(|file| language.defines_main(file) == Some(true));
+    (mains.count() <= 1 && !sources.iter().any(is_dump)).then(|| join(sources))
 }
 
 /// The language that all the extensions name, if its programs may have several files.
