@@ -10,6 +10,8 @@ pub enum Need {
     X86,
     /// `/proc`, `/dev/full`, a cap on memory, or the tools of util-linux.
     Linux,
+    /// To link the code of the `riscv` target, and run it under qemu.
+    Qemu,
     /// That the hint for a missing tool is `apt`.
     Debian,
     /// A browser. `tests/run` installs one on Linux only.
@@ -22,7 +24,7 @@ impl Need {
         let is_linux = cfg!(target_os = "linux");
         let is_met = match self {
             Self::X86 => is_linux && cfg!(target_arch = "x86_64"),
-            Self::Linux => is_linux,
+            Self::Linux | Self::Qemu => is_linux,
             Self::Debian => Path::new("/etc/debian_version").exists(),
             Self::Chromium => {
                 let folders = env::var_os("PATH").unwrap_or_default();
@@ -52,6 +54,7 @@ impl Need {
         match self {
             Self::X86 => "x86 code runs only on Linux for x86-64",
             Self::Linux => "only Linux has /proc, /dev/full, `ulimit -v` and util-linux",
+            Self::Qemu => "qemu runs the programs of another processor only on Linux",
             Self::Debian => "only Debian and its kin are told to use apt",
             Self::Chromium => "there is no `chromium` on PATH",
         }

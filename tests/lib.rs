@@ -18,10 +18,18 @@ use terrace::{
 pub static REGISTRY: LazyLock<Registry> = LazyLock::new(terrace::registry);
 
 /// The targets that take every language and run on this machine. `test` is for the list of the rest.
+/// No package has RARS, so `riscv32` is not among them.
 pub fn runnable_targets(test: &str) -> Vec<&'static str> {
-    let names = REGISTRY.targets().map(|target| target.name());
-    names.filter(|&name| name != "x86" || Need::X86.allows(&format!("{test}, on x86"))).collect()
+    let runs = |name: &&str| match *name {
+        "x86" => Need::X86.allows(&format!("{test}, on x86")),
+        "riscv" => Need::Qemu.allows(&format!("{test}, on riscv")),
+        other => other != "riscv32",
+    };
+    REGISTRY.targets().map(|target| target.name()).filter(runs).collect()
 }
+
+/// The targets that `--simulate` runs.
+pub const REGISTER_TARGETS: [&str; 4] = ["x86", "mips", "riscv", "riscv32"];
 
 /// `x86` where it runs, and else `other`.
 pub fn x86_or(other: &'static str, test: &str) -> &'static str {

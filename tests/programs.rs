@@ -8,8 +8,8 @@ use terrace::{
     testing,
 };
 use terrace_tests::{
-    Failure, Need, REGISTRY, compile_source_to, compile_to, compile_watched, read,
-    runnable_targets, x86_or,
+    Failure, Need, REGISTER_TARGETS, REGISTRY, compile_source_to, compile_to, compile_watched,
+    read, runnable_targets, x86_or,
 };
 
 /// The points of the pipeline whose names users type.
@@ -25,6 +25,25 @@ fn everywhere(program: &Path) -> datatest_stable::Result<()> {
         }
     }
     Ok(())
+}
+
+/// At `-O2`, `after_every_pass` simulates x86, and the real tools run `mips` and `riscv`.
+fn simulated(program: &Path) -> datatest_stable::Result<()> {
+    let at_level_0 = REGISTER_TARGETS.map(|target| (target, "-O0"));
+    for (target, level) in at_level_0.into_iter().chain([("riscv32", "-O2")]) {
+        testing::program(&REGISTRY, program, &["--target", target, "--simulate", level])
+            .map_err(|why| Failure(format!("on {target} at {level}: {why}")))?;
+    }
+    Ok(())
+}
+
+/// A collector from a file takes the place of the library's.
+fn with_small_collector(program: &Path) -> datatest_stable::Result<()> {
+    const COLLECTOR: &str = "../driver/examples/collector.surface";
+    assert!(read(COLLECTOR.as_ref()).text().lines().count() < 100);
+    let target = x86_or("llvm", "tests/programs.rs: with_small_collector");
+    let options = ["--target", target, "--runtime", COLLECTOR, "--gc-stress"];
+    Ok(testing::program(&REGISTRY, program, &options).map_err(Failure)?)
 }
 
 /// A reference that `save-roots` misses shows only if a collection comes at the wrong moment.
@@ -207,6 +226,8 @@ const BAD: &str = r"\bbad/.*\.(jl|easy|oak|yaoocai|ti|acorn)$";
 
 datatest_stable::harness! {
     { test = everywhere, root = "../corpus", pattern = GOOD },
+    { test = simulated, root = "../corpus", pattern = GOOD },
+    { test = with_small_collector, root = "../corpus", pattern = GOOD },
     { test = under_stress, root = "../corpus", pattern = GOOD },
     { test = after_every_pass, root = "../corpus", pattern = GOOD },
     { test = in_stretches, root = "../corpus", pattern = GOOD },

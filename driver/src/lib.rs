@@ -20,7 +20,7 @@
 //! | Write an analysis | [`Dataflow`](passes::analysis::Dataflow), [`Analysis`](passes::analysis::Analysis) |
 //! | Add rewrite rules | [`passes::rules`] for a file; [`passes::saturate`] for egg's `rewrite!` |
 //! | Bring a language | [`nanopass`] for trees of your own, or [`passes::front`] for a parser to `surface` |
-//! | Bring a target | [`Target`](passes::Target), [`Language`](ir::Language) |
+//! | Bring a target | [`Target`](passes::Target), [`Language`](ir::Language); for registers, the kit [`targets::register`](mod@targets::register), and [`riscv`] as its example |
 //! | Test any of these | [`testing`] |
 //!
 //! The crates that appear in signatures are re-exported, so you need no other dependency: see
@@ -104,6 +104,7 @@ pub use terrace_ir as ir;
 pub use terrace_passes as passes;
 use terrace_passes::Registry;
 pub use terrace_passes::nanopass;
+pub use terrace_riscv as riscv;
 pub use terrace_targets as targets;
 
 /// Every language, pass, analysis, target and pipeline that comes with Terrace.
@@ -111,6 +112,7 @@ pub fn registry() -> Registry {
     let mut registry = Registry::default();
     terrace_passes::register(&mut registry);
     terrace_targets::register(&mut registry);
+    riscv::register(&mut registry);
     acorn::register(&mut registry);
     for (name, toml) in include!(concat!(env!("OUT_DIR"), "/pipelines.rs")) {
         registry.add_pipeline(name, toml);

@@ -258,10 +258,8 @@ fn judge_run(
         (files.input().map_err(in_words)?, files.expectation().map_err(in_words)?);
     let connection = Connection::Captured(&input, TIME_LIMIT);
     let outcome = match program {
-        Input::Text(source) => Job::new(registry, options, source).and_then(|job| {
-            let stage = job.finish(job.run_on(&mut &input[..])?.stage)?;
-            job.compiler.target().run(&stage, connection, &job.compiler)
-        }),
+        Input::Text(source) => Job::new(registry, options, source)
+            .and_then(|job| job.execute(job.run_on(&mut &input[..])?.stage, connection)),
         Input::Bytecode(format, file) => Choice::new(registry, options, None)
             .and_then(|choice| format.run(file, connection, &choice.compiler)),
     };

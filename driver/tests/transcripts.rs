@@ -6,7 +6,7 @@
 //! - In a `console` block, a line that starts with `$ ` is a command. Below it stands all that it
 //!   prints on both streams, and then `[status N]` unless that is 0.
 //! - A block that opens as in ```` ```rust file=src/pass.rs ```` is written to that file.
-//! - A command that ends in `# needs x86` or `# needs Linux`, or shows one of the [`SIGNS`], is left
+//! - A command that ends in `# needs x86`, `# needs qemu` or `# needs Linux`, or shows one of the [`SIGNS`], is left
 //!   out on a machine that lacks that. So is one that prints one of the [`REFUSALS`] there.
 //!
 //! `TERRACE_BLESS=1` records what the commands print.
@@ -31,7 +31,8 @@ const PACKAGE: &str = env!("CARGO_MANIFEST_DIR");
 const SEPARATOR: char = '\u{1e}';
 
 /// What a command needs, if it or its recorded output has this text.
-const SIGNS: [(&str, Need); 9] = [
+const SIGNS: [(&str, Need); 10] = [
+    ("# needs qemu", Need::Qemu),
     ("# needs x86", Need::X86),
     ("# needs Linux", Need::Linux),
     ("/proc/", Need::Linux),
@@ -183,6 +184,7 @@ fn transcript(path: &Path) -> Result<()> {
         .env("LC_CTYPE", if cfg!(target_os = "macos") { "en_US.UTF-8" } else { "C.UTF-8" })
         .env_remove("RUST_BACKTRACE")
         .env_remove("NO_COLOR")
+        .env_remove("RARS_JAR")
         .env_remove(terrace::testing::BLESS)
         .output()?;
     let printed = String::from_utf8_lossy(&output.stdout);
@@ -201,7 +203,7 @@ fn library(folder: &Path) -> Result<PathBuf> {
     Ok(newest.ok_or("the library has not been built")?.path())
 }
 
-const MANUAL: &str = r"^(cli|pipelines|adding-a-(pass|language)|nanopass|preludes|languages/(acorn|yaoocai.*)|targets/mima|tutorial|json|grading|course|explore|fuzzing|habits|rules)\.md$";
+const MANUAL: &str = r"^(cli|pipelines|adding-a-(pass|language|target)|back-end-parts|to-riscv|gdb|machine|runtime|nanopass|preludes|languages/(acorn|yaoocai.*)|targets/mima|tutorial|json|grading|course|explore|fuzzing|habits|rules)\.md$";
 
 datatest_stable::harness! {
     { test = transcript, root = "tests/transcripts", pattern = r"\.md$" },

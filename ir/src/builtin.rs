@@ -169,6 +169,12 @@ impl Builtin {
         matches!(self.definition().behaviour, Fails | Exits)
     }
 
+    /// Whether it is one of the six whose names start with `system-` or `console-`. A target whose
+    /// programs are processes of their own supplies just those.
+    pub fn is_of_system(self) -> bool {
+        ["system-", "console-"].iter().any(|prefix| self.name().starts_with(prefix))
+    }
+
     fn definition(self) -> &'static Definition {
         &TABLE[usize::from(self.0)]
     }

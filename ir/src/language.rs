@@ -1,7 +1,7 @@
 //! What every rung of the ladder can do: be printed, parsed and verified. Most can also be run.
 
 use crate::{
-    Callable, Declarations, Diagnostic, Program, Source,
+    AsUnit, Callable, Declarations, Diagnostic, Program, Source,
     declared::{Text, grammar::Grammar, node::Tree},
     eval::Image,
     instruction_set::InstructionSet,
@@ -62,6 +62,10 @@ pub trait Language: Clone + Send + Sync + 'static {
     /// The grammar, if the language is [declared](crate::language).
     #[doc(hidden)]
     const GRAMMAR: Option<&'static Grammar> = None;
+
+    /// The program as a translation unit, if it is declarations and functions.
+    #[doc(hidden)]
+    const UNIT: Option<AsUnit<Self>> = None;
 
     /// Writes the program as text, without the header line.
     fn print(&self, listing: &mut Listing);

@@ -10,7 +10,8 @@
 //! | your own | [`declared`] | trees that [`language!`] makes from a grammar |
 //!
 //! Each is a [`Language`]: it can be printed, parsed and verified. From `typed` to `stack`, all
-//! but `machine` share one set of [`Operation`]s, and [`eval`] runs them. This crate does no I/O.
+//! but `machine` share one set of [`Operation`]s, and [`eval`] runs them; `machine` has an
+//! [evaluator](machine::Executable) of its own. This crate does no I/O.
 
 mod builtin;
 pub mod cause;
@@ -41,6 +42,7 @@ pub mod text;
 pub mod tree;
 mod types;
 mod typing;
+mod unit;
 
 pub use builtin::Builtin;
 pub use constant::Constant;
@@ -65,3 +67,5 @@ pub use source::{Source, SourceFile, Span};
 pub use table::{Table, id_at, index_of};
 pub use types::{Scalar, Signature, Type};
 pub use typing::Typing;
+#[doc(hidden)]
+pub use unit::{AsUnit, Unit};

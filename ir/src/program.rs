@@ -55,6 +55,8 @@ pub struct Declarations {
     pub entry: Name,
     /// Functions that must stay although no instruction calls them, because a target will.
     pub exports: Vec<Name>,
+    /// The functions that it may call, and that are defined elsewhere: in the runtime library.
+    pub imports: IndexMap<Name, Signature>,
     /// The records and tuples. A record comes after the one that it extends.
     pub records: IndexMap<Name, Record>,
     /// The globals, which start at their defaults.
@@ -86,10 +88,16 @@ impl Declarations {
             files: Vec::new(),
             entry: Name::new("main"),
             exports: Vec::new(),
+            imports: IndexMap::new(),
             records: IndexMap::new(),
             globals: IndexMap::new(),
             pointer_bytes: None,
         }
+    }
+
+    /// Whether the program calls the runtime library, and has yet to be joined with it.
+    pub fn awaits_library(&self) -> bool {
+        self.imports.contains_key(&Name::new(FAILURE_HANDLER))
     }
 
     /// The file that holds a line of the program, and the line's number in that file.

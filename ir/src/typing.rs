@@ -38,9 +38,9 @@ impl<'a> Typing<'a> {
         for function in &program.functions {
             let (name, signature) = (function.name(), function.signature());
             let error = |message| Diagnostic::new(function.span(), message);
-            signature.parameters.iter().try_for_each(|&ty| typing.storable(ty)).map_err(error)?;
-            if signature.result != Type::Void {
-                typing.storable(signature.result).map_err(error)?;
+            typing.verify_signature(&signature).map_err(error)?;
+            if program.declarations.imports.contains_key(&name) {
+                return Err(error(format!("`{name}` is both imported and defined")));
             }
             let is_entry = name == program.declarations.entry;
             let gives_status = matches!(signature.result, Type::I32 | Type::Void);
@@ -64,7 +64,8 @@ impl<'a> Typing<'a> {
 
     /// The signature of a function.
     pub fn signature(&self, function: Name) -> Result<&Signature, String> {
-        self.signatures.get(&function).ok_or_else(|| format!("there is no function `{function}`"))
+        let known = self.signatures.get(&function).or(self.declarations.imports.get(&function));
+        known.ok_or_else(|| format!("there is no function `{function}`"))
     }
 
     /// Checks that a variable, field or element can have type `ty`.
@@ -198,8 +199,14 @@ impl<'a> Typing<'a> {
         ty.ok_or_else(|| format!("there is no global `{name}`"))
     }
 
+    fn verify_signature(&self, signature: &Signature) -> Result<(), String> {
+        let result = Some(&signature.result).filter(|&&ty| ty != Type::Void);
+        signature.parameters.iter().chain(result).try_for_each(|&ty| self.storable(ty))
+    }
+
     fn verify_declarations(&self) -> Result<(), String> {
-        let Declarations { records, globals, exports, .. } = self.declarations;
+        let Declarations { records, globals, exports, imports, .. } = self.declarations;
+        imports.values().try_for_each(|signature| self.verify_signature(signature))?;
         globals.values().try_for_each(|&ty| self.storable(ty))?;
         exports.iter().try_for_each(|&name| self.signature(name).map(drop))?;
         for (index, (&name, record)) in records.iter().enumerate() {

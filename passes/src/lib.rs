@@ -19,9 +19,11 @@ mod runtime;
 
 pub use framework::{
     bytecode::{BytecodeFile, BytecodeFormat},
-    compiler::{Compiler, Evaluator, Setting},
+    compiler::{Compiler, Setting},
     context::{Context, FunctionContext},
+    emitter::AssemblyText,
     error::{Error, Fault, Result},
+    evaluator::Evaluator,
     pass::{FunctionPass, Info, Parameter, ParameterValue, Pass, RegisteredPass},
     pipeline::{OutsidePass, Pipeline, Plan},
     program::{AnyProgram, Stage},
@@ -34,6 +36,8 @@ pub use framework::{
     target::{Artifact, Connection, Form, Outcome, Target},
 };
 pub use optimise::{rules, saturate};
+#[doc(hidden)]
+pub use runtime::RUNTIME;
 #[doc(hidden)]
 pub use runtime::collector;
 pub use runtime::link_routines;

@@ -1,7 +1,12 @@
 //! The target that needs nothing installed: the `ssa` evaluator.
 
-use terrace_ir::{Builtin, Type, eval::Image};
-use terrace_passes::{Artifact, Compiler, Connection, Error, Form, Outcome, Result, Stage, Target};
+use std::borrow::Cow;
+
+use terrace_ir::{Builtin, Source, Type, eval::Image, graph::Ssa};
+use terrace_passes::{
+    AnyProgram, Artifact, Compiler, Connection, Error, Form, Outcome, RUNTIME, Result, Stage,
+    Target,
+};
 
 use crate::tools::run_inside;
 
@@ -10,6 +15,10 @@ pub struct Interp;
 impl Target for Interp {
     fn name(&self) -> &'static str {
         "interp"
+    }
+
+    fn links_separately(&self) -> bool {
+        true
     }
 
     fn supplies(&self, builtin: Builtin) -> bool {
@@ -30,7 +39,15 @@ impl Target for Interp {
     }
 
     fn run(&self, stage: &Stage, connection: Connection, compiler: &Compiler) -> Result<Outcome> {
-        let program = compiler.evaluator(stage)?.ok_or_else(|| {
+        let mut stage = Cow::Borrowed(stage);
+        if compiler.setting(&RUNTIME).is_some()
+            && let Some(program) = stage.program.as_language::<Ssa>().cloned()
+        {
+            let source = Source::new(&*stage.source, "");
+            let linked: Ssa = compiler.run_apart("runtime-interp", program, &source)?;
+            stage.to_mut().program = AnyProgram::new(linked);
+        }
+        let program = compiler.evaluator(&stage)?.ok_or_else(|| {
             Error::Usage(format!("interp cannot run `{}`", stage.program.language()))
         })?;
         Ok(run_inside(connection, |streams, budget| program.run(streams, budget).ending))

@@ -1,9 +1,8 @@
 //! The targets of Terrace: for each, its final passes and the way to run its output.
 //!
-//! [`tools`] runs outside programs for a target, and [`yaoocai`] has a virtual machine to embed.
+//! [`register`](mod@register) is the kit for a target with registers, [`tools`] runs outside programs for a target, and [`yaoocai`] has a virtual machine to embed.
 
-#[cfg(test)]
-mod edge_cases;
+mod comments;
 mod emulate;
 mod interp;
 mod jumps;
@@ -12,19 +11,23 @@ mod legalize;
 mod llvm;
 mod mima;
 mod mips;
-mod register;
+pub mod register;
 #[cfg(test)]
 mod seeded;
 mod stack;
+#[cfg(test)]
+mod testing;
 mod toi;
 pub mod tools;
 mod vm;
 mod x86;
 pub mod yaoocai;
 
+pub use mips::Mips;
 pub use terrace_ir as ir;
 pub use terrace_passes as passes;
 use terrace_passes::Registry;
+pub use x86::X86;
 
 /// The properties that the passes of this crate need and establish.
 pub mod properties {

@@ -3,6 +3,7 @@
 mod analyses;
 mod copies;
 mod habits;
+mod library;
 mod names;
 mod runner;
 

@@ -92,7 +92,9 @@ fn a_group_stands_for_its_members_and_hands_them_its_options() {
 
 #[test]
 fn every_pass_gives_its_standard_term_and_so_does_its_header() {
-    let folders = ["../passes/src", "../passes/acorn/src", "../targets/src"].map(Path::new);
+    let folders =
+        ["../passes/src", "../passes/acorn/src", "../targets/src", "../targets/riscv/src"]
+            .map(Path::new);
     let sources: Vec<_> = folders.into_iter().flat_map(rust_files).map(|(_, text)| text).collect();
     for RegisteredPass { info, .. } in REGISTRY.passes() {
         assert!(!info.term.is_empty() && !info.reading.is_empty(), "`{}` has no term", info.name);

@@ -105,9 +105,8 @@ fn a_users_pass_under_a_built_in_name_never_sees_the_library() {
     let mut registry = terrace::registry();
     registry.add_function_pass(Spy);
     let program = "int main() { printDouble(1.5); return 0; }";
-    let linked =
-        compile(&registry, "mips", "steps = ['front', 'lower', 'dce', 'link-runtime']", program);
-    assert!(linked.unwrap().finished::<Ssa>().unwrap().functions.len() > 1);
+    let linked = compile(&registry, "mips", "steps = ['front', 'lower', 'dce', 'target']", program);
+    assert!(linked.unwrap().dump().contains("\nfn_runtime_start:"));
 }
 
 #[test]

@@ -109,3 +109,23 @@ fn a_program_that_only_reads_and_prints_has_no_collector() {
     assert!(!has_collector("int main() { printDouble(readDouble()); printInt(1); return 0; }"));
     assert!(has_collector(ALLOCATION));
 }
+
+/// A program that imports a routine takes it for a safepoint only if it gives a reference.
+#[test]
+fn every_routine_that_allocates_is_known_to() {
+    use terrace::ir::{Builtin, Constant, text::comma_separated};
+    for builtin in Builtin::all().filter(|builtin| !builtin.is_of_system()) {
+        let defaults = builtin.parameters().iter().filter_map(|&ty| Constant::default_of(ty));
+        let (name, arguments) = (builtin.name(), comma_separated(defaults));
+        let result = match builtin.result() {
+            terrace::ir::Type::Void => String::new(),
+            ty => format!("%1: {ty} = "),
+        };
+        let text = format!(
+            "// terrace 1 ssa\nfn main() {{\nb0:\n{result}call ${name}({arguments})\nreturn\n}}"
+        );
+        // `lay-out` refuses a library that allocates, if that has not been given the collector.
+        let compiled = try_compile(compiler("x86", "O0"), &Source::new("p.ssa", text));
+        assert!(compiled.is_ok(), "`{name}`: {:?}", compiled.err());
+    }
+}

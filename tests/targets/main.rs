@@ -4,7 +4,9 @@ mod collector;
 mod jvm;
 mod llvm;
 mod mips;
+mod opcodes;
 mod optimiser;
+mod riscv;
 mod runtime;
 mod saturate;
 mod strains;
@@ -59,6 +61,12 @@ impl Compiled {
         self.compiler.target().run(&self.stage, connection, &self.compiler).unwrap()
     }
 
+    fn text(&self) -> String {
+        let Artifact::File("s", bytes) = self.build(Form::Runnable) else { panic!("no `.s` file") };
+        assert!(bytes.is_ascii());
+        String::from_utf8(bytes).unwrap()
+    }
+
     fn build(&self, form: Form) -> Artifact {
         self.compiler.target().build(&self.stage, form, &self.compiler).unwrap()
     }
@@ -104,6 +112,27 @@ fn long_loop(statements: usize) -> String {
            return 0;
          }}"
     )
+}
+
+/// A function in which so many values are live across a call.
+fn large_frame(count: usize) -> String {
+    let values = repeated(count, |n| format!("int v{n} = seed + {n};\n"));
+    let sum = repeated(count, |n| format!("seed = seed * 3 + v{n};\n"));
+    format!(
+        "double large(int a, int b, int c, int d, int seed, double x) {{
+           {values} printInt(a); {sum} printInt(seed); return x;
+         }}
+         int main() {{ printDouble(large(1, 2, 3, 4, readInt(), 0.5)); return 0; }}"
+    )
+}
+
+/// What the evaluator of `machine` does with a program at the end of a target's `machine` passes.
+fn simulated(compiler: &Compiler, source: &Source, input: &[u8]) -> Outcome {
+    let stage = compiler.read(source, None).unwrap();
+    let stage = compiler.finish_in("machine", stage, source, &mut ()).unwrap();
+    let program = compiler.simulator(&stage).unwrap();
+    let connection = Connection::Captured(input, TIME_LIMIT);
+    process::run_inside(connection, |streams, budget| program.run(streams, budget).ending)
 }
 
 /// A function with so many parameters of each class, which passes them on to itself.

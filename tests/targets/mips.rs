@@ -5,12 +5,6 @@ use std::{collections::HashMap, path::Path};
 use super::*;
 use terrace::targets::process::{Scratch, Tool};
 
-fn text_of(program: &Compiled) -> String {
-    let Artifact::File("s", bytes) = program.build(Form::Runnable) else { panic!("no `.s` file") };
-    assert!(bytes.is_ascii());
-    String::from_utf8(bytes).unwrap()
-}
-
 /// Checks a program against the evaluator, and gives its assembly.
 #[track_caller]
 fn assert_runs(compiler: Compiler<'static>, text: &str, input: &str) -> String {
@@ -20,7 +14,7 @@ fn assert_runs(compiler: Compiler<'static>, text: &str, input: &str) -> String {
         program.compiler = program.compiler.with_setting("mars", "");
         assert_same(&program.run(input), &expected);
     }
-    text_of(&program)
+    program.text()
 }
 
 /// Runs a file as a student would, and leaves out the banner.
@@ -63,14 +57,7 @@ fn long_branches_reach_and_the_first_line_has_the_options_for_long_code() {
 
 #[test]
 fn a_frame_may_be_larger_than_an_offset() {
-    let values = repeated(4200, |n| format!("int v{n} = seed + {n};\n"));
-    let sum = repeated(4200, |n| format!("seed = seed * 3 + v{n};\n"));
-    let text = format!(
-        "double large(int a, int b, int c, int d, int seed, double x) {{
-           {values} printInt(a); {sum} printInt(seed); return x;
-         }}
-         int main() {{ printDouble(large(1, 2, 3, 4, readInt(), 0.5)); return 0; }}"
-    );
+    let text = large_frame(4200);
     assert!(assert_runs(compiler("mips", "O0"), &text, "5").contains("addu    $sp, $sp, $t9"));
 }
 
@@ -139,7 +126,7 @@ fn the_code_checks_its_own_stack() {
 fn the_code_checks_its_own_heap_which_is_larger_in_run() {
     let program = compile(compiler("mips", "O0"), ALLOCATION);
     assert_same(&program.run("1000000"), &meaning(ALLOCATION, "1000000"));
-    assert_same(&by_hand(&text_of(&program), &[], "1000000"), &failure("out of memory"));
+    assert_same(&by_hand(&program.text(), &[], "1000000"), &failure("out of memory"));
     assert_same(&program.run("2147483647"), &failure("out of memory"));
     let small = compile(compiler("mips", "O0").with_setting("heap-size", "500000"), ALLOCATION);
     assert_same(&small.run("100000"), &failure("out of memory"));
@@ -173,7 +160,7 @@ fn a_complaint_of_the_simulator_is_a_failure() {
 fn inner_loops_touch_no_slot_and_no_jump_is_idle() {
     for name in ["core_gcd", "core_collatz", "sieve"] {
         let source = terrace_tests::read(Path::new(&format!("../corpus/bench/native/{name}.jl")));
-        let assembly = text_of(&try_compile(compiler("mips", "O2"), &source).unwrap());
+        let assembly = try_compile(compiler("mips", "O2"), &source).unwrap().text();
         let (mut code, mut labels, mut function) = (Vec::new(), HashMap::new(), "");
         for line in assembly.lines().map(|line| line.split('#').next().unwrap().trim()) {
             match line.strip_suffix(':') {

@@ -37,6 +37,8 @@ pub enum Backend {
     Llvm,
     /// x86-64 for NASM, as when the driver is called `jlc_x64`
     X64,
+    /// RV64 for Linux, as when the driver is called `jlc_riscv`
+    Riscv,
 }
 
 pub fn build(
@@ -45,6 +47,8 @@ pub fn build(
     request: &Build,
     source: &Source,
 ) -> Result<()> {
+    // Nothing is run, so the whole pipeline is wanted.
+    let options = &Options { simulate: false, ..options.clone() };
     let mut job = Job::new(registry, options, source)?;
     // What is built from a folder is named after the file that has `main`.
     let first =

@@ -16,6 +16,7 @@ pub fn option_of(program: &OsStr) -> Option<&'static str> {
     match Path::new(program).file_stem()?.to_str()? {
         "jlc" => Some("--course=llvm"),
         "jlc_x64" => Some("--course=x64"),
+        "jlc_riscv" => Some("--course=riscv"),
         _ => None,
     }
 }
@@ -39,6 +40,7 @@ fn options_for(backend: Backend, given: &Options) -> Result<Options> {
     let mut options = given.clone();
     let target = match backend {
         Backend::Llvm => "llvm",
+        Backend::Riscv => "riscv",
         Backend::X64 => {
             options.settings.insert(0, ("syntax", "nasm".into()));
             "x86"

@@ -17,6 +17,7 @@ pub fn explore(
     source: &Source,
     (input, output): (Option<&Path>, Option<&Path>),
 ) -> Result<()> {
+    let options = &Options { simulate: false, ..options.clone() };
     let job = Job::new(registry, options, source)?;
     let mut recording = Recording::new(&job);
     let result = job.run_watched(&mut io::stdin(), &mut recording).map(drop);

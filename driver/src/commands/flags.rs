@@ -29,6 +29,9 @@ pub struct Flags {
     /// Keep names and lines for a debugger, and do not optimise
     #[arg(short = 'g', global = true, help_heading = COMPILING)]
     debug: bool,
+    /// Run a register target's code on the evaluator of `machine`, which needs no outside tool
+    #[arg(long, global = true, help_heading = COMPILING)]
+    simulate: bool,
     /// The source language, if neither the extension nor the text tells
     #[arg(long, global = true, value_name = "NAME", help_heading = COMPILING)]
     lang: Option<String>,
@@ -67,6 +70,12 @@ pub struct Flags {
     /// Print an analysis's facts beside each dump
     #[arg(long, global = true, value_name = "ANALYSIS", value_delimiter = ',', help_heading = LOOKING)]
     show: Vec<String>,
+    /// Show only these functions in dumps
+    #[arg(long, global = true, value_name = "NAME", value_delimiter = ',', help_heading = LOOKING)]
+    function: Vec<String>,
+    /// Let dumps, counts and your passes see the runtime library too
+    #[arg(long, global = true, help_heading = LOOKING)]
+    with_runtime: bool,
     /// Print the time of each pass, and the program's size after it
     #[arg(long, global = true, help_heading = LOOKING)]
     time_passes: bool,
@@ -148,6 +157,7 @@ pub fn options(
         target: flags.target,
         level: flags.level,
         debug: flags.debug,
+        simulate: flags.simulate,
         lang: flags.lang,
         pipeline: flags.pipeline,
         passes: flags.passes,
@@ -160,6 +170,8 @@ pub fn options(
         dump_format: flags.dump_format,
         dump_dir: flags.dump_dir,
         show: flags.show,
+        function: flags.function,
+        with_runtime: flags.with_runtime,
         time_passes: flags.time_passes,
         check_passes: flags.check_passes,
         budget: flags.budget,

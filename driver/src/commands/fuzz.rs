@@ -19,7 +19,7 @@ use terrace_passes::{Error, Registry, Result, front::SourceLanguage};
 
 use super::{flags::seconds, threads};
 use crate::{
-    compile::{Choice, DEFAULT_TARGET, LEVELS, Options},
+    compile::{Choice, DEFAULT_TARGET, LEVELS, Options, choice},
     io::{files, report},
     workbench::{
         fuzz::{self, Campaign, Failure, Finding, Report, Settings, Variant, Verdict, Watch},
@@ -140,19 +140,22 @@ fn variants(
     levels: &[String],
 ) -> Result<Vec<Options>> {
     let own = Choice::new(registry, options, None)?;
-    // If nobody names a target, those whose tools are missing are left out.
+    // If nobody names a target, those whose tools are missing are simulated or left out.
     let is_open = request.targets.is_empty() && !own.is_target_chosen;
     let targets: Vec<&str> = match request.targets.as_slice() {
         [] if !is_open => vec![own.compiler.target().name()],
-        names if is_open || names == ["all"] => registry.targets().map(|it| it.name()).collect(),
+        names if is_open || names == ["all"] => choice::all_targets(registry, options).collect(),
         names => names.iter().map(String::as_str).collect(),
     };
     let (mut variants, mut obstacle) = (Vec::new(), None);
     for target in targets {
-        let options = Options { target: Some(target.into()), ..options.clone() };
+        let mut options = Options { target: Some(target.into()), ..options.clone() };
         let compiler = Choice::new(registry, &options, None)?.compiler;
-        let check = compiler.target().check_runnable(&compiler);
-        if !is_open {
+        let check = choice::check_runnable(&compiler, &options);
+        if let Some(note) = check.as_ref().err().and_then(|it| choice::simulating(&compiler, it)) {
+            report::note(&note);
+            options.simulate = true;
+        } else if !is_open {
             check?;
         } else if !is_present(target, check) {
             continue;

@@ -1,13 +1,13 @@
 //! `driver run`: compiles a program and runs it on the driver's own streams.
 
 use terrace_ir::{
-    Source,
+    RUNTIME_PREFIX, Source,
     eval::{Ending, Image},
 };
-use terrace_passes::{Connection, Error, Registry, Result};
+use terrace_passes::{Connection, Error, RUNTIME, Registry, Result};
 
 use crate::{
-    compile::{Choice, Compiled, EVALUATOR, Input, Job, Options},
+    compile::{Choice, Compiled, EVALUATOR, Input, Job, NO_ENTRY, Options, choice},
     io::report,
 };
 
@@ -30,25 +30,35 @@ fn compile_and_run(registry: &Registry, options: &Options, source: &Source) -> R
     let job = job_for(options)?;
     let mut dump = Image::default();
     if job.input.program.load(&mut dump) && !dump.has_entry() {
-        return Err(Error::Usage("the program has no entry, such as `main`, to start with".into()));
+        return Err(Error::Usage(NO_ENTRY.into()));
     }
-    let Err(obstacle) = job.compiler.target().check_runnable(&job.compiler) else {
+    let imports = job.input.program.as_unit().map(|unit| unit.declarations().imports.keys());
+    if let Some(name) = imports.into_iter().flatten().find(|it| !it.starts_with(RUNTIME_PREFIX)) {
+        return Err(Error::Usage(format!("this is only a part of a program: it imports `{name}`")));
+    }
+    let Err(obstacle) = choice::check_runnable(&job.compiler, options) else {
         return execute(&job, job.run()?);
     };
+
+    // The evaluator is quicker, and will do unless the target or a part of its work was asked for.
+    let is_wanted = job.is_target_chosen || job.compiler.setting(&RUNTIME).is_some();
     let evaluated = Options { target: Some(EVALUATOR.into()), ..options.clone() };
-    match (job_for(&evaluated), &obstacle) {
+    let simulated = Options { simulate: true, ..options.clone() };
+    let (fallback, note) = match (job_for(&evaluated), &obstacle) {
         (Ok(fallback), Error::Usage(why))
-            if !job.is_target_chosen && own_passes(&fallback) == own_passes(&job) =>
+            if !is_wanted && own_passes(&fallback) == own_passes(&job) =>
         {
-            let compiled = fallback.run()?;
-            report::note(&format!(
-                "running on interp, because {} cannot run here: {why}",
-                job.input.target
-            ));
-            execute(&fallback, compiled)
+            let target = job.input.target;
+            (fallback, format!("running on interp, because {target} cannot run here: {why}"))
         }
-        _ => Err(obstacle),
-    }
+        _ => job_for(&simulated)
+            .ok()
+            .zip(choice::simulating(&job.compiler, &obstacle))
+            .ok_or(obstacle)?,
+    };
+    let compiled = fallback.run()?;
+    report::note(&note);
+    execute(&fallback, compiled)
 }
 
 fn own_passes(job: &Job) -> Vec<&'static str> {
@@ -57,8 +67,7 @@ fn own_passes(job: &Job) -> Vec<&'static str> {
 }
 
 fn execute(job: &Job, Compiled { stage, consumed_input }: Compiled) -> Result<u8> {
-    let (stage, target) = (job.finish(stage)?, job.compiler.target());
-    status_of(target.run(&stage, Connection::Inherited(&consumed_input), &job.compiler)?.ending)
+    status_of(job.execute(stage, Connection::Inherited(&consumed_input))?.ending)
 }
 
 fn status_of(ending: Ending) -> Result<u8> {

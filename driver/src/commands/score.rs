@@ -152,7 +152,8 @@ fn csv(rows: &[&Row]) -> String {
             Measure::ALL.map(|it| row.score.get(it).map_or(String::new(), |n| n.to_string()));
         format!("{},{},{}\n", cell(&row.program), cell(row.pipeline), counts.join(","))
     });
-    format!("program,pipeline,operations,size,spills\n{}", lines.collect::<String>())
+    let headings = Measure::ALL.map(Measure::name).join(",");
+    format!("program,pipeline,{headings}\n{}", lines.collect::<String>())
 }
 
 /// A name as a cell. An apostrophe keeps a spreadsheet from taking it for a formula.
@@ -168,13 +169,16 @@ fn cell(name: &str) -> String {
 
 /// The rows of each program, of which the first is the baseline.
 fn table(groups: &[Vec<Row>]) -> String {
-    let headings = Measure::ALL.into_iter().flat_map(|measure| [measure.name(), "ratio"]);
+    let has_machine = groups.iter().flatten().any(|row| row.score.instructions.is_some());
+    let measures = &Measure::ALL
+        [..if has_machine { Measure::ALL.len() } else { Measure::Instructions as usize }];
+    let headings = measures.iter().flat_map(|measure| [measure.name(), "ratio"]);
     let mut lines: Vec<Vec<String>> =
         vec![["program", "pipeline"].into_iter().chain(headings).map(String::from).collect()];
     for rows in groups {
         for (index, row) in rows.iter().enumerate() {
             let program = if index == 0 { &row.program } else { "" };
-            let counts = Measure::ALL.into_iter().flat_map(|measure| {
+            let counts = measures.iter().flat_map(|&measure| {
                 let (own, base) = (row.score.get(measure), rows[0].score.get(measure));
                 let ratio = own.zip(base).filter(|&(_, base)| index > 0 && base > 0);
                 let ratio = ratio.map(|(own, base)| format!("{:.2}", own as f64 / base as f64));

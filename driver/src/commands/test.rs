@@ -11,7 +11,7 @@ use super::{
     threads,
 };
 use crate::{
-    compile::{Choice, LEVELS, Options},
+    compile::{Choice, LEVELS, Options, choice},
     io::{files, report},
     workbench::{
         assignment::{self, Assignment},
@@ -116,7 +116,9 @@ type Variant = (String, Vec<OsString>);
 fn variants(registry: &Registry, options: &Options, request: &Request) -> Result<Vec<Variant>> {
     let targets = match request.targets.as_slice() {
         [] => vec![options.target.clone()],
-        [all] if all == "all" => registry.targets().map(|it| Some(it.name().into())).collect(),
+        [all] if all == "all" => {
+            choice::all_targets(registry, options).map(|it| Some(it.into())).collect()
+        }
         names => names.iter().cloned().map(Some).collect(),
     };
     let own_level = std::slice::from_ref(&options.level);
@@ -126,15 +128,21 @@ fn variants(registry: &Registry, options: &Options, request: &Request) -> Result
         let choice = Choice::new(registry, &options, None)?;
         choice.check()?;
         let compiler = choice.compiler;
-        let name = match compiler.target().check_runnable(&compiler) {
+        let mut simulates = None;
+        let name = match choice::check_runnable(&compiler, &options) {
             Ok(()) => compiler.target().name(),
-            Err(obstacle) if target.is_some() => return Err(obstacle),
-            // `run` falls back on the evaluator where it may.
+            Err(obstacle) if target.is_some() => {
+                report::note(&choice::simulating(&compiler, &obstacle).ok_or(obstacle)?);
+                simulates = Some("--simulate".into());
+                compiler.target().name()
+            }
+            // `run` falls back on an evaluator where it may.
             Err(_) => "default",
         };
         for level in if request.levels.is_empty() { own_level } else { &request.levels } {
             let chosen = target.iter().map(|name| format!("--target={name}"));
-            let words = chosen.chain([format!("-O{level}")]).map(OsString::from);
+            let words =
+                chosen.chain([format!("-O{level}")]).chain(simulates.clone()).map(OsString::from);
             variants.push((format!("{name} -O{level}"), words.collect()));
         }
     }

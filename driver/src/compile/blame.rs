@@ -4,6 +4,7 @@
 
 use std::time::Duration;
 
+use terrace_ir::{Language, machine::Machine};
 use terrace_passes::{Error, Observer, Result, Stage, Step};
 
 use super::{
@@ -20,11 +21,18 @@ impl Job<'_> {
     }
 
     /// Takes the result of the plan to the target's final form, if the plan stopped short of it.
+    /// With `--simulate`, that is `machine`.
     pub fn finish(&self, stage: Stage) -> Result<Stage> {
+        self.finish_watched(stage, &mut ())
+    }
+
+    /// The same, with an observer.
+    pub fn finish_watched(&self, stage: Stage, observer: &mut dyn Observer) -> Result<Stage> {
         if self.is_whole {
             return Ok(stage);
         }
-        let finished = self.compiler.finish(stage, self.text());
+        let last = if self.options.simulate { Machine::NAME } else { "" };
+        let finished = self.compiler.finish_in(last, stage, self.text(), observer);
         finished.map_err(|error| self.mistake_in_pipeline(&error).unwrap_or(error))
     }
 

@@ -11,9 +11,9 @@ pub mod watch;
 
 pub use job::{
     Job,
-    choice::{Choice, DEFAULT_PIPELINE, DEFAULT_TARGET, EVALUATOR, OWN_PIPELINE},
+    choice::{self, Choice, DEFAULT_PIPELINE, DEFAULT_TARGET, EVALUATOR, OWN_PIPELINE},
     input::{Input, choose_format},
     options::{DumpFormat, LEVELS, Options},
     parts, watchdog,
 };
-pub use run::{Compiled, check};
+pub use run::{Compiled, NO_ENTRY, check};

@@ -2,9 +2,13 @@
 
 use std::io::Read;
 
-use terrace_passes::{Observer, Registry, Result, Stage};
+use terrace_passes::{Connection, Error, Observer, Outcome, Registry, Result, Stage};
+use terrace_targets::tools::run_inside;
 
 use super::{Choice, Input, Job, Options, watch::Watchers};
+
+/// Why a dump cannot be run.
+pub const NO_ENTRY: &str = "the program has no entry, such as `main`, to start with";
 
 /// The end of a job.
 pub struct Compiled {
@@ -24,7 +28,20 @@ impl Job<'_> {
         self.run_watched(input, &mut ())
     }
 
-    /// The same, with one more observer.
+    /// Runs what the plan has made: on the target or, with `--simulate`, on the evaluator.
+    pub fn execute(&self, stage: Stage, connection: Connection) -> Result<Outcome> {
+        let stage = self.finish(stage)?;
+        if !self.options.simulate {
+            return self.compiler.target().run(&stage, connection, &self.compiler);
+        }
+        let program = self.compiler.simulator(&stage)?;
+        if !program.has_entry() {
+            return Err(Error::Usage(NO_ENTRY.into()));
+        }
+        Ok(run_inside(connection, |streams, budget| program.run(streams, budget).ending))
+    }
+
+    /// The same as [`run_on`](Self::run_on), with one more observer.
     pub fn run_watched(&self, input: &mut dyn Read, other: &mut dyn Observer) -> Result<Compiled> {
         let mut watchers = Watchers::new(self, input, other)?;
         let result = self.compiler.run(&self.plan, self.input.clone(), self.text(), &mut watchers);

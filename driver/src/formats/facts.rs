@@ -27,8 +27,7 @@ pub fn of(stage: &Stage, analysis: &RegisteredAnalysis) -> Option<Vec<Vec<Vec<St
 }
 
 /// The dump, with a comment under each block's label for each analysis. It is still valid input.
-pub fn annotated(stage: &Stage, analyses: &[RegisteredAnalysis]) -> String {
-    let dump = stage.dump();
+pub fn annotated(dump: &str, stage: &Stage, analyses: &[RegisteredAnalysis]) -> String {
     let of_blocks = |it: &RegisteredAnalysis| Some((it.name, of(stage, it)?.into_iter().flatten()));
     let mut remaining: Vec<_> = analyses.iter().filter_map(of_blocks).collect();
     let mut text = String::new();

@@ -70,7 +70,7 @@ impl<'a> Host<'a> {
                 Ending::Exited(cause::STATUS)
             }
         };
-        Run { ending: host.console.finish(source, ending), steps: budget - host.fuel }
+        Run::counted(host.console.finish(source, ending), budget - host.fuel, 0)
     }
 
     /// Counts one step. Call it for every node: it ends a run that loops or recurses for ever.

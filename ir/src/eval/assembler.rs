@@ -37,6 +37,7 @@ pub(super) struct Routine {
     pub parameters: Vec<Location>,
     pub registers: usize,
     pub checks: Checks,
+    pub is_of_library: bool,
     /// From each of these steps on: the step that an exception goes to, and the register for it.
     handlers: Vec<(usize, Option<(u32, Location)>)>,
 }
@@ -130,11 +131,19 @@ pub struct Assembler<'a> {
 }
 
 impl<'a> Assembler<'a> {
-    pub(super) fn new(image: &'a mut Image, checks: Checks) -> Self {
+    pub(super) fn new(image: &'a mut Image, checks: Checks, is_of_library: bool) -> Self {
         let (steps, lines, parameters, handlers) = Default::default();
         Self {
             image,
-            routine: Routine { steps, lines, parameters, registers: 1, checks, handlers },
+            routine: Routine {
+                steps,
+                lines,
+                parameters,
+                registers: 1,
+                checks,
+                is_of_library,
+                handlers,
+            },
             labels: vec![],
             handler: None,
             tail_call: None,
@@ -280,7 +289,8 @@ impl<'a> Assembler<'a> {
     ) {
         let name = format!("{}::{}", method.record, method.name).into();
         self.image.records_mut()[&method.record].methods.insert(method.name, name);
-        let mut assembler = Assembler::new(self.image, self.routine.checks);
+        let mut assembler =
+            Assembler::new(self.image, self.routine.checks, self.routine.is_of_library);
         translate(&mut assembler);
         let routine = assembler.finish();
         self.image.routines.insert(name, Some(routine));

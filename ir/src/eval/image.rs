@@ -42,7 +42,8 @@ impl Image {
         for function in &program.functions {
             let index = self.routine_index(function.name());
             if self.routines[index].is_none() {
-                let mut assembler = Assembler::new(self, checks);
+                let is_of_library = function.name().starts_with(crate::RUNTIME_PREFIX);
+                let mut assembler = Assembler::new(self, checks, is_of_library);
                 translate(function, &mut assembler);
                 self.routines[index] = Some(assembler.finish());
             }

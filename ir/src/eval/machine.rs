@@ -23,6 +23,8 @@ pub(super) fn run(image: &Image, streams: Streams, budget: u64) -> Run {
         registers: Vec::new(),
         callers: Vec::new(),
         fuel: budget,
+        library_steps: 0,
+        fuel_at_library: None,
     };
     let stop = match machine.make_constants() {
         Ok(()) => machine.start(declarations.entry, &[]),
@@ -30,7 +32,8 @@ pub(super) fn run(image: &Image, streams: Streams, budget: u64) -> Run {
     };
     let ending = machine.conclude(stop);
     let ending = machine.console.finish(&declarations.source, ending);
-    Run { ending, steps: budget - machine.fuel }
+    machine.turn_to(false);
+    Run::counted(ending, budget - machine.fuel, machine.library_steps)
 }
 
 struct Machine<'a, 'io> {
@@ -44,6 +47,10 @@ struct Machine<'a, 'io> {
     /// The frames that wait for a call to return and, once the run has stopped, the last one.
     callers: Vec<Frame<'a>>,
     fuel: u64,
+    /// The steps of library routines so far, without those of the present stay in the library.
+    library_steps: u64,
+    /// The fuel at the start of that stay.
+    fuel_at_library: Option<u64>,
 }
 
 #[derive(Clone, Copy)]
@@ -82,6 +89,7 @@ impl<'a> Machine<'a, '_> {
             self.registers[parameter.0 as usize] = argument;
         }
         let mut frame = Frame { routine, next: 0, base: 0, result: 0 };
+        self.turn_to(routine.is_of_library);
         let Err(stop) = self.execute(&mut frame);
         self.callers.push(frame);
         stop
@@ -121,6 +129,7 @@ impl<'a> Machine<'a, '_> {
                     self.registers.truncate(base);
                     self.registers[frame.result] = value;
                     *frame = caller;
+                    self.turn_to(caller.routine.is_of_library);
                 }
                 Step::Throw(exception) => self.unwind(frame, self.read(base, exception))?,
                 Step::Unreachable => {
@@ -133,6 +142,16 @@ impl<'a> Machine<'a, '_> {
                     self.write(base, to, value);
                 }
             }
+        }
+    }
+
+    /// Notes whose steps the next ones are.
+    #[inline(always)]
+    fn turn_to(&mut self, is_library: bool) {
+        if is_library {
+            self.fuel_at_library.get_or_insert(self.fuel);
+        } else if let Some(fuel) = self.fuel_at_library.take() {
+            self.library_steps += fuel - self.fuel;
         }
     }
 
@@ -191,6 +210,7 @@ impl<'a> Machine<'a, '_> {
         for (&parameter, &argument) in routine.parameters.iter().zip(arguments) {
             self.write(base, parameter, self.read(caller, argument));
         }
+        self.turn_to(routine.is_of_library);
         Ok(Frame { routine, next: 0, base, result: caller + to.0 as usize })
     }
 

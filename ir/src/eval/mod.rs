@@ -49,6 +49,30 @@ pub struct Run {
     pub ending: Ending,
     /// The number of steps that it took.
     pub steps: u64,
+    /// What the program's own functions did.
+    pub own: Counts,
+    /// What the routines of the runtime library did.
+    pub library: Counts,
+}
+
+/// How much some code did in a run.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Counts {
+    /// The operations or, in `machine`, the instructions.
+    pub steps: u64,
+    /// In `machine`, the instructions that read memory or a slot.
+    pub loads: u64,
+    /// In `machine`, those that write one.
+    pub stores: u64,
+}
+
+impl Run {
+    /// A run that has only a count of steps, of which the library took some.
+    pub(crate) fn counted(ending: Ending, steps: u64, in_library: u64) -> Self {
+        let counts = |steps| Counts { steps, ..Counts::default() };
+        Self { ending, steps, own: counts(steps - in_library), library: counts(in_library) }
+    }
 }
 
 /// Why a step does not lead to the next.

@@ -34,7 +34,7 @@ pub use print::Printer;
 pub use substitution::Substitution;
 
 use crate::{
-    Diagnostic, Dump, Language, Program,
+    AsUnit, Diagnostic, Dump, Language, Program,
     eval::{Checks, Image},
     text::{Listing, print_program},
     wraps_program,
@@ -53,6 +53,7 @@ wraps_program!(Ssa, Function);
 
 impl Language for Cfg {
     const NAME: &str = "cfg";
+    const UNIT: Option<AsUnit<Self>> = AsUnit::WRAPPED;
 
     fn print(&self, listing: &mut Listing) {
         print_program(self, listing, print::function);
@@ -86,6 +87,7 @@ impl Language for Cfg {
 
 impl Language for Ssa {
     const NAME: &str = "ssa";
+    const UNIT: Option<AsUnit<Self>> = AsUnit::WRAPPED;
 
     fn print(&self, listing: &mut Listing) {
         print_program(self, listing, print::function);

@@ -143,6 +143,11 @@ impl Instruction {
         }
     }
 
+    /// The first operand that is not written. In a call, that is the callee.
+    pub fn callee(&self) -> Option<&Operand> {
+        self.operands.iter().find(|it| !it.as_register().is_some_and(|it| it.role.is_write()))
+    }
+
     /// Every register operand, with those in addresses.
     pub fn registers(&self) -> impl Iterator<Item = &Register> {
         self.operands.iter().flat_map(Operand::registers)

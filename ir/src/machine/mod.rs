@@ -8,7 +8,10 @@
 //! | `select` | a value, which is set once as in `ssa` |
 //! | `regalloc` | its value and a [`Place`], so that the allocation can be judged from the result alone |
 //! | `frame` | only a place, which is a real register |
+//!
+//! Each opcode's row has its [`Meaning`], by which an [`Executable`] runs code of all three stages.
 
+mod eval;
 mod flow;
 mod function;
 mod operand;
@@ -16,14 +19,16 @@ mod parse;
 mod print;
 mod verify;
 
+pub use eval::{Executable, Frames};
 pub use function::{Block, BlockId, Edge, Function, Instruction};
 pub use operand::{Base, Memory, Operand, Place, Register, Role};
 pub use print::Printer;
 
 pub use crate::instruction_set::{
-    Class, Flow, InstructionSet, Opcode, OpcodeInfo, Physical, PhysicalInfo, PhysicalSet, Usage,
+    Class, Convention, Flow, InstructionSet, Meaning, Opcode, OpcodeInfo, Passing, Physical,
+    PhysicalInfo, PhysicalSet, Processor, Usage,
 };
-use crate::{Diagnostic, Dump, Language, Program, Span, text::Listing, wraps_program};
+use crate::{AsUnit, Diagnostic, Dump, Language, Program, Span, text::Listing, wraps_program};
 
 /// A program in the instructions of one target.
 #[derive(Clone, Debug)]
@@ -33,6 +38,7 @@ wraps_program!(Machine, Function);
 
 impl Language for Machine {
     const NAME: &str = "machine";
+    const UNIT: Option<AsUnit<Self>> = AsUnit::WRAPPED;
 
     fn print(&self, listing: &mut Listing) {
         crate::text::print_program(self, listing, print::function);

@@ -15,7 +15,7 @@ pub use function::{Action, Block, BlockId, Function, Instruction, Local, LocalId
 pub use operands::{Applied, OperandStack};
 
 use crate::{
-    Diagnostic, Dump, Language, Program, Typing,
+    AsUnit, Diagnostic, Dump, Language, Program, Typing,
     eval::{Checks, Image},
     text::{Listing, print_program},
     wraps_program,
@@ -38,6 +38,7 @@ impl Stack {
 
 impl Language for Stack {
     const NAME: &str = "stack";
+    const UNIT: Option<AsUnit<Self>> = AsUnit::WRAPPED;
 
     fn print(&self, listing: &mut Listing) {
         print_program(self, listing, print::function);

@@ -12,6 +12,10 @@ pub struct Listing {
     text: String,
     origins: Vec<u32>,
     depth: usize,
+    /// The lines at which the function that they belong to changes.
+    owners: Vec<(usize, Option<Name>)>,
+    /// The number of lines down to the one that marks the runtime library.
+    above_library: Option<usize>,
 }
 
 impl Listing {
@@ -33,6 +37,72 @@ impl Listing {
         }
     }
 
+    /// Adds each line of a text that came from no source line.
+    pub fn paragraph(&mut self, text: &str) {
+        for line in text.lines() {
+            self.line(Span::NONE, line);
+        }
+    }
+
+    /// Adds the lines of another listing.
+    pub fn append(&mut self, other: &Self) {
+        let start = self.origins.len();
+        self.owners.extend(other.owners.iter().map(|&(line, owner)| (start + line, owner)));
+        self.above_library = self.above_library.or(other.above_library.map(|count| start + count));
+        self.text += &other.text;
+        self.origins.extend(&other.origins);
+    }
+
+    /// Says which function the following lines are the code of, if any. `--function` goes by this in
+    /// a target's final form.
+    pub fn belong_to(&mut self, function: Option<Name>) {
+        self.owners.push((self.origins.len(), function));
+    }
+
+    /// Adds the line below which the runtime library stands, as a comment that starts with `comment`.
+    pub fn start_library(&mut self, comment: &str) {
+        self.gap();
+        self.belong_to(None);
+        self.line(Span::NONE, format_args!("{comment} ---- The runtime library ----"));
+        self.above_library = Some(self.origins.len());
+    }
+
+    /// The functions whose code it [says](Self::belong_to) it has.
+    pub fn functions(&self) -> impl Iterator<Item = Name> {
+        self.owners.iter().filter_map(|&(_, owner)| owner)
+    }
+
+    /// Only the code of some functions.
+    pub fn narrowed(&self, keep: impl Fn(Name) -> bool) -> Self {
+        self.filtered(|line| {
+            let earlier = self.owners.partition_point(|&(first, _)| first <= line);
+            self.owners[..earlier].last().and_then(|it| it.1).is_some_and(&keep)
+        })
+    }
+
+    /// Without what stands below the [mark](Self::start_library) of the runtime library.
+    pub fn without_library(self) -> Self {
+        let Some(count) = self.above_library else { return self };
+        let mut above = self.filtered(|line| line < count);
+        above.owners = self.owners.into_iter().filter(|&(line, _)| line < count).collect();
+        above
+    }
+
+    fn filtered(&self, keep: impl Fn(usize) -> bool) -> Self {
+        let mut kept = Self::default();
+        for (_, (text, &origin)) in
+            self.lines().zip(&self.origins).enumerate().filter(|it| keep(it.0))
+        {
+            kept.line(Span::NONE.on_line(origin), text);
+        }
+        kept
+    }
+
+    /// The text of each line.
+    pub fn lines(&self) -> impl Iterator<Item = &str> {
+        self.text.split_terminator('\n')
+    }
+
     /// Indents the following lines by one more level.
     pub fn indent(&mut self) {
         self.depth += 1;
@@ -46,6 +116,11 @@ impl Listing {
     /// For each line, the source line that it came from, or 0.
     pub fn origins(&self) -> &[u32] {
         &self.origins
+    }
+
+    /// The text so far.
+    pub fn text(&self) -> &str {
+        &self.text
     }
 
     /// The text.

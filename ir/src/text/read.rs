@@ -196,6 +196,12 @@ pub(crate) fn declaration(cursor: &mut Cursor, declarations: &mut Declarations) 
         declarations.entry = name(cursor)?;
     } else if cursor.eat("export") {
         declarations.exports.push(name(cursor)?);
+    } else if cursor.eat("import") {
+        let function = name(cursor)?;
+        cursor.expect("(")?;
+        let parameters = Cursor::list(cursor, ")", Cursor::ty)?;
+        let signature = crate::Signature::new(parameters, cursor.result_type()?);
+        is_new = declarations.imports.insert(function, signature).is_none();
     } else if cursor.eat("global") {
         let (global, ty) = typed_name(cursor)?;
         is_new = declarations.globals.insert(global, ty).is_none();

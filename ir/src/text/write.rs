@@ -166,6 +166,12 @@ fn print_declarations(declarations: &Declarations, listing: &mut Listing) {
     for export in &declarations.exports {
         listing.line(Span::NONE, format_args!("export {}", Word(export)));
     }
+    for (name, signature) in &declarations.imports {
+        let parameters = comma_separated(&signature.parameters);
+        let result = Some(signature.result).filter(|&ty| ty != Type::Void);
+        let result = result.map_or(String::new(), |ty| format!(" -> {ty}"));
+        listing.line(Span::NONE, format_args!("import {}({parameters}){result}", Word(name)));
+    }
     for (name, ty) in &declarations.globals {
         listing.line(Span::NONE, format_args!("global {}: {ty}", Word(name)));
     }

@@ -27,7 +27,7 @@ pub use names::Names;
 pub use traverse::{Node, Part};
 
 use crate::{
-    Diagnostic, Dump, Language, Primitive, Program,
+    AsUnit, Diagnostic, Dump, Language, Primitive, Program,
     eval::{Checks, Image},
     text::{Listing, print_program},
     wraps_program,
@@ -74,6 +74,7 @@ const INFIX: &[(&str, Primitive)] = &[
 impl Language for TypedSurface {
     const NAME: &str = "typed-surface";
     const HAS_DIALECT: bool = true;
+    const UNIT: Option<AsUnit<Self>> = AsUnit::WRAPPED;
 
     fn print(&self, listing: &mut Listing) {
         print_program(self, listing, print::function);
@@ -95,6 +96,7 @@ impl Language for TypedSurface {
 impl Language for Typed {
     const NAME: &str = "typed";
     const HAS_DIALECT: bool = true;
+    const UNIT: Option<AsUnit<Self>> = AsUnit::WRAPPED;
 
     fn print(&self, listing: &mut Listing) {
         print_program(self, listing, print::function);
@@ -120,6 +122,7 @@ impl Language for Typed {
 
 impl Language for Anf {
     const NAME: &str = "anf";
+    const UNIT: Option<AsUnit<Self>> = AsUnit::WRAPPED;
 
     fn print(&self, listing: &mut Listing) {
         print_program(self, listing, print::function);

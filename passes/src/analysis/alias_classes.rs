@@ -65,7 +65,8 @@ impl AliasClasses {
     /// The classes of a whole program.
     pub fn of(program: &Ssa) -> Self {
         let graph = CallGraph::new(program);
-        let is_linked = program.functions.iter().any(|it| it.name.starts_with(RUNTIME_PREFIX));
+        let is_linked = !program.declarations.imports.is_empty()
+            || program.functions.iter().any(|it| it.name.starts_with(RUNTIME_PREFIX));
         let mut classes = Self {
             numbers: FxHashMap::default(),
             of_runtime: if is_linked { ClassSet::ALL } else { ClassSet::default() },
@@ -82,7 +83,8 @@ impl AliasClasses {
                 if let Some(class) = class(function, instruction) {
                     classes.add(class);
                 }
-                if !matches!(instruction.operation, Operation::Call(_)) {
+                let is_direct_call = matches!(instruction.operation, Operation::Call(_));
+                if !is_direct_call || classes.graph.callee(instruction.operation).is_none() {
                     impure.push((node, instruction));
                 }
             }

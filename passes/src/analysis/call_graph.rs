@@ -37,11 +37,9 @@ impl CallGraph {
         for (&method, function) in declarations.records.values().flat_map(|it| &it.methods) {
             let node =
                 this.methods.entry(method).or_insert_with(|| this.graph.add_node(()).index());
-            this.graph.add_edge(
-                NodeIndex::new(*node),
-                NodeIndex::new(this.functions[function]),
-                (),
-            );
+            if let Some(&body) = this.functions.get(function) {
+                this.graph.add_edge(NodeIndex::new(*node), NodeIndex::new(body), ());
+            }
         }
         for (caller, function) in program.functions.iter().enumerate() {
             for instruction in function.instructions() {
@@ -76,7 +74,7 @@ impl CallGraph {
     /// The node that an operation calls, if it is a call to part of the program.
     pub fn callee(&self, operation: Operation) -> Option<usize> {
         match operation {
-            Operation::Call(function) => Some(self.functions[&function]),
+            Operation::Call(function) => self.functions.get(&function).copied(),
             Operation::CallMethod(method) => Some(self.method(method.name)),
             _ => None,
         }

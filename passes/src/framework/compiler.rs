@@ -8,11 +8,10 @@ use std::{
 use indexmap::IndexMap;
 use terrace_ir::{
     Diagnostic, Name, Source,
-    eval::{Image, Run, Streams},
     tree::{Typed, TypedSurface},
 };
 
-use crate::{AnyProgram, Registry, Result, Stage, Supervisor, Target};
+use crate::{Registry, Result, Stage, Supervisor, Target};
 
 /// Reads a file that a program or an option names. The error is a message for the user.
 type Load<'a> = &'a (dyn Fn(&str) -> Result<Source, String> + Sync);
@@ -25,6 +24,7 @@ pub struct Compiler<'a> {
     level: Name,
     is_debugging: bool,
     pub(crate) needs_main: bool,
+    pub(crate) shows_runtime: bool,
     pub(crate) is_built_in: bool,
     settings: Vec<(&'static str, String)>,
     load: Load<'a>,
@@ -65,6 +65,7 @@ impl<'a> Compiler<'a> {
             level: Name::new("O2"),
             is_debugging: false,
             needs_main: false,
+            shows_runtime: false,
             is_built_in: false,
             settings: Vec::new(),
             load: &|path| Err(format!("cannot read {path}: this compiler was given no files")),
@@ -81,6 +82,17 @@ impl<'a> Compiler<'a> {
     /// Keeps names and lines for a debugger, and does not optimise: `-g`.
     pub fn with_debugging(self) -> Self {
         Self { is_debugging: true, ..self.with_level("O0") }
+    }
+
+    /// Has `link-runtime` add the library at once, so that it goes through the same passes as the
+    /// program: `--with-runtime`.
+    pub fn with_runtime(self) -> Self {
+        Self { shows_runtime: true, ..self }
+    }
+
+    /// The same compiler for another target.
+    pub(super) fn with_target(self, target: &'a dyn Target) -> Self {
+        Self { target, ..self }
     }
 
     /// Uses Terrace's own passes and pipelines even where the registry has replaced them.
@@ -187,54 +199,5 @@ impl<'a> Compiler<'a> {
         let is_typed = stage.program.as_language::<Typed>().is_some();
         stage.program.as_language::<TypedSurface>().is_none()
             && (!is_typed || needs.iter().all(holds))
-    }
-
-    /// The program and the library routines that it needs, unless its language has no evaluator.
-    pub fn image(&self, program: &AnyProgram) -> Result<Option<Image>> {
-        let mut image = Image::default();
-        if !program.load(&mut image) {
-            return Ok(None);
-        }
-        if let Some(supply) = self.registry.runtime_library {
-            supply(&mut image, self)?;
-        }
-        Ok(Some(image))
-    }
-
-    /// The program, ready to run by the evaluator or by its language's interpreter, if it has either.
-    pub fn evaluator(&self, stage: &Stage) -> Result<Option<Evaluator>> {
-        if let Some(interpreter) = self.registry.interpreters.get(stage.program.language()) {
-            return interpreter(stage).map(Some);
-        }
-        Ok(self.image(&stage.program)?.map(|image| {
-            Evaluator::new(image.has_entry(), move |streams, budget| image.run(streams, budget))
-        }))
-    }
-}
-
-type RunFor = dyn Fn(Streams, u64) -> Run + Send + Sync;
-
-/// A program that can be run inside this process.
-pub struct Evaluator {
-    has_entry: bool,
-    run: Box<RunFor>,
-}
-
-impl Evaluator {
-    pub(crate) fn new(
-        has_entry: bool,
-        run: impl Fn(Streams, u64) -> Run + Send + Sync + 'static,
-    ) -> Self {
-        Self { has_entry, run: Box::new(run) }
-    }
-
-    /// Whether the program has a place to start at, such as `main`.
-    pub fn has_entry(&self) -> bool {
-        self.has_entry
-    }
-
-    /// Runs the program for at most `budget` steps.
-    pub fn run(&self, streams: Streams, budget: u64) -> Run {
-        (self.run)(streams, budget)
     }
 }

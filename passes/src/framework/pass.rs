@@ -306,6 +306,8 @@ pub struct RegisteredPass {
     /// Whether it is a [group](crate::Registry::add_group), whose members run in its place.
     pub is_group: bool,
     pub(crate) is_output_readable: bool,
+    /// Whether its output cannot import, so that the runtime library must be joined before it runs.
+    pub(crate) takes_library: bool,
     pub(crate) run: Box<Run>,
     /// The same pass, if it can be [fused](fusion) with its neighbours.
     pub(crate) by_function: Option<Arc<dyn AnyFunctionPass>>,
@@ -355,6 +357,7 @@ impl RegisteredPass {
             is_built_in: false,
             is_group: false,
             is_output_readable: true,
+            takes_library: true,
             run: Box::new(run),
             by_function: None,
         }
@@ -365,6 +368,7 @@ impl RegisteredPass {
         run: impl Fn(Stage, &Context) -> Result<AnyProgram> + Send + Sync + 'static,
     ) -> Self {
         let pass = Self::new(info, (Input::NAME, Output::NAME), run);
-        Self { is_output_readable: Output::IS_READABLE, ..pass }
+        let takes_library = Output::UNIT.is_none();
+        Self { is_output_readable: Output::IS_READABLE, takes_library, ..pass }
     }
 }

@@ -3,13 +3,13 @@
 use std::any::Any;
 
 use terrace_ir::{
-    Diagnostic, Language, Name,
+    Diagnostic, FAILURE_HANDLER, Language, Name, Unit,
     declared::node::Tree,
     eval::Image,
-    text::{Header, Listing},
+    text::{Header, Listing, Word},
 };
 
-use crate::{Property, Target};
+use crate::{Error, Property, Target};
 
 /// A program whose language is known only when the compiler runs.
 pub struct AnyProgram(Box<dyn Erased>);
@@ -26,6 +26,8 @@ trait Erased: Any + Send + Sync {
     fn load_into(&self, image: &mut Image) -> bool;
     fn drawing(&self) -> Option<String>;
     fn tree(&self) -> Option<&dyn Tree>;
+    fn unit(&self) -> Option<&dyn Unit>;
+    fn unit_mut(&mut self) -> Option<&mut dyn Unit>;
 }
 
 impl<L: Language> Erased for L {
@@ -67,6 +69,14 @@ impl<L: Language> Erased for L {
 
     fn tree(&self) -> Option<&dyn Tree> {
         self.as_declared()
+    }
+
+    fn unit(&self) -> Option<&dyn Unit> {
+        L::UNIT.map(|access| (access.shared)(self))
+    }
+
+    fn unit_mut(&mut self) -> Option<&mut dyn Unit> {
+        L::UNIT.map(|access| (access.mutable)(self))
     }
 }
 
@@ -124,6 +134,31 @@ impl AnyProgram {
     pub fn as_declared(&self) -> Option<&dyn Tree> {
         self.0.tree()
     }
+
+    /// The program as a translation unit, if it is declarations and functions.
+    #[doc(hidden)]
+    pub fn as_unit(&self) -> Option<&dyn Unit> {
+        self.0.unit()
+    }
+
+    /// The same, to change.
+    #[doc(hidden)]
+    pub fn as_unit_mut(&mut self) -> Option<&mut dyn Unit> {
+        self.0.unit_mut()
+    }
+
+    /// Adds the runtime library to a program that awaits it.
+    pub(crate) fn join(&mut self, library: &Stage) -> crate::Result<()> {
+        let (own, added) = (self.language(), library.program.language());
+        match (self.as_unit_mut(), library.program.as_unit()) {
+            (Some(program), Some(library)) if own == added => Ok(program.join(library)?),
+            _ => Err(Error::Usage(format!(
+                "on {} the runtime library is never `{own}`; with `--with-runtime` it takes the \
+                 program's own way",
+                library.target
+            ))),
+        }
+    }
 }
 
 impl Clone for AnyProgram {
@@ -162,6 +197,29 @@ impl Stage {
     /// The text that [`Compiler::read`](crate::Compiler::read) turns back into this stage.
     pub fn dump(&self) -> String {
         self.listing().into_text()
+    }
+
+    /// Drops the functions that are not to be kept, and imports only what the rest mention.
+    /// That keeps the program valid. One that is not made of functions stays as it is.
+    #[doc(hidden)]
+    pub fn narrow(&mut self, keep: &dyn Fn(Name) -> bool) {
+        let Some(unit) = self.program.as_unit_mut() else { return };
+        let mut dropped = unit.signatures();
+        dropped.retain(|&name, _| !keep(name));
+        if dropped.is_empty() {
+            return;
+        }
+        unit.retain(keep);
+        let mut imports = std::mem::take(&mut unit.declarations_mut().imports);
+        imports.extend(dropped);
+        // Each language has calls of its own form, but all print a name alike. A check that fails
+        // calls the handler without naming it.
+        let text = self.dump();
+        imports
+            .retain(|name, _| *name == FAILURE_HANDLER || text.contains(&Word(name).to_string()));
+        if let Some(unit) = self.program.as_unit_mut() {
+            unit.declarations_mut().imports = imports;
+        }
     }
 
     /// Checks the invariants of the language, and every property that is said to hold.

@@ -3,14 +3,15 @@
 use std::{any::TypeId, sync::Arc};
 
 use indexmap::IndexMap;
-use terrace_ir::{Diagnostic, Dump, Language, Source, declared::grammar::Grammar, eval::Image};
+use terrace_ir::{Diagnostic, Dump, Language, Source, declared::grammar::Grammar};
 
 use super::{
     analysis::{Analysis, RegisteredAnalysis},
+    runtime_library::RuntimeLibrary,
     source_language::SourceLanguage,
 };
 use crate::{
-    AnyProgram, BytecodeFormat, Compiler, Error, Evaluator, FunctionPass, Info, Pass, Property,
+    AnyProgram, BytecodeFormat, Error, Evaluator, FunctionPass, Info, Pass, Property,
     RegisteredPass, Result, Setting, Stage, Target,
 };
 
@@ -18,9 +19,6 @@ type Parse = fn(&Dump) -> Result<AnyProgram, Diagnostic>;
 
 /// Makes a program in a declared language ready to run.
 type Interpreter = Box<dyn Fn(&Stage) -> Result<Evaluator> + Send + Sync>;
-
-/// Adds to an evaluator's image the routines of the runtime library that it calls.
-type Supply = fn(&mut Image, &Compiler) -> Result<()>;
 
 struct RegisteredLanguage {
     parse: Parse,
@@ -34,7 +32,7 @@ pub struct Registry {
     passes: IndexMap<&'static str, Arc<RegisteredPass>>,
     aliases: IndexMap<&'static str, &'static str>,
     languages: IndexMap<&'static str, RegisteredLanguage>,
-    pub(crate) runtime_library: Option<Supply>,
+    pub(crate) runtime_library: Option<&'static dyn RuntimeLibrary>,
     pub(crate) interpreters: IndexMap<&'static str, Interpreter>,
     properties: IndexMap<&'static str, Property>,
     analyses: IndexMap<&'static str, RegisteredAnalysis>,

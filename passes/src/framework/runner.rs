@@ -52,6 +52,9 @@ pub trait Observer {
         false
     }
 
+    /// Sees the runtime library, which has been compiled apart and is about to be joined.
+    fn library(&mut self, _library: &Stage, _took: Duration) {}
+
     /// Sees the result of the step at `index` of the plan. An error ends the run.
     fn after(&mut self, index: usize, step: &Step, stage: &Stage, took: Duration) -> Result<()>;
 }
@@ -118,9 +121,23 @@ impl Compiler<'_> {
 
     /// Takes a stage through what is left of the default pipeline, without optimising.
     pub fn finish(&self, stage: Stage, source: &Source) -> Result<Stage> {
+        self.finish_in("", stage, source, &mut ())
+    }
+
+    /// The same with an observer, but never out of `language`.
+    #[doc(hidden)]
+    pub fn finish_in(
+        &self,
+        language: &str,
+        stage: Stage,
+        source: &Source,
+        observer: &mut dyn Observer,
+    ) -> Result<Stage> {
         let plain = self.clone().with_level("O0");
         let pipeline = Pipeline::named("default", &plain, stage.dialect)?;
-        plain.run(&Plan::new(&pipeline, &stage, &[], self.registry())?, stage, source, &mut ())
+        let mut plan = Plan::new(&pipeline, &stage, &[], self.registry())?;
+        plan.stop_in(language);
+        plain.run(&plan, stage, source, observer)
     }
 
     /// Takes code that the user did not write, such as a prelude, through a registered pipeline.
@@ -132,22 +149,38 @@ impl Compiler<'_> {
         program: impl Language,
         source: &Source,
     ) -> Result<Output> {
-        let compiler = self.clone().with_built_ins();
-        let stage = Stage {
-            program: AnyProgram::new(program),
-            properties: Vec::new(),
-            source: source.name().into(),
-            dialect: None,
-            target: self.target().name().into(),
-        };
-        let pipeline = Pipeline::named(pipeline, &compiler, None)?;
-        let plan = Plan::exactly(&pipeline, &stage, &[], self.registry())?;
-        let stage = compiler.run(&plan, stage, source, &mut ()).map_err(|error| match error {
-            Error::Rejected(errors) => Error::bad_file(source, errors[0].clone()),
-            other => other,
-        })?;
+        let stage = self.watch_apart(pipeline, program, source, &mut ())?;
         stage.finished::<Output>()?;
         Ok(stage.program.into_language().expect("its language has just been checked"))
+    }
+
+    /// The same, with an observer after all.
+    pub(crate) fn watch_apart(
+        &self,
+        pipeline: &str,
+        program: impl Language,
+        source: &Source,
+        observer: &mut dyn Observer,
+    ) -> Result<Stage> {
+        let compiler = self.clone().with_built_ins();
+        let stage = self.stage_apart(program, source.name());
+        let pipeline = Pipeline::named(pipeline, &compiler, None)?;
+        let plan = Plan::exactly(&pipeline, &stage, &[], self.registry())?;
+        compiler.run(&plan, stage, source, observer).map_err(|error| match error {
+            Error::Rejected(errors) => Error::bad_file(source, errors[0].clone()),
+            other => other,
+        })
+    }
+
+    /// The stage at which code starts that the user did not write.
+    pub(crate) fn stage_apart(&self, program: impl Language, source: &str) -> Stage {
+        Stage {
+            program: AnyProgram::new(program),
+            properties: Vec::new(),
+            source: source.into(),
+            dialect: None,
+            target: self.target().name().into(),
+        }
     }
 
     /// Checks what `pass` has given. A mistake is shown inside its dump.
@@ -295,7 +328,13 @@ impl<'a> Runner<'a> {
             return Ok(stage);
         }
         self.started += 1;
-        let (pass, start) = (step.pass(), Instant::now());
+        let pass = step.pass();
+        if pass.takes_library {
+            self.join_library(&mut stage.program, observer)?;
+        }
+        let imports = stage.program.as_unit().filter(|_| !pass.is_built_in);
+        let imports = imports.map(|unit| unit.declarations().imports.clone());
+        let start = Instant::now();
         let remarks = Mutex::default();
         let mut context = Context::new(self.compiler, step, self.source, &stage, &self.mistakes);
         context.remarks = observer.remarks().map(|_| &remarks);
@@ -307,6 +346,12 @@ impl<'a> Runner<'a> {
             _ => run(input)?,
         };
         let took = start.elapsed();
+        // A pass that was written without a thought for imports may have dropped them.
+        if let (Some(imports), Some(unit)) = (imports, stage.program.as_unit_mut())
+            && unit.declarations().imports.is_empty()
+        {
+            unit.declarations_mut().imports = imports;
+        }
         step.update(&mut stage.properties);
         if !self.mistakes().is_empty() {
             let goes_on = pass.input == pass.output;
@@ -323,6 +368,17 @@ impl<'a> Runner<'a> {
         }
         observer.after(index, step, &stage, took)?;
         Ok(stage)
+    }
+
+    fn join_library(&self, program: &mut AnyProgram, observer: &mut dyn Observer) -> Result<()> {
+        let start = Instant::now();
+        let library = match observer.wants_verifying() {
+            true => self.compiler.library_for(program)?,
+            false => self.compiler.finished_library(program)?,
+        };
+        let Some(library) = library else { return Ok(()) };
+        observer.library(&library, start.elapsed());
+        program.join(&library)
     }
 }
 

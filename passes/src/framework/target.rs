@@ -11,9 +11,10 @@ use terrace_ir::{
     eval::Ending,
     graph::{Function, Instruction},
     machine::InstructionSet,
+    text::Listing,
 };
 
-use crate::{Compiler, Error, Result, Stage};
+use crate::{AnyProgram, Compiler, Error, Result, Stage};
 
 /// A machine that programs are compiled for.
 ///
@@ -133,6 +134,16 @@ pub trait Target: Send + Sync + 'static {
         builtin.name().starts_with("system-")
     }
 
+    /// Whether the runtime library may be compiled apart from the program, so that dumps and
+    /// users' passes do not see it. Its own pipeline then compiles the library, from `link-runtime`
+    /// on, and the two are joined before the first pass that leaves Terrace's languages.
+    ///
+    /// So its passes must allow for [imports](terrace_ir::Declarations::imports). By default
+    /// `link-runtime` adds the library at once.
+    fn links_separately(&self) -> bool {
+        false
+    }
+
     /// Whether its stack machine reports a bad operand of `operation` as a runtime error itself.
     /// Where it does not, `leave-ssa` keeps the check.
     fn checks_operands(&self, _operation: Operation) -> bool {
@@ -152,6 +163,12 @@ pub trait Target: Send + Sync + 'static {
     /// The opcodes and registers of its `machine` language, if it has registers.
     fn instruction_set(&self) -> Option<&'static InstructionSet> {
         None
+    }
+
+    /// Puts the `code` of [a user's emitter](crate::AssemblyText) in place of that of the program's
+    /// own functions, in what its last pass has `emitted`. By default that cannot be done.
+    fn replace_code(&self, _emitted: AnyProgram, _code: Listing) -> Result<AnyProgram> {
+        Err(Error::Usage(format!("the emitter of {} cannot be replaced", self.name())))
     }
 
     /// Checks that this machine can run the output. The error says what to install.

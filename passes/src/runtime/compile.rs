@@ -1,155 +1,141 @@
-//! Compiles the part of the library that some routines reach, by the pipeline `runtime`.
-//!
-//! What is not reached is dropped while it is still `surface`, so a small program pays only for
-//! reading the text.
+//! Compiles the part of the library that some routines reach to `ssa`, by the pipeline `runtime`.
 
 use std::sync::{Arc, Mutex};
 
 use indexmap::{IndexMap, IndexSet};
 use terrace_ir::{
-    Builtin, Name, Operation, RUNTIME_PREFIX, Source,
-    graph::Ssa,
-    surface::{Definition, Expression, Node, Statement, Surface},
+    Builtin, Callable, Diagnostic, FAILURE_HANDLER, Language, Name, Operation, RUNTIME_PREFIX,
+    Signature, Span, Type, graph::Ssa, text::comma_separated,
 };
 
-use crate::{Compiler, Error, Result};
-
-const TEXT: &str = concat!(
-    include_str!("library/ending.surface"),
-    include_str!("library/output.surface"),
-    include_str!("library/input.surface"),
-    include_str!("library/text.surface"),
-    include_str!("library/strings.surface"),
-    include_str!("library/decimal.surface"),
-    include_str!("library/fixed_floats.surface"),
-    include_str!("library/shortest_floats.surface"),
-    include_str!("library/read_floats.surface"),
-    include_str!("library/heap.surface"),
-    include_str!("library/roots.surface"),
-    include_str!("library/collector.surface"),
-    include_str!("library/areas.surface"),
-    include_str!("library/blocks.surface"),
-    include_str!("library/frames.surface"),
-    include_str!("library/wide_text.surface"),
-    include_str!("library/wide_integers.surface"),
-    include_str!("library/soft_integers.surface"),
-    include_str!("library/soft_floats.surface"),
-);
+use super::{
+    collector,
+    text::{Replacements, Text},
+};
+use crate::{Compiler, Observer, Result, Stage, framework::linking::Stages};
 
 /// A compiler that serves many programs, as the fuzzer's does, must not grow without end.
 const MAX_PARTS: usize = 256;
 
-/// The library's text and tree, and the parts of it that have been compiled.
-struct Library {
-    source: Source,
-    program: Surface,
-    /// `--check-passes` asks for the same part after every pass.
-    parts: Mutex<IndexMap<Request, Arc<Ssa>>>,
+/// The parts that have been compiled. `--check-passes` asks for the same after every pass.
+#[derive(Default)]
+struct Parts(Mutex<IndexMap<Request, Arc<Ssa>>>);
+
+/// A part of the library.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub struct Request {
+    /// The routines that are wanted, each with its prefix.
+    roots: Vec<Name>,
+    /// The built-ins that stay built-ins. Any other becomes a call of its routine.
+    supplied: Vec<Builtin>,
+    pub has_several_files: bool,
+    /// Whether the user's routines take the place of the library's own.
+    pub is_replaced: bool,
 }
 
-/// The routines that are wanted, and the built-ins that stay built-ins.
-type Request = (Vec<Name>, Vec<Builtin>);
-
-/// The functions in `roots` with all that they use, every name with its prefix. A built-in that is
-/// not `supplied` becomes a call of its routine.
-pub fn routines(
-    roots: &[Name],
-    supplied: &dyn Fn(Builtin) -> bool,
-    compiler: &Compiler,
-) -> Result<Arc<Ssa>> {
-    let library = compiler.cached(|| {
-        let source = Source::new("runtime library", TEXT);
-        let program = Surface::read(&source).map_err(|error| Error::bad_file(&source, error))?;
-        Ok(Library { source, program, parts: Mutex::default() })
-    })?;
-    let parts = || library.parts.lock().expect("nothing panics while it holds the parts");
-    let request = (roots.to_vec(), Builtin::all().filter(|&each| supplied(each)).collect());
-    if let Some(known) = parts().get(&request) {
-        return Ok(known.clone());
-    }
-    let roots: IndexSet<Name> =
-        roots.iter().map(|root| root[RUNTIME_PREFIX.len()..].into()).collect();
-    let reached = reached_part(library.program.clone(), roots.clone(), supplied)?;
-    let compiled =
-        Arc::new(exported(compiler.run_apart("runtime", reached, &library.source)?, roots));
-    let mut parts = parts();
-    if parts.len() == MAX_PARTS {
-        parts.clear();
-    }
-    parts.insert(request, compiled.clone());
-    Ok(compiled)
+/// The routines that the user has replaced.
+pub fn replacements(compiler: &Compiler) -> Result<Arc<Replacements>> {
+    compiler.cached(|| Replacements::read(compiler))
 }
 
-fn reached_part(
-    mut library: Surface,
-    mut reached: IndexSet<Name>,
-    supplied: &dyn Fn(Builtin) -> bool,
-) -> Result<Surface> {
-    let mut unreached = IndexMap::new();
-    for definition in std::mem::take(&mut library.definitions) {
-        unreached.insert(name_of(&definition, &library), definition);
+/// What a routine must take and give, if code outside the library calls it.
+pub fn signature_of(routine: Name) -> Option<Signature> {
+    match routine.strip_prefix(RUNTIME_PREFIX).and_then(Builtin::named) {
+        Some(it) => Some(Signature::new(it.parameters().iter().copied(), it.result())),
+        None if routine == FAILURE_HANDLER => {
+            Some(Signature::new([Type::I32, Type::STRING], Type::Void))
+        }
+        None if routine == super::PREPARE => Some(Signature::new([], Type::Void)),
+        None => collector::signature_of(&routine),
     }
-    let is_routine = |name: &Name| matches!(unreached.get(name), Some(Definition::Function(_)));
-    if let Some(unknown) = reached.iter().find(|root| !is_routine(root)) {
-        let known = unreached.keys().filter(|name| is_routine(name)).map(|name| name.as_str());
-        return Err(Error::unknown("routine in the runtime library named", unknown, known));
+}
+
+impl Request {
+    pub fn new(roots: impl IntoIterator<Item = Name>, supplied: impl Fn(Builtin) -> bool) -> Self {
+        Self {
+            roots: roots.into_iter().collect(),
+            supplied: Builtin::all().filter(|&each| supplied(each)).collect(),
+            has_several_files: false,
+            is_replaced: true,
+        }
     }
-    while let Some(name) = reached.get_index(library.definitions.len()) {
-        let definition = unreached[name].clone();
-        let body =
-            if let Definition::Function(function) = &definition { &function.body[..] } else { &[] };
-        for node in library.nodes_under(body.iter().copied().map(Node::Statement)) {
-            let Node::Expression(id) = node else { continue };
-            match library[id] {
-                Expression::Name(name) if unreached.contains_key(&name) => _ = reached.insert(name),
-                Expression::Intrinsic(Operation::Builtin(builtin), ref operands)
-                    if !supplied(builtin) =>
-                {
-                    let (routine, operands) = (Name::new(builtin.name()), operands.clone());
-                    library[id] =
-                        Expression::Call(library.name(routine, library.span_of(id)), operands);
-                    reached.insert(routine);
+
+    /// The routines, with all that they use.
+    pub fn compile(&self, compiler: &Compiler) -> Result<Arc<Ssa>> {
+        let parts = compiler.cached(|| Ok(Parts::default()))?;
+        let parts = || parts.0.lock().expect("nothing panics while it holds the parts");
+        if let Some(known) = parts().get(self) {
+            return Ok(known.clone());
+        }
+        // If anything is amiss, a run that verifies after every pass tells which is at fault.
+        let is_valid = |stage: &Stage| stage.program.check(Ssa::verify).is_ok();
+        let stage = match self.run(compiler, &mut ()) {
+            Ok(stage) if is_valid(&stage) => stage,
+            _ => self.run(compiler, &mut Stages::default())?,
+        };
+        let compiled = Arc::new(self.pruned(stage.finished::<Ssa>()?.clone()));
+        self.check_signatures(&compiled, compiler)?;
+        let mut parts = parts();
+        if parts.len() == MAX_PARTS {
+            parts.clear();
+        }
+        parts.insert(self.clone(), compiled.clone());
+        Ok(compiled)
+    }
+
+    /// The same after each pass.
+    pub fn stages(&self, compiler: &Compiler) -> Result<Stages> {
+        let mut stages = Stages::default();
+        self.run(compiler, &mut stages).map(|_| stages)
+    }
+
+    fn run(&self, compiler: &Compiler, observer: &mut dyn Observer) -> Result<Stage> {
+        let replacements = if self.is_replaced { replacements(compiler)? } else { Arc::default() };
+        let text = Text::new(&replacements, self.has_several_files);
+        let (reached, source) = text.reached(&self.roots, &|it| self.supplied.contains(&it))?;
+        compiler.watch_apart("runtime", reached, &source, observer)
+    }
+
+    /// Only what the roots still reach after inlining, and without spans: those point into the
+    /// library's own text, not into the user's file.
+    pub fn pruned(&self, mut library: Ssa) -> Ssa {
+        let mut functions: IndexMap<_, _> =
+            library.functions.drain(..).map(|it| (it.name, it)).collect();
+        let globals = std::mem::take(&mut library.declarations.globals);
+        let mut reached = IndexSet::<_>::from_iter(self.roots.iter().copied());
+        let mut next = 0;
+        while let Some(name) = reached.get_index(next) {
+            next += 1;
+            let Some(mut function) = functions.swap_remove(name) else { continue };
+            function.span = Span::NONE;
+            for block in function.blocks.values_mut() {
+                block.span = Span::NONE;
+                for instruction in &mut block.instructions {
+                    instruction.span = Span::NONE;
+                    match instruction.operation {
+                        Operation::Call(callee) => _ = reached.insert(callee),
+                        Operation::GetGlobal(name) | Operation::SetGlobal(name) => {
+                            library.declarations.globals.insert(name, globals[&name]);
+                        }
+                        _ => {}
+                    }
                 }
-                _ => {}
             }
+            library.functions.push(function);
         }
-        library.definitions.push(definition);
+        library
     }
-    Ok(library)
-}
 
-fn name_of(definition: &Definition, library: &Surface) -> Name {
-    match *definition {
-        Definition::Function(ref function) => function.name.name,
-        Definition::Global(id) if let Statement::Declare(global, _, None) = library[id] => {
-            global.name
+    fn check_signatures(&self, library: &Ssa, compiler: &Compiler) -> Result<()> {
+        for function in &library.functions {
+            let wanted = signature_of(function.name).filter(|it| *it != function.signature());
+            let Some(Signature { parameters, result, .. }) = wanted else { continue };
+            let (name, parameters) =
+                (&function.name[RUNTIME_PREFIX.len()..], comma_separated(parameters));
+            let message = format!("`{name}` must take ({parameters}) and give `{result}`");
+            let at = |name: terrace_ir::surface::Identifier| Diagnostic::new(name.span, message);
+            replacements(compiler)?.mistake(name, at).map_or(Ok(()), Err)?;
         }
-        _ => panic!("the library has only functions, and globals that start at their defaults"),
+        Ok(())
     }
-}
-
-/// The functions that `reached` still reaches after inlining, and their globals, all prefixed.
-fn exported(mut library: Ssa, mut reached: IndexSet<Name>) -> Ssa {
-    let prefixed = |name: Name| Name::from(format!("{RUNTIME_PREFIX}{name}"));
-    let mut functions: IndexMap<_, _> =
-        library.functions.drain(..).map(|it| (it.name, it)).collect();
-    let globals = std::mem::take(&mut library.declarations.globals);
-    while let Some(&name) = reached.get_index(library.functions.len()) {
-        let mut function = functions.swap_remove(&name).expect("what is called is defined");
-        function.name = prefixed(name);
-        for instruction in function.blocks.values_mut().flat_map(|block| &mut block.instructions) {
-            match &mut instruction.operation {
-                Operation::Call(callee) => {
-                    _ = reached.insert(std::mem::replace(callee, prefixed(*callee)))
-                }
-                Operation::GetGlobal(global) | Operation::SetGlobal(global) => {
-                    library.declarations.globals.insert(prefixed(*global), globals[&*global]);
-                    *global = prefixed(*global);
-                }
-                _ => {}
-            }
-        }
-        library.functions.push(function);
-    }
-    library
 }

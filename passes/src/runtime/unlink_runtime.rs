@@ -7,14 +7,11 @@
 
 use indexmap::IndexMap;
 use terrace_ir::{
-    Builtin, Callable, Language, Name, Operation, Program, RUNTIME_PREFIX, Signature, Type,
+    Builtin, Language, Name, Operation, Program, RUNTIME_PREFIX, Signature, Type, Unit,
     graph::{Cfg, Function, Instruction, Ssa},
 };
 
-use super::{
-    MEMORY,
-    link_runtime::{CALLER_LINE, START},
-};
+use super::{CALLER_LINE, MEMORY, START};
 use crate::{
     AnyProgram, Context, Info, Pass, Result,
     property::{LEGAL, LINKED},
@@ -57,9 +54,9 @@ impl Pass for UnlinkRuntime {
 }
 
 fn has_library(program: &AnyProgram) -> bool {
-    let in_ssa = program.as_language::<Ssa>().map(|ssa| ssa.declarations.entry);
-    let in_cfg = program.as_language::<Cfg>().map(|cfg| cfg.declarations.entry);
-    in_ssa.or(in_cfg).is_some_and(|entry| entry == START)
+    let is_graph = program.as_language::<Ssa>().is_some() || program.as_language::<Cfg>().is_some();
+    let declarations = program.as_unit().filter(|_| is_graph).map(Unit::declarations);
+    declarations.is_some_and(|it| it.entry == START || it.awaits_library())
 }
 
 /// Turns calls of routines back into built-ins, and removes the library. A program that is laid
@@ -69,12 +66,12 @@ fn unlink(mut program: Program<Function>) -> Program<Function> {
         Builtin::all().map(|it| (it.routine(), it)).collect();
     // For a target that lacks a type, a routine has come to take others in its place.
     let is_emulated = |ty: &Type| ty.is_float() || *ty == Type::I64;
-    for function in &program.functions {
-        if let Some(builtin) = builtins.get(&function.name) {
+    for (name, signature) in program.signatures().iter().chain(&program.declarations.imports) {
+        if let Some(builtin) = builtins.get(name) {
             let own = Signature::new(builtin.parameters().iter().copied(), builtin.result());
             let mut types = own.parameters.iter().chain([&own.result]);
-            if own != function.signature() && types.any(is_emulated) {
-                builtins.swap_remove(&function.name);
+            if own != *signature && types.any(is_emulated) {
+                builtins.swap_remove(name);
             }
         }
     }
@@ -96,10 +93,12 @@ fn unlink(mut program: Program<Function>) -> Program<Function> {
         Operation::Call(name) if !is_ours(&name) => Some(name),
         _ => None,
     });
-    let Some(main) = main else { return program };
+    let own_entry = Some(program.declarations.entry).filter(|&entry| entry != START);
+    let Some(main) = own_entry.or(main) else { return program };
 
     program.declarations.entry = main;
     program.declarations.exports.retain(|name| !is_ours(name));
+    program.declarations.imports.retain(|name, _| !is_ours(name));
     program.declarations.globals.retain(|name, _| !is_ours(name) || *name == MEMORY);
     program.functions.retain(|function| !is_ours(&function.name));
     let set_line = Operation::SetGlobal(CALLER_LINE.into());

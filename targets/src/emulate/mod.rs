@@ -18,9 +18,9 @@ mod split_i64;
 mod tests;
 mod types;
 
-use indexmap::IndexSet;
+use indexmap::IndexMap;
 use terrace_ir::{
-    Name, Operation, RUNTIME_PREFIX, Type,
+    Name, Operation, RUNTIME_PREFIX, Signature, Type,
     graph::{Function, Operand, Ssa},
 };
 use terrace_passes::{Compiler, Registry, Result, editing::Rewriter, link_routines};
@@ -33,18 +33,20 @@ pub fn register(registry: &mut Registry) {
 
 /// The routines of the runtime library that a pass has come to call.
 #[derive(Default)]
-struct Routines(IndexSet<Name>);
+struct Routines(IndexMap<Name, Signature>);
 
 impl Routines {
     /// Writes a call of a routine that gives a `ty`.
     fn call(&mut self, code: &mut Rewriter, ty: Type, name: &str, operands: &[Operand]) -> Operand {
         let routine = Name::from(format!("{RUNTIME_PREFIX}{name}"));
-        self.0.insert(routine);
+        let parameters = operands.iter().map(|&operand| code.function.type_of(operand));
+        self.0.insert(routine, Signature::new(parameters, ty));
         code.compute(ty, Operation::Call(routine), operands)
     }
 }
 
-/// Rewrites each function, and links the routines that this calls. They are rewritten in their turn.
+/// Rewrites each function, and imports the routines that this calls. A program that has its library
+/// gets the routines themselves, which are rewritten in their turn.
 fn rewrite_and_link(
     program: &mut Ssa,
     compiler: &Compiler,
@@ -57,8 +59,10 @@ fn rewrite_and_link(
             program.functions.push(rewrite(function, &mut routines)?);
         }
         done = program.functions.len();
-        if !routines.0.is_empty() {
-            link_routines(program, &Vec::from_iter(routines.0), compiler)?;
+        if program.declarations.awaits_library() {
+            program.declarations.imports.extend(routines.0);
+        } else if !routines.0.is_empty() {
+            link_routines(program, &Vec::from_iter(routines.0.into_keys()), compiler)?;
         }
     }
     Ok(())

@@ -47,8 +47,8 @@ impl Pass for SoftenFloats {
             return Ok(program);
         }
         types::refuse_laid_out(&program, Self::INFO.name)?;
-        types::retype_declarations(bits_of, &mut program.declarations);
         rewrite_and_link(&mut program, context, soften)?;
+        types::retype_declarations(bits_of, &mut program.declarations);
         Ok(program)
     }
 }

@@ -7,7 +7,7 @@ use terrace_ir::{
 use terrace_passes::{Artifact, Connection, Form, Outcome, Pipeline, Plan, Stage, Target};
 
 use super::*;
-use crate::edge_cases;
+use crate::register::edge_cases;
 
 /// A target that has every operation, and only these types beside the small integers.
 struct Having(&'static str, &'static [Type]);
@@ -43,7 +43,8 @@ fn output_on(target: &str, source: &str, edit: impl FnOnce(&mut Ssa)) -> String 
     }
     registry.add_target(Having("no-floats", &[Type::I64]));
     registry.add_target(Having("no-i64", &[Type::F32, Type::F64]));
-    let (compiler, source) = (Compiler::new(&registry, target).unwrap(), Source::new("", source));
+    let compiler = Compiler::new(&registry, target).unwrap().with_runtime();
+    let source = Source::new("", source);
     let mut stage = compiler.read(&source, None).unwrap();
     let mut program: Ssa = stage.program.into_language().unwrap();
     edit(&mut program);

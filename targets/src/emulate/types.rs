@@ -17,9 +17,10 @@ pub fn changes(mapping: Mapping, program: &Ssa) -> bool {
             || function.values.values().any(|value| is_changed(value.ty))
             || operands.any(|operand| is_changed(function.type_of(operand)))
     };
-    let Declarations { records, globals, .. } = &program.declarations;
+    let Declarations { records, globals, imports, .. } = &program.declarations;
     let fields = records.values().flat_map(|record| record.fields.values());
-    fields.chain(globals.values()).any(|&ty| is_changed(ty))
+    let imported = imports.values().flat_map(|it| it.parameters.iter().chain([&it.result]));
+    fields.chain(globals.values()).chain(imported).any(|&ty| is_changed(ty))
         || program.functions.iter().any(in_function)
 }
 
@@ -31,10 +32,12 @@ pub fn refuse_laid_out(program: &Ssa, pass: &str) -> Result<(), Diagnostic> {
     }
 }
 
-/// Changes the types of all fields and globals.
+/// Changes the types of all fields, globals and imports.
 pub fn retype_declarations(mapping: Mapping, declarations: &mut Declarations) {
     let fields = declarations.records.values_mut().flat_map(|record| record.fields.values_mut());
-    for ty in fields.chain(declarations.globals.values_mut()) {
+    let imports = declarations.imports.values_mut();
+    let imported = imports.flat_map(|it| it.parameters.iter_mut().chain([&mut it.result]));
+    for ty in fields.chain(declarations.globals.values_mut()).chain(imported) {
         *ty = mapped(mapping, *ty);
     }
 }

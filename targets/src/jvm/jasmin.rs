@@ -19,9 +19,8 @@ pub struct Jasmin {
 #[derive(Clone)]
 pub struct Class {
     pub name: Name,
-    text: String,
-    /// The source line that each line of the text came from.
-    origins: Vec<u32>,
+    pub listing: Listing,
+    pub is_of_library: bool,
 }
 
 impl Jasmin {
@@ -36,14 +35,12 @@ impl Jasmin {
 
 impl Class {
     pub fn new(name: Name) -> Self {
-        Self { name, text: String::new(), origins: Vec::new() }
+        Self { name, listing: Listing::default(), is_of_library: false }
     }
 
     /// Adds a line that came from the source line `origin`, or from none if that is 0.
     pub fn line_from(&mut self, origin: u32, text: impl Display) {
-        use std::fmt::Write;
-        writeln!(self.text, "{text}").expect("a string takes any text");
-        self.origins.push(origin);
+        self.listing.line(Span::NONE.on_line(origin), text);
     }
 
     pub fn line(&mut self, text: impl Display) {
@@ -52,7 +49,7 @@ impl Class {
 
     /// The whole text. It ends its last line, without which Sable's Jasmin hangs.
     pub fn text(&self) -> &str {
-        &self.text
+        self.listing.text()
     }
 
     pub fn file(&self, extension: &str) -> String {
@@ -65,12 +62,19 @@ impl Language for Jasmin {
     const IS_READABLE: bool = false;
 
     fn print(&self, listing: &mut Listing) {
-        for class in &self.compiled {
-            listing.gap();
-            for (text, &origin) in class.text.lines().zip(&class.origins) {
-                listing.line(Span::NONE.on_line(origin), text);
+        let (library, own): (Vec<_>, Vec<_>) =
+            self.compiled.iter().partition(|it| it.is_of_library);
+        let print = |classes: &[&Class], listing: &mut Listing| {
+            for class in classes {
+                listing.gap();
+                listing.append(&class.listing);
             }
+        };
+        print(&own, listing);
+        if !library.is_empty() {
+            listing.start_library(";");
         }
+        print(&library, listing);
     }
 
     fn parse(_: &Dump) -> Result<Self, Diagnostic> {
@@ -83,6 +87,6 @@ impl Language for Jasmin {
     }
 
     fn size(&self) -> usize {
-        self.compiled.iter().map(|class| class.origins.len()).sum()
+        self.compiled.iter().map(|class| class.listing.origins().len()).sum()
     }
 }

@@ -45,8 +45,12 @@ impl Target for Jvm {
         "jvm"
     }
 
+    fn links_separately(&self) -> bool {
+        true
+    }
+
     fn supplies(&self, builtin: terrace_ir::Builtin) -> bool {
-        crate::tools::is_about_the_process(builtin)
+        builtin.is_of_system()
     }
 
     fn supports(&self, operation: Operation, operand: Type) -> bool {
@@ -95,12 +99,13 @@ fn assemble(program: &Jasmin) -> Result<Scratch> {
 
 #[cfg(test)]
 mod tests {
-    use crate::edge_cases::{assert_all_hold, compiled};
+    use crate::{register::edge_cases::assert_succeeds, testing::compiled};
 
     #[test]
     fn operations_give_what_they_mean() {
         let pipeline = r#"steps = ["leave-ssa", "stackify", "reuse-slots", "initialise-locals",
             "select-jvm", "relax-jumps", "write-classes"]"#;
-        assert_all_hold(&compiled("jvm", pipeline));
+        let (stage, compiler) = compiled("jvm", pipeline);
+        assert_succeeds(&stage, &compiler);
     }
 }

@@ -8,7 +8,7 @@
 use indexmap::IndexMap;
 use rustc_hash::FxHashMap;
 use terrace_ir::{
-    Callable, Name, Operation, Type,
+    Callable, Name, Operation, RUNTIME_PREFIX, Type,
     graph::{Function, Instruction, Ssa},
     text::Namer,
 };
@@ -44,7 +44,10 @@ impl Pass for SpillParameters {
         }
         let mut carriers: IndexMap<(usize, Type), Name> = IndexMap::new();
         let mut spilled: FxHashMap<Name, Vec<Name>> = FxHashMap::default();
-        for function in &mut program.functions {
+        // The library's routines take few, and a program that imports one expects it as it is.
+        for function in
+            program.functions.iter_mut().filter(|it| !it.name.starts_with(RUNTIME_PREFIX))
+        {
             let types = function.signature().parameters;
             let globals = types.iter().enumerate().skip(kept(&types, room)).map(|(index, &ty)| {
                 *carriers.entry((index, ty)).or_insert_with(|| namer.numbered("argument"))

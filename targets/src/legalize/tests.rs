@@ -7,7 +7,7 @@ use terrace_ir::{
 use terrace_passes::{Artifact, Compiler, Connection, Form, Outcome, Stage};
 
 use super::*;
-use crate::edge_cases;
+use crate::register::edge_cases;
 
 struct Frugal;
 

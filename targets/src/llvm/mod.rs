@@ -30,8 +30,12 @@ impl Target for Llvm {
         TARGET
     }
 
+    fn links_separately(&self) -> bool {
+        true
+    }
+
     fn supplies(&self, builtin: terrace_ir::Builtin) -> bool {
-        crate::tools::is_about_the_process(builtin)
+        builtin.is_of_system()
     }
 
     fn has_type(&self, _: Type) -> bool {
@@ -94,7 +98,7 @@ fn compile(stage: &Stage, form: Form, compiler: &Compiler, scratch: &Scratch) ->
 
 #[cfg(test)]
 mod tests {
-    use crate::edge_cases;
+    use crate::{register::edge_cases::assert_succeeds, testing::compiled};
 
     const PIPELINE: &str =
         r#"steps = ["legalize", "lay-out", "split-critical-edges", "emit-llvm"]"#;
@@ -102,9 +106,9 @@ mod tests {
     /// LLVM's undefined behaviour mostly shows when it folds constants, and the machine's when not.
     #[test]
     fn operations_give_what_they_mean_whether_clang_optimises_or_not() {
-        let (stage, compiler) = edge_cases::compiled("llvm", PIPELINE);
+        let (stage, compiler) = compiled("llvm", PIPELINE);
         for level in ["O0", "O2"] {
-            edge_cases::assert_all_hold(&(stage.clone(), compiler.clone().with_level(level)));
+            assert_succeeds(&stage, &compiler.clone().with_level(level));
         }
     }
 }

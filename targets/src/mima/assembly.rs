@@ -4,9 +4,12 @@
 //! has two labels, all numbers are decimal, and `DS` takes no name.
 
 use rustc_hash::{FxHashMap, FxHashSet};
-use terrace_ir::{Diagnostic, Dump, Language, Name, Span, text::Listing};
+use terrace_ir::{Diagnostic, Dump, Language, Name, RUNTIME_PREFIX, Span, text::Listing};
 
-use crate::vm::mima::{Opcode, PORTS, SIGN, WORDS};
+use crate::{
+    comments::Comments,
+    vm::mima::{Opcode, PORTS, SIGN, WORDS},
+};
 
 /// The label of the first word after the program, where the heap begins.
 pub const END: &str = "program_end";
@@ -22,6 +25,8 @@ pub enum Item {
     Data(Operand),
     /// The next so many words must be neighbours.
     Together(u32),
+    /// The next words are the code of this function, or of none.
+    Function(Option<Name>),
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -36,28 +41,41 @@ pub enum Operand {
 
 #[derive(Clone)]
 pub struct Assembly {
-    lines: Vec<(Span, String)>,
+    listing: Listing,
+    words: usize,
     pub has_main: bool,
 }
 
 impl Assembly {
     /// Gives each word its address. The program must leave out the ports.
-    pub fn new(items: &[(Item, Span)], has_main: bool) -> Result<Self, Diagnostic> {
+    pub fn new(
+        items: &[(Item, Span)],
+        has_main: bool,
+        comments: &Comments,
+    ) -> Result<Self, Diagnostic> {
         let layout = Layout::new(items)?;
-        let mut lines = Vec::new();
-        let (mut next, mut commented) = (0, 0);
-        for &(address, item, span) in &layout.words {
+        let mut listing = Listing::default();
+        let mut functions = layout.functions.iter().peekable();
+        let (mut next, mut shown, mut is_in_library) = (0, 0, false);
+        for (index, &(address, item, span)) in layout.words.iter().enumerate() {
+            while let Some(&(_, function)) = functions.next_if(|it| it.0 == index) {
+                let is_of_library = function.is_some_and(|it| it.starts_with(RUNTIME_PREFIX));
+                if is_of_library && !std::mem::replace(&mut is_in_library, true) {
+                    listing.start_library(";");
+                }
+                listing.belong_to(function);
+            }
             if std::mem::replace(&mut next, address + 1) != address {
-                lines.push((Span::NONE, format!("* = {address}")));
+                listing.line(Span::NONE, format_args!("* = {address}"));
             }
             let label = layout.names.get(&address).map_or(String::new(), |name| format!("{name}:"));
-            let mut text = format!("{label:<7} {}", layout.spell(item));
-            if span.line() != 0 && std::mem::replace(&mut commented, span.line()) != span.line() {
-                text = format!("{text:<31} ; line {commented}");
+            let text = format!("{label:<7} {}", layout.spell(item));
+            match comments.before(span.line(), &mut shown) {
+                Some(comment) => listing.line(span, format_args!("{text:<31} ; {comment}")),
+                None => listing.line(span, text),
             }
-            lines.push((span, text));
         }
-        Ok(Self { lines, has_main })
+        Ok(Self { listing, words: layout.words.len(), has_main })
     }
 }
 
@@ -70,6 +88,8 @@ pub fn too_large() -> Diagnostic {
 #[derive(Default)]
 struct Layout {
     words: Vec<(u32, Item, Span)>,
+    /// The index of the word at which each function starts.
+    functions: Vec<(usize, Option<Name>)>,
     addresses: FxHashMap<Name, u32>,
     /// The one label that the text has for an address.
     names: FxHashMap<u32, Name>,
@@ -87,6 +107,10 @@ impl Layout {
             let needed = match item {
                 Item::Label(label) => {
                     waiting.push(label);
+                    continue;
+                }
+                Item::Function(function) => {
+                    this.functions.push((this.words.len(), function));
                     continue;
                 }
                 Item::Together(count) => count,
@@ -126,7 +150,9 @@ impl Layout {
                 format!("{} {}", opcode.mnemonic(), self.number(other))
             }
             Item::Data(operand) => format!("DS {}", self.number(operand)),
-            Item::Label(_) | Item::Together(_) => unreachable!("these are no words"),
+            Item::Label(_) | Item::Together(_) | Item::Function(_) => {
+                unreachable!("these are no words")
+            }
         }
     }
 
@@ -150,9 +176,7 @@ impl Language for Assembly {
     const IS_READABLE: bool = false;
 
     fn print(&self, listing: &mut Listing) {
-        for (span, text) in &self.lines {
-            listing.line(*span, text);
-        }
+        listing.append(&self.listing);
     }
 
     fn parse(_: &Dump) -> Result<Self, Diagnostic> {
@@ -165,6 +189,6 @@ impl Language for Assembly {
     }
 
     fn size(&self) -> usize {
-        self.lines.len()
+        self.words
     }
 }

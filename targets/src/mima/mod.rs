@@ -34,6 +34,10 @@ impl Target for Mima {
         NAME
     }
 
+    fn links_separately(&self) -> bool {
+        true
+    }
+
     fn has_type(&self, ty: Type) -> bool {
         ty != Type::I64 && !ty.is_float()
     }
@@ -143,10 +147,11 @@ fn read(source: &Source) -> Result<Image> {
 
 #[cfg(test)]
 mod tests {
-    use crate::edge_cases::{assert_all_hold, compiled};
+    use crate::{register::edge_cases::assert_succeeds, testing::compiled};
 
     #[test]
     fn operations_give_what_they_mean() {
-        assert_all_hold(&compiled("mima", r#"steps = ["legalize", "lay-out", "emit-mima"]"#));
+        let (stage, compiler) = compiled("mima", r#"steps = ["legalize", "lay-out", "emit-mima"]"#);
+        assert_succeeds(&stage, &compiler);
     }
 }

@@ -6,27 +6,20 @@
 use std::sync::LazyLock;
 
 use indexmap::IndexSet;
-use terrace_ir::{Diagnostic, Dump, Language, Name, RUNTIME_PREFIX, Span, text::Listing};
+use terrace_ir::{Diagnostic, Dump, Language, Name, Span, text::Listing};
+use terrace_passes::collector::LEAST_BUDGET;
+
+use crate::register::{data::Symbol, emit};
 
 /// A whole program.
 #[derive(Clone)]
 pub struct Assembly {
-    /// Whether it has an entry. If so, `code` starts with the end of `main`, which calls that.
-    pub has_main: bool,
-    pub code: Lines,
-    /// The routines of `system.s` that it calls.
-    pub routines: Vec<Name>,
-    pub data: Lines,
-    pub data_bytes: usize,
+    pub text: emit::Assembly,
     pub sizes: Sizes,
     pub streams: Streams,
     /// The source file, which runtime errors name.
     pub source: Name,
 }
-
-/// Lines of text, each with the source line that it came from, or 0.
-#[derive(Clone, Default)]
-pub struct Lines(Vec<(u32, String)>);
 
 /// The bytes of stack and of heap that the user has asked for.
 #[derive(Clone, Copy)]
@@ -71,32 +64,13 @@ const MARS_DATA_BYTES: usize = 192 << 10;
 /// SPIM's data starts this far into its segment.
 const SPIM_DATA_START: usize = 64 << 10;
 
-impl Lines {
-    pub fn push(&mut self, origin: u32, text: String) {
-        self.0.push((origin, text));
-    }
-
-    /// Leaves out the last line if it only jumps to `label`, which is to come next.
-    pub fn drop_jump_to(&mut self, label: Name) {
-        self.0.pop_if(|(_, text)| text.split_whitespace().eq(["j", label.as_str()]));
-    }
-}
-
 impl Assembly {
-    /// The label in `system.s` of the routine for a built-in, if there is one.
-    pub fn routine_for(function: Name) -> Option<Name> {
-        let label = function.strip_prefix(RUNTIME_PREFIX)?.replace('-', "_");
-        let is_routine = label.starts_with("system_") || label.starts_with("console_");
-        (is_routine && paragraph(&label).is_some()).then(|| label.into())
-    }
-
     /// The options that give SPIM room for this program.
     pub fn spim_options(&self) -> Vec<String> {
         const MEBIBYTE: usize = 1 << 20;
-        let code_words: usize = self.code.0.iter().map(|line| max_words(&line.1)).sum();
         // The spare room is for SPIM's own code, `system.s` and the sizes.
-        let text = (4 * code_words + 4096).next_power_of_two().max(64 << 10);
-        let data = (SPIM_DATA_START + self.data_bytes + 4096).next_power_of_two();
+        let text = (4 * self.text.code_size + 4096).next_power_of_two().max(64 << 10);
+        let data = (SPIM_DATA_START + self.text.data_bytes + 4096).next_power_of_two();
         let data_and_heap = data + self.data_in_heap() + self.sizes.heap() as usize;
         // SPIM's stack grows by doubling, and the last step may start just below the size.
         let stack = 2 * (self.sizes.stack() as usize + STACK_RESERVE).next_power_of_two();
@@ -114,69 +88,68 @@ impl Assembly {
 
     /// How far the static data reaches past the place where MARS starts its heap.
     fn data_in_heap(&self) -> usize {
-        (self.data_bytes + 16).saturating_sub(MARS_DATA_BYTES).next_multiple_of(8)
+        (self.text.data_bytes + 24).saturating_sub(MARS_DATA_BYTES).next_multiple_of(8)
     }
 
-    fn write(&self, listing: &mut Listing) {
-        let add = |listing: &mut Listing, text: &str| {
-            for line in text.lines() {
-                listing.line(Span::NONE, line);
-            }
-        };
-        let add_lines = |listing: &mut Listing, lines: &Lines| {
-            for (line, text) in lines.0.iter() {
-                listing.line(Span::NONE.on_line(*line), text);
-            }
-        };
-        let routine = |label| paragraph(label).expect("`system.s` has the routine");
-        if self.has_main {
-            let options = self.spim_options().join(" ");
-            add(listing, &format!("# SPIM:  spim {options} -file FILE"));
-            add(listing, "#        (a small program needs only -file)");
-            add(listing, "# MARS:  java -jar Mars.jar nc FILE");
-            listing.gap();
+    /// How to run the program, and its first instruction, which is where MARS starts.
+    fn head(&self) -> String {
+        let options = self.spim_options().join(" ");
+        format!(
+            "# SPIM:  spim {options} -file FILE\n\
+             #        (a small program needs only -file)\n\
+             # MARS:  java -jar Mars.jar nc FILE\n\n    \
+             .text\n    .globl  main\nmain:\n    j       start"
+        )
+    }
+
+    /// The start of the program. Collecting after each eighth of the heap keeps a small program within
+    /// what SPIM has without options, and spares a large one most of its slow collections.
+    fn start(&self, entry: Name) -> String {
+        let mut lines = vec![paragraph("start").to_owned()];
+        if self.data_in_heap() > 0 {
+            lines.push(paragraph("skip_data").into());
         }
-        add(listing, "    .text");
-        if self.has_main {
-            add(listing, "    .globl  main");
-            add(listing, routine("main"));
-            if self.data_in_heap() > 0 {
-                add(listing, routine("skip_data"));
-            }
+        if let Some(budget) = self.text.label(Symbol::Global(LEAST_BUDGET.into())) {
+            lines.push("    lw      $t0, heap_left\n    srl     $t0, $t0, 3".into());
+            lines.push(format!("    sw      $t0, {budget}"));
         }
-        add_lines(listing, &self.code);
-        let mut routines = IndexSet::<_>::from_iter(self.routines.iter().map(|it| it.as_str()));
+        lines.push(format!("    jal     {entry}"));
+        lines.join("\n")
+    }
+
+    /// The routines of `system.s` that the program calls.
+    fn routines(&self) -> impl Iterator<Item = String> {
+        let called = self.text.symbols.iter().filter(|it| matches!(it.0, Symbol::External(_)));
+        let mut labels = IndexSet::<_>::from_iter(called.map(|it| it.1.as_str()));
         // `console_write` runs on into `system_write`, which must therefore follow it.
-        if routines.shift_remove("console_write") {
-            routines.shift_remove("system_write");
-            routines.extend(["console_write", "system_write"]);
+        if labels.shift_remove("console_write") {
+            labels.shift_remove("system_write");
+            labels.extend(["console_write", "system_write"]);
         }
-        for label in routines {
-            listing.gap();
-            if label == "system_write" && matches!(self.streams, Streams::InPackets { .. }) {
-                add(listing, "system_write:");
-                add(listing, routine("system_write_in_packets"));
-            } else {
-                add(listing, routine(label));
+        labels.into_iter().map(|label| match (label, self.streams) {
+            ("system_write", Streams::InPackets { .. }) => {
+                format!("system_write:\n{}", paragraph("system_write_in_packets"))
             }
-        }
-        listing.gap();
-        add(listing, "    .data");
-        let word = |label: &str, bytes: usize| format!("{label}:\n    .word   {bytes}");
-        add(listing, &word("stack_size", self.sizes.stack() as usize));
-        add(listing, &word("heap_left", self.sizes.heap() as usize));
+            _ => paragraph(label).trim_end().into(),
+        })
+    }
+
+    /// The words by which those know how the program is run.
+    fn settings(&self) -> String {
         let (window_streams, wants_lines) = match self.streams {
             Streams::Plain => (2, true),
             Streams::InWindow => (3, true),
             Streams::InPackets { is_terminal } => (0, is_terminal),
         };
-        add(listing, &word("window_streams", window_streams));
-        add(listing, &word("wants_lines", wants_lines.into()));
-        if self.data_in_heap() > 0 {
-            add(listing, &word("data_in_heap", self.data_in_heap()));
-        }
-        add(listing, "    .align  3");
-        add_lines(listing, &self.data);
+        let mut words = vec![
+            ("stack_size", self.sizes.stack() as usize),
+            ("heap_left", self.sizes.heap() as usize),
+            ("window_streams", window_streams),
+            ("wants_lines", wants_lines.into()),
+        ];
+        words.extend(Some(("data_in_heap", self.data_in_heap())).filter(|it| it.1 > 0));
+        let lines = words.iter().map(|(label, number)| format!("\n{label}:\n    .word   {number}"));
+        format!("    .data\n    .align  2{}", lines.collect::<String>())
     }
 }
 
@@ -184,23 +157,9 @@ impl Assembly {
 static SYSTEM: LazyLock<String> = LazyLock::new(|| include_str!("system.s").replace("\r\n", "\n"));
 
 /// The part of `system.s` that has this label.
-fn paragraph(label: &str) -> Option<&'static str> {
+fn paragraph(label: &str) -> &'static str {
     let has_label = |text: &&str| text.lines().any(|line| line.strip_suffix(':') == Some(label));
-    SYSTEM.split("\n\n").find(has_label)
-}
-
-/// The most real instructions that either assembler makes of a line.
-pub fn max_words(line: &str) -> usize {
-    match line.split_whitespace().next() {
-        None | Some("#") => 0,
-        Some(label) if label.ends_with(':') => 0,
-        Some("l.d" | "s.d") => 4,
-        Some("lw" | "sw") if line.ends_with(')') => 1,
-        Some(name) if name.starts_with(['b', 'l']) || ["sw", "sh", "sb", "s.s"].contains(&name) => {
-            2
-        }
-        Some(_) => 1,
-    }
+    SYSTEM.split("\n\n").find(has_label).expect("`system.s` has the routine")
 }
 
 impl Language for Assembly {
@@ -208,7 +167,13 @@ impl Language for Assembly {
     const IS_READABLE: bool = false;
 
     fn print(&self, listing: &mut Listing) {
-        self.write(listing);
+        let start = self.text.entry.map(|entry| self.start(entry));
+        let mut system = Vec::from_iter(start.into_iter().chain(self.routines()));
+        if !system.is_empty() {
+            system.push(self.settings());
+        }
+        let head = self.text.entry.map_or(String::new(), |_| self.head());
+        self.text.print_with(&head, &system.join("\n\n"), listing);
     }
 
     fn parse(_: &Dump) -> Result<Self, Diagnostic> {
@@ -221,6 +186,6 @@ impl Language for Assembly {
     }
 
     fn size(&self) -> usize {
-        self.code.0.iter().filter(|line| max_words(&line.1) > 0).count()
+        self.text.size()
     }
 }

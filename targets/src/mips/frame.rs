@@ -7,21 +7,18 @@
 
 use terrace_ir::{
     Constant, Span, cause,
-    machine::{Class, Instruction, Operand, Physical},
+    machine::{Class, Instruction, Memory, Operand, Physical},
 };
 use terrace_passes::Info;
 
 use super::{
     conditions::Condition,
     opcodes::{Mips, Op, SET},
-    registers::{RA, SP, SPARE, STACK_LIMIT},
+    registers::{SP, SPARE, STACK_LIMIT},
 };
 use crate::register::{
-    SLOT_BYTES,
     frame::{Frame, Frames},
-    memory_at, read,
-    select::number,
-    written,
+    number, read, written,
 };
 
 impl Frames for Mips {
@@ -42,25 +39,31 @@ impl Frames for Mips {
     /// SPIM lets the stack grow by at most 16 MiB at once.
     const MAX_LOCAL_BYTES: i32 = 15 << 20;
 
-    fn distance_to_arguments(frame: Option<&Frame>) -> i32 {
-        frame.map_or(0, size)
+    fn arguments(frame: &Frame, is_set_up: bool) -> Memory {
+        frame.stack(if is_set_up { frame.size() } else { 0 })
     }
 
     fn prologue(frame: &Frame, span: Span) -> Vec<Instruction> {
         let cause = Constant::String(cause::STACK_OVERFLOW.into()).into();
         let has_room = [cause, Condition::NOT_BELOW.into(), read(SP), read(STACK_LIMIT)];
-        let mut code = move_stack(-size(frame), span);
+        let mut code = move_stack(-frame.size(), span);
         code.push(Instruction::new(Op::Check, has_room, span.on_line(0)));
-        code.extend(saved(frame).map(|(it, offset)| Self::copy(it, stack(offset), read(it), span)));
+        code.extend(
+            frame
+                .save_area()
+                .map(|(it, place)| Self::copy(frame, it, place.into(), read(it), span)),
+        );
         code
     }
 
     fn epilogue(frame: &Frame, span: Span) -> Vec<Instruction> {
-        let loads = saved(frame).map(|(it, at)| Self::copy(it, written(it), stack(at), span));
-        loads.chain(move_stack(size(frame), span)).collect()
+        let loads = frame
+            .save_area()
+            .map(|(it, place)| Self::copy(frame, it, written(it), place.into(), span));
+        loads.chain(move_stack(frame.size(), span)).collect()
     }
 
-    fn copy(register: Physical, to: Operand, from: Operand, span: Span) -> Instruction {
+    fn copy(_: &Frame, register: Physical, to: Operand, from: Operand, span: Span) -> Instruction {
         let (between, load, store) = match SET[register].class {
             Class::Float => (Op::MovD, Op::LD, Op::SD),
             _ => (Op::Copy, Op::Lw, Op::Sw),
@@ -73,26 +76,6 @@ impl Frames for Mips {
     }
 }
 
-/// The registers to put back, with their offsets. Floats come first, so that they are aligned.
-fn saved(frame: &Frame) -> impl Iterator<Item = (Physical, i32)> {
-    let of_class = |class| frame.saved.iter().filter(move |&it| SET[it].class == class);
-    let registers = of_class(Class::Float).chain(of_class(Class::Integer));
-    registers.chain(frame.makes_calls.then_some(RA)).scan(frame.local_bytes, |next, register| {
-        *next += bytes(register);
-        Some((register, *next - bytes(register)))
-    })
-}
-
-fn bytes(register: Physical) -> i32 {
-    if SET[register].class == Class::Float { 8 } else { 4 }
-}
-
-/// MARS loads a double only from a multiple of 8, so `sp` stays at one.
-fn size(frame: &Frame) -> i32 {
-    let used = frame.local_bytes + saved(frame).map(|(register, _)| bytes(register)).sum::<i32>();
-    (used + SLOT_BYTES - 1) / SLOT_BYTES * SLOT_BYTES
-}
-
 fn move_stack(bytes: i32, span: Span) -> Vec<Instruction> {
     let add = |op, amount| Instruction::new(op, [written(SP), read(SP), amount], span);
     if Op::Addiu.immediates().contains(&bytes) {
@@ -100,8 +83,4 @@ fn move_stack(bytes: i32, span: Span) -> Vec<Instruction> {
     }
     let load = Instruction::new(Op::Li, [written(SPARE), number(bytes)], span);
     vec![load, add(Op::Addu, read(SPARE))]
-}
-
-fn stack(offset: i32) -> Operand {
-    memory_at(SP, offset).into()
 }

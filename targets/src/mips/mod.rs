@@ -7,18 +7,21 @@ mod assembly;
 mod conditions;
 mod emit;
 mod frame;
+mod meanings;
 mod opcodes;
 mod peephole;
 mod registers;
 mod select;
+mod syntax;
 
 use std::io::{IsTerminal, stdout};
 
 use assembly::Streams;
-use opcodes::Mips;
-use terrace_ir::{Operation, Type, machine::InstructionSet};
+pub use opcodes::Mips;
+use terrace_ir::{Operation, Type, machine::InstructionSet, text::Listing};
 use terrace_passes::{
-    Artifact, Compiler, Connection, Error, Form, Outcome, Registry, Result, Stage, Target,
+    AnyProgram, Artifact, Compiler, Connection, Error, Form, Outcome, Registry, Result, Stage,
+    Target,
 };
 
 use crate::register::{frame::AddFrame, select::Select};
@@ -43,8 +46,12 @@ impl Target for Mips {
         "mips"
     }
 
+    fn links_separately(&self) -> bool {
+        true
+    }
+
     fn supplies(&self, builtin: terrace_ir::Builtin) -> bool {
-        crate::tools::is_about_the_process(builtin)
+        builtin.is_of_system()
     }
 
     fn supports(&self, operation: Operation, operand: Type) -> bool {
@@ -52,7 +59,7 @@ impl Target for Mips {
     }
 
     fn can_jump(&self, _: &[Type], arguments: &[Type], _: &Compiler) -> bool {
-        registers::CONVENTION.can_jump(arguments.iter().copied())
+        registers::CONVENTION.can_jump(arguments)
     }
 
     /// A simulator takes as long for one instruction as for another.
@@ -68,6 +75,13 @@ impl Target for Mips {
         Some(&opcodes::SET)
     }
 
+    fn replace_code(&self, emitted: AnyProgram, code: Listing) -> Result<AnyProgram> {
+        let mut assembly: assembly::Assembly =
+            emitted.into_language().expect("`emit-mips` gives that");
+        assembly.text.set_code(code);
+        Ok(AnyProgram::new(assembly))
+    }
+
     fn check_runnable(&self, compiler: &Compiler) -> Result<()> {
         Simulator::chosen(compiler).command().map(drop)
     }
@@ -76,14 +90,14 @@ impl Target for Mips {
         let assembly: &assembly::Assembly = stage.finished()?;
         match form {
             Form::Object => Err(Error::Usage("mips has no object files: leave out `-c`".into())),
-            Form::Runnable if !assembly.has_main => Err(no_entry()),
+            Form::Runnable if assembly.text.entry.is_none() => Err(no_entry()),
             _ => Ok(Artifact::File("s", assembly.text().into_bytes())),
         }
     }
 
     fn run(&self, stage: &Stage, connection: Connection, compiler: &Compiler) -> Result<Outcome> {
         let mut assembly = stage.finished::<assembly::Assembly>()?.clone();
-        if !assembly.has_main {
+        if assembly.text.entry.is_none() {
             return Err(no_entry());
         }
         let simulator = Simulator::chosen(compiler);
@@ -103,7 +117,7 @@ fn no_entry() -> Error {
 #[cfg(test)]
 mod tests {
     use super::simulator::MARS;
-    use crate::edge_cases::{assert_all_hold, compiled};
+    use crate::{register::edge_cases::assert_succeeds, testing::compiled};
 
     const PIPELINE: &str = r#"steps = ["legalize", "lay-out", "split-critical-edges", "select-mips",
         "regalloc", "frame-mips", "peephole-mips", "order-blocks", "emit-mips"]"#;
@@ -111,10 +125,10 @@ mod tests {
     /// No package has MARS, so it takes part only where `MARS_JAR` names it.
     #[test]
     fn operations_give_what_they_mean() {
-        let program = compiled("mips", PIPELINE);
-        assert_all_hold(&program);
+        let (stage, compiler) = compiled("mips", PIPELINE);
+        assert_succeeds(&stage, &compiler);
         if std::env::var_os("MARS_JAR").is_some() {
-            assert_all_hold(&(program.0, program.1.with_setting(MARS.name, "")));
+            assert_succeeds(&stage, &compiler.with_setting(MARS.name, ""));
         }
     }
 }

@@ -3,10 +3,7 @@
 //! Unlike o32, integer and floating arguments are counted apart, and a caller keeps no room for
 //! the arguments that it passes in registers.
 
-use terrace_ir::machine::{Class, Physical, PhysicalInfo, Usage};
-
-use super::opcodes::{Op, SET};
-use crate::register::select::Convention;
+use terrace_ir::machine::{Class, Convention, Passing, Physical, PhysicalInfo, Usage};
 
 /// A float of either size takes an even register and the odd one after it. `Scratch` is
 /// caller-saved: a call may change such a register. `Preserved` is callee-saved: a function that
@@ -44,27 +41,20 @@ pub const SPARE: Physical = named("t9");
 pub const SP: Physical = named("sp");
 /// The lowest address that the stack may reach. No frame needs a pointer besides `sp`.
 pub const STACK_LIMIT: Physical = named("fp");
-pub const RA: Physical = named("ra");
 
-pub const CONVENTION: Convention = Convention {
-    set: &SET,
-    stack_pointer: SP,
-    integer_arguments: &[named("a0"), named("a1"), named("a2"), named("a3")],
-    float_arguments: &[named("f12"), named("f14")],
-    integer_result: named("v0"),
-    float_result: named("f0"),
-    arguments: Op::Arguments.opcode(),
-    jump: Op::Jump.opcode(),
-    leave: Op::Return.opcode(),
-    tail_call: Op::TailCall.opcode(),
-    callee: named("v1"),
-    stop: Op::Stop.opcode(),
+const INTEGERS: Passing = Passing {
+    arguments: &[named("a0"), named("a1"), named("a2"), named("a3")],
+    result: named("v0"),
 };
+const FLOATS: Passing = Passing { arguments: &[named("f12"), named("f14")], result: named("f0") };
+
+/// MARS loads a double only from a multiple of 8, so `sp` stays at one.
+pub const CONVENTION: Convention = Convention::new(SP, INTEGERS, FLOATS, named("v1"))
+    .stack_alignment(8)
+    .link(named("ra"))
+    .stack_limit(STACK_LIMIT)
+    .zero(ZERO);
 
 const fn named(name: &str) -> Physical {
-    let mut index = 0;
-    while !REGISTERS[index].name.as_bytes().eq_ignore_ascii_case(name.as_bytes()) {
-        index += 1;
-    }
-    Physical(index as u8)
+    Physical::named(name, REGISTERS)
 }

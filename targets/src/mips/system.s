@@ -1,8 +1,8 @@
 # What MIPS supplies itself. Each paragraph is copied to the programs that need it.
 # The calls `read` and `write` work alike on SPIM and MARS, but do not reach QtSpim's window. Those
-# that do reach it garble text on MARS. So `main` finds out where it runs.
+# that do reach it garble text on MARS. So `start` finds out where it runs.
 
-main:
+start:
     lw      $t0, window_streams     # so many of input, output and errors go through the window
     movz    $t0, $zero, $ra         # only SPIM calls main
     sw      $t0, window_streams

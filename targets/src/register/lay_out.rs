@@ -168,7 +168,7 @@ impl Objects<'_> {
             return address((length * i64::from(element_bytes) + header_and_slack) & !slack);
         }
         if self.layout.pointer_bytes() < 8 {
-            let fits = self.binary(Primitive::LessOrEqual, length, Constant::I32(longest).into());
+            let fits = self.binary(Primitive::Less, length, Constant::I32(longest + 1).into());
             self.require_memory(fits);
         }
         let count = self.convert(Type::Addr, length);
@@ -186,7 +186,9 @@ impl Objects<'_> {
     fn allocate(&mut self, ty: Type, bytes: Operand) -> Result<Operand> {
         let (allocate, [next, end]) = (ALLOCATE.into(), [HEAP_NEXT, HEAP_END].map(Name::new));
         let is_declared = |global| self.declarations.globals.get(global) == Some(&Type::Addr);
-        if !self.declarations.exports.contains(&allocate) || ![next, end].iter().all(is_declared) {
+        let Declarations { exports, imports, .. } = self.declarations;
+        let has_allocator = exports.contains(&allocate) || imports.contains_key(&allocate);
+        if !has_allocator || ![next, end].iter().all(is_declared) {
             let message = "`lay-out` needs the allocator, which `link-runtime` adds";
             return Err(Error::Usage(message.into()));
         }

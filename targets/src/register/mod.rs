@@ -1,16 +1,26 @@
-//! What all targets with registers share: the way from `ssa` to instructions in real registers.
+//! The kit for targets with registers: the way from `ssa` to instructions in real registers.
 //!
-//! | Step | Shared | A target adds |
+//! x86, MIPS and RISC-V are made with it, the last in a crate of its own.
+//! `docs/adding-a-target.md` goes through the parts in order.
+//!
+//! | Step | The kit has | A target adds |
 //! |---|---|---|
-//! | `lay-out` | all | the size of a pointer |
-//! | `save-roots` | all | |
-//! | `select` | the walk, liveness, calls and edges | its [`Patterns`](select::Patterns) |
-//! | `regalloc` | all | its tables of opcodes and registers |
-//! | `frame` | what is in a frame, and where one is needed | its [`Frames`](frame::Frames) |
-//! | `order-blocks` | all | |
-//! | `emit` | names of symbols, and [static data](data) | the rest |
+//! | | | Its [opcodes](opcodes!), registers and [calling convention](terrace_ir::machine::Convention) |
+//! | `lay-out`, `save-roots` | All | The size of a pointer |
+//! | `select` | The walk, calls and edges | Its [`Patterns`](select::Patterns) |
+//! | `regalloc` | All | |
+//! | `frame` | What is in a frame, and where one is needed | Its [`Frames`](frame::Frames) |
+//! | `peephole` | [One rule](remove_redundant_copies) | Any others |
+//! | `order-blocks` | All | |
+//! | `emit` | Labels, jumps, comments, [static data](data) and DWARF | Its [`Syntax`](emit::Syntax) |
+//!
+//! [`properties`] has what holds between the steps, and [`edge_cases`] a first program to get right.
 
+mod copies;
 pub mod data;
+pub(crate) mod dwarf;
+pub mod edge_cases;
+pub mod emit;
 pub mod frame;
 mod lay_out;
 mod opcodes;
@@ -20,34 +30,51 @@ mod regalloc;
 mod save_roots;
 pub mod select;
 
-pub(crate) use opcodes::opcodes;
-pub use save_roots::finds_room;
+pub use copies::remove_redundant_copies;
+pub(crate) use save_roots::finds_room;
 use terrace_ir::{
-    Operation, Type,
-    machine::{Base, InstructionSet, Memory, Operand, Physical, Role},
+    Constant, Operation, Type,
+    machine::{Base, Convention, InstructionSet, Memory, Operand, Physical, Role},
 };
-use terrace_passes::{Compiler, Error, Registry, Result};
+use terrace_passes::{AssemblyText, Compiler, Error, Registry, Result};
+
+#[doc(inline)]
+pub use crate::__opcodes as opcodes;
 
 /// The room for one value in a slot, or for one argument on the stack.
 pub const SLOT_BYTES: i32 = 8;
 
-pub fn register(registry: &mut Registry) {
+pub(crate) fn register(registry: &mut Registry) {
     registry.add_pass(lay_out::LayOut);
     registry.add_pass(save_roots::SaveRoots).add_setting(save_roots::STRESS);
     registry.add_function_pass(regalloc::Regalloc).add_setting(regalloc::REGISTERS);
     registry.add_function_pass(order_blocks::OrderBlocks);
+    registry.add_language::<AssemblyText>();
 }
 
-/// Refuses to run a pass of the target that has `set` for any other.
-pub fn require_target(set: &InstructionSet, compiler: &Compiler) -> Result<()> {
-    if compiler.target().instruction_set().is_some_and(|own| std::ptr::eq(own, set)) {
-        return Ok(());
+/// A family of machines that one set of patterns, frames and syntax serves.
+pub trait Architecture: Sized + Send + Sync + 'static {
+    /// Their tables, each with a [convention](InstructionSet::with_convention). An opcode has the
+    /// same number in all of them.
+    const SETS: &'static [&'static InstructionSet];
+
+    /// The table of the compiler's target. It is an error if that is not of this family, so a pass
+    /// for one architecture starts with this.
+    fn instruction_set(compiler: &Compiler) -> Result<&'static InstructionSet> {
+        let (target, family) = (compiler.target(), Self::SETS[0].name);
+        let is_ours = |set: &&InstructionSet| Self::SETS.iter().any(|own| std::ptr::eq(*own, *set));
+        let refusal =
+            || Error::Usage(format!("a pass of {family} cannot run for {}", target.name()));
+        target.instruction_set().filter(is_ours).ok_or_else(refusal)
     }
-    Err(Error::Usage(format!("a pass of {} cannot run for {}", set.name, compiler.target().name())))
 }
 
-/// Whether a machine that computes in whole words, and moves only integers on a condition, has
-/// `operation`. `legalize` expands the rest.
+fn convention(set: &InstructionSet) -> &Convention {
+    set.convention.as_ref().expect("the table of an `Architecture` has a convention")
+}
+
+/// For [`Target::supports`](terrace_passes::Target::supports): whether a machine that computes in
+/// whole words, and moves only integers on a condition, has `operation`. `legalize` expands the rest.
 pub fn has_with_words(operation: Operation, operand: Type) -> bool {
     let is_narrow = |ty| matches!(ty, Type::I8 | Type::I16);
     match operation {
@@ -68,6 +95,11 @@ pub fn read(register: Physical) -> Operand {
 /// A real register as an operand that is written.
 pub fn written(register: Physical) -> Operand {
     Role::Write.at(register).into()
+}
+
+/// An immediate operand.
+pub fn number(number: i32) -> Operand {
+    Constant::I32(number).into()
 }
 
 /// The memory at an offset from a real register.

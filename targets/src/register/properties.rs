@@ -38,7 +38,7 @@ pub const FRAMED: Property =
     .of_target();
 
 /// Whether `lay-out` replaces the operation.
-pub fn is_about_objects(operation: Operation) -> bool {
+pub(super) fn is_about_objects(operation: Operation) -> bool {
     use Operation::*;
     matches!(operation, New(_) | GetField(_) | SetField(_) | Is(_) | Cast(_) | NewArray(_))
         || matches!(operation, Length | GetElement | SetElement | GetPacked(_) | SetPacked)

@@ -52,6 +52,10 @@ impl Target for Toi {
         NAME
     }
 
+    fn links_separately(&self) -> bool {
+        true
+    }
+
     fn pipeline(&self) -> &'static str {
         "toi-bytecode"
     }

@@ -12,9 +12,12 @@ pub(super) enum System {
 }
 
 const XCODE: &str = "`xcode-select --install`";
+const SIMULATE: &str = "it is for Linux only, but `--simulate` needs no tool";
 
 /// A Debian package, and how to get its program on macOS and on Windows.
-const ELSEWHERE: [(&str, &str, &str); 6] = [
+const ELSEWHERE: [(&str, &str, &str); 8] = [
+    ("gcc-riscv64-linux-gnu", SIMULATE, SIMULATE),
+    ("qemu-user", SIMULATE, SIMULATE),
     ("gcc", XCODE, "MinGW-w64 has it"),
     ("clang", XCODE, "LLVM-MinGW has it"),
     ("default-jre-headless", "`brew install --cask temurin`", "any JDK has it"),
@@ -62,6 +65,6 @@ mod tests {
                 "Debian calls its package `jasmin-sable`",
             ]
         );
-        assert_eq!(MacOs.hint("qemu-user"), "Debian calls its package `qemu-user`");
+        assert_eq!(MacOs.hint("nasm"), "Debian calls its package `nasm`");
     }
 }

@@ -18,7 +18,6 @@ pub mod streams;
 pub mod supervisor;
 mod tool;
 
-pub(crate) use self::process::is_about_the_process;
 pub use self::{
     process::{run_inside, run_outside},
     scratch::Scratch,

@@ -10,10 +10,7 @@ use std::{
     time::{Duration, Instant},
 };
 
-use terrace_ir::{
-    Builtin,
-    eval::{Ending, Streams},
-};
+use terrace_ir::eval::{Ending, Streams};
 use terrace_passes::{Connection, Error, Outcome, Result};
 
 use super::{leftovers, streams};
@@ -67,11 +64,6 @@ pub fn run_outside(command: Command, connection: Connection) -> Result<Outcome> 
         Connection::Captured(input, time) => capture(command, input, time),
     };
     outcome.map_err(|error| Error::Usage(format!("cannot run {program}: {error}")))
-}
-
-/// The built-ins that a target supplies if its programs are processes of their own.
-pub(crate) fn is_about_the_process(builtin: Builtin) -> bool {
-    ["system-", "console-"].iter().any(|prefix| builtin.name().starts_with(prefix))
 }
 
 /// Starts a process on the input of `connection`. Its outputs go where `command` says.

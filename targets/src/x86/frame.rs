@@ -6,7 +6,7 @@
 
 use terrace_ir::{
     Constant, Span,
-    machine::{Class, Instruction, Operand, Physical},
+    machine::{Class, Instruction, Memory, Operand, Physical},
 };
 use terrace_passes::Info;
 
@@ -37,8 +37,8 @@ impl Frames for X86 {
     /// No frame may reach across the guard that `system.machine` puts below the stack.
     const MAX_LOCAL_BYTES: i32 = 15 << 20;
 
-    fn distance_to_arguments(frame: Option<&Frame>) -> i32 {
-        WORD + frame.map_or(0, |frame| saved_bytes(frame) + lowering(frame))
+    fn arguments(frame: &Frame, is_set_up: bool) -> Memory {
+        frame.stack(WORD + if is_set_up { saved_bytes(frame) + lowering(frame) } else { 0 })
     }
 
     fn prologue(frame: &Frame, span: Span) -> Vec<Instruction> {
@@ -52,7 +52,7 @@ impl Frames for X86 {
         move_stack(Op::AddQ, frame, span).into_iter().chain(pops).collect()
     }
 
-    fn copy(register: Physical, to: Operand, from: Operand, span: Span) -> Instruction {
+    fn copy(_: &Frame, register: Physical, to: Operand, from: Operand, span: Span) -> Instruction {
         let op = match (SET[register].class, to.physical().and(from.physical())) {
             // `movsd` between registers would wait for the half that it keeps.
             (Class::Float, Some(_)) => Op::MovAps,

@@ -7,6 +7,8 @@ mod assembly;
 mod emit;
 mod fold_indices;
 mod frame;
+mod link;
+mod meanings;
 mod opcodes;
 mod peephole;
 mod registers;
@@ -14,21 +16,19 @@ mod select;
 mod split_ranges;
 mod vectorise;
 
-use std::{env::consts, path::PathBuf, process::Command};
+use std::process::Command;
 
 use assembly::Assembly;
-use opcodes::X86;
-use terrace_ir::{Operation, Type, machine::InstructionSet};
+use link::{EXECUTABLE, IS_NATIVE, link, object};
+pub use opcodes::X86;
+use terrace_ir::{Operation, Type, machine::InstructionSet, text::Listing};
 use terrace_passes::{
-    Artifact, Compiler, Connection, Error, Form, Outcome, Registry, Result, Stage, Target,
+    AnyProgram, Artifact, Compiler, Connection, Error, Form, Outcome, Registry, Result, Stage,
+    Target,
 };
 
 use crate::register::{frame::AddFrame, select::Select};
-use crate::tools::{
-    Scratch,
-    c_compilers::{CC, machine_of_cc},
-    run_outside,
-};
+use crate::tools::{Scratch, c_compilers::CC, run_outside};
 
 pub fn register(registry: &mut Registry) {
     registry.add_target(X86);
@@ -46,8 +46,12 @@ impl Target for X86 {
         "x86"
     }
 
+    fn links_separately(&self) -> bool {
+        true
+    }
+
     fn supplies(&self, builtin: terrace_ir::Builtin) -> bool {
-        crate::tools::is_about_the_process(builtin)
+        builtin.is_of_system()
     }
 
     fn supports(&self, operation: Operation, operand: Type) -> bool {
@@ -59,7 +63,7 @@ impl Target for X86 {
     }
 
     fn can_jump(&self, _: &[Type], arguments: &[Type], _: &Compiler) -> bool {
-        registers::CONVENTION.can_jump(arguments.iter().copied())
+        registers::CONVENTION.can_jump(arguments)
     }
 
     fn pointer_bytes(&self) -> Option<u32> {
@@ -68,6 +72,11 @@ impl Target for X86 {
 
     fn instruction_set(&self) -> Option<&'static InstructionSet> {
         Some(&opcodes::SET)
+    }
+
+    fn replace_code(&self, emitted: AnyProgram, code: Listing) -> Result<AnyProgram> {
+        let assembly: Assembly = emitted.into_language().expect("`emit-x86` gives that");
+        Ok(AnyProgram::new(Assembly { own_code: Some(code), ..assembly }))
     }
 
     fn check_runnable(&self, _: &Compiler) -> Result<()> {
@@ -81,7 +90,7 @@ impl Target for X86 {
         let assembly: &Assembly = stage.finished()?;
         Ok(match form {
             Form::Text => Artifact::File("s", stage.dump().into_bytes()),
-            Form::Object => Artifact::File("o", assembly.object()?),
+            Form::Object => Artifact::File("o", object(assembly)?),
             Form::Runnable => {
                 let scratch = Scratch::new()?;
                 link(assembly, &scratch)?;
@@ -94,45 +103,6 @@ impl Target for X86 {
         let scratch = Scratch::new()?;
         run_outside(Command::new(link(stage.finished()?, &scratch)?), connection)
     }
-}
-
-const EXECUTABLE: &str = "program";
-
-const IS_NATIVE: bool = cfg!(all(target_os = "linux", target_arch = "x86_64"));
-
-fn link(assembly: &Assembly, scratch: &Scratch) -> Result<PathBuf> {
-    if !assembly.has_main() {
-        return Err(Error::Usage("the program has no entry; `-c` or `-S` needs none".into()));
-    }
-    // On another machine, `CC` may name a cross-compiler.
-    if !IS_NATIVE {
-        check_linker()?;
-    }
-    let (object, executable) =
-        (scratch.write("program.o", assembly.object()?)?, scratch.path(EXECUTABLE));
-    if let Err(failure) = CC.run([object, "-o".into(), executable.clone()]) {
-        // A linker for another machine has only obscure words for our object file.
-        check_linker()?;
-        return Err(failure);
-    }
-    Ok(executable)
-}
-
-/// Checks that `cc` is for Linux on x86-64. One that does not say is taken to be for this machine.
-fn check_linker() -> Result<()> {
-    let reason = match machine_of_cc() {
-        Some(machine) if machine.starts_with("x86_64") && machine.contains("linux") => {
-            return Ok(());
-        }
-        Some(machine) => format!("`cc` is for {machine}"),
-        None if IS_NATIVE => return Ok(()),
-        None => format!("this is {} on {}", consts::OS, consts::ARCH),
-    };
-    Err(Error::Usage(format!(
-        "cannot link x86 code here: it runs only on Linux for x86-64, and {reason}\n\
-         use `-t llvm` for native code, or `-t yaoocai`, which needs no tool\n\
-         `-S` and `-c` stop before linking, and CC may name a cross-compiler"
-    )))
 }
 
 #[cfg(test)]

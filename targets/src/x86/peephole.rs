@@ -9,10 +9,10 @@ use terrace_ir::{
 use terrace_passes::{FunctionContext, FunctionPass, Info, Result};
 
 use super::{
-    opcodes::{Op, SET},
+    opcodes::{Op, X86},
     registers::{Condition, RSP, read, written},
 };
-use crate::register::{memory_at, properties::FRAMED, require_target};
+use crate::register::{Architecture, memory_at, properties::FRAMED};
 
 pub struct Peephole;
 
@@ -34,7 +34,7 @@ impl FunctionPass for Peephole {
             );
 
     fn run(&self, mut function: Function, context: &FunctionContext) -> Result<Function> {
-        require_target(&SET, context)?;
+        X86::instruction_set(context)?;
         for block in function.blocks.values_mut() {
             improve(&mut block.instructions);
         }

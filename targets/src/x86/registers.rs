@@ -1,10 +1,8 @@
 //! The registers and the conditions of x86-64, and the System V calling convention.
 
 use iced_x86::Register;
-use terrace_ir::machine::{Class, Operand, Physical, PhysicalInfo, Usage};
+use terrace_ir::machine::{Class, Convention, Operand, Passing, Physical, PhysicalInfo, Usage};
 
-use super::opcodes::{Op, SET};
-use crate::register::select::Convention;
 pub use crate::register::{read, written};
 
 /// In the order of the hardware's numbers. `Scratch` is caller-saved: a call may change such a
@@ -46,20 +44,13 @@ const fn xmm(number: u8) -> Physical {
     Physical(16 + number)
 }
 
-pub const CONVENTION: Convention = Convention {
-    set: &SET,
-    stack_pointer: RSP,
-    integer_arguments: &[RDI, RSI, RDX, RCX, R8, R9],
-    float_arguments: &[xmm(0), xmm(1), xmm(2), xmm(3), xmm(4), xmm(5), xmm(6), xmm(7)],
-    integer_result: RAX,
-    float_result: xmm(0),
-    arguments: Op::Arguments.opcode(),
-    jump: Op::Jump.opcode(),
-    leave: Op::Return.opcode(),
-    tail_call: Op::TailCall.opcode(),
-    callee: RAX,
-    stop: Op::Stop.opcode(),
+const INTEGERS: Passing = Passing { arguments: &[RDI, RSI, RDX, RCX, R8, R9], result: RAX };
+const FLOATS: Passing = Passing {
+    arguments: &[xmm(0), xmm(1), xmm(2), xmm(3), xmm(4), xmm(5), xmm(6), xmm(7)],
+    result: xmm(0),
 };
+
+pub const CONVENTION: Convention = Convention::new(RSP, INTEGERS, FLOATS, RAX);
 
 /// How much of an integer register an instruction uses, by the letter that GAS has for it.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -107,7 +98,7 @@ impl Condition {
     /// Each is beside its opposite.
     pub const NAMES: &[&str] = &["b", "ae", "e", "ne", "be", "a", "l", "ge", "le", "g"];
     #[rustfmt::skip]
-    const ALL: [Self; 10] = [
+    pub const ALL: [Self; 10] = [
         Below, AboveOrEqual, Equal, NotEqual, BelowOrEqual, Above,
         Less, GreaterOrEqual, LessOrEqual, Greater,
     ];

@@ -19,8 +19,8 @@ use terrace_passes::{
     analysis::{FlowGraph, LiveRanges, Predecessors},
 };
 
-use super::opcodes::{Op, SET};
-use crate::register::{properties::VIRTUAL, require_target};
+use super::opcodes::{Op, SET, X86};
+use crate::register::{Architecture, properties::VIRTUAL};
 
 /// A value is copied if its life has this many blocks with a call or at the head of an inner loop.
 const MIN_OBSTACLES: usize = 3;
@@ -58,7 +58,7 @@ impl FunctionPass for SplitRanges {
             );
 
     fn run(&self, mut function: Function, context: &FunctionContext) -> Result<Function> {
-        require_target(&SET, context)?;
+        X86::instruction_set(context)?;
         let loops = loops(&function);
         let inner = innermost(&loops);
         if inner.is_empty() {

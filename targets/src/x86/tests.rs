@@ -5,23 +5,19 @@ use std::{collections::HashMap, path::Path, sync::LazyLock, time::Duration};
 
 use terrace_ir::eval::Ending;
 
-use super::*;
-use crate::edge_cases;
-use crate::tools::Tool;
+use super::{link::NASM, *};
+use crate::{testing::compiled, tools::Tool};
 
-const NASM: Tool = Tool::new("nasm", "NASM", "nasm");
 const OBJDUMP: Tool = Tool::new("objdump", "OBJDUMP", "binutils");
 
 const PIPELINE: &str = r#"steps = ["legalize", "lay-out", "split-critical-edges", "select-x86",
     "regalloc", "frame-x86", "peephole-x86", "order-blocks", "emit-x86"]"#;
 
 static PROGRAM: LazyLock<Assembly> =
-    LazyLock::new(|| edge_cases::compiled("x86", PIPELINE).0.program.into_language().unwrap());
+    LazyLock::new(|| compiled("x86", PIPELINE).0.program.into_language().unwrap());
 
 fn text(syntax: assembly::Syntax) -> String {
-    let mut listing = terrace_ir::text::Listing::default();
-    terrace_ir::Language::print(&Assembly { syntax, ..PROGRAM.clone() }, &mut listing);
-    listing.into_text()
+    Assembly { syntax, ..PROGRAM.clone() }.text()
 }
 
 fn assert_succeeds(executable: &Path) {

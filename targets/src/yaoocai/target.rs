@@ -27,6 +27,10 @@ impl Target for Yaoocai {
         NAME
     }
 
+    fn links_separately(&self) -> bool {
+        true
+    }
+
     fn pipeline(&self) -> &'static str {
         "yaoocai-bytecode"
     }

@@ -1,7 +1,7 @@
 //! The compiler and the pipeline that the options choose, before there is a program to compile.
 
-use terrace_ir::{Name, Source};
-use terrace_passes::{Compiler, Pipeline, Registry, Result, Stage, Step};
+use terrace_ir::{Name, Source, text::comma_separated};
+use terrace_passes::{Compiler, Error, Pipeline, Registry, Result, Stage, Step, Target};
 
 use super::{options::Options, outside, watchdog::Watchdog};
 use crate::io::files;
@@ -52,6 +52,9 @@ impl<'a> Choice<'a> {
             .with_supervisor(Watchdog::new(options));
         if options.debug {
             compiler = compiler.with_debugging();
+        }
+        if options.with_runtime {
+            compiler = compiler.with_runtime();
         }
         for (name, value) in &options.settings {
             compiler = compiler.with_setting(name, value);
@@ -114,4 +117,46 @@ impl<'a> Choice<'a> {
         let suits_one = languages.any(|language| check(Some(language.name().into())).is_ok());
         if suits_one { Ok(()) } else { check(None) }
     }
+}
+
+/// Checks that `--simulate` can run the code of the compiler's target.
+pub fn check_simulable(compiler: &Compiler) -> Result<()> {
+    if has_registers(&compiler.target()) {
+        return Ok(());
+    }
+    let others = compiler.registry().targets().filter(has_registers).map(|target| target.name());
+    Err(Error::Usage(format!(
+        "`--simulate` is for targets with registers, and {} has none; choose from {}",
+        compiler.target().name(),
+        comma_separated(others)
+    )))
+}
+
+/// Checks that this machine can run the programs of a compiler, as the options would have them run.
+pub fn check_runnable(compiler: &Compiler, options: &Options) -> Result<()> {
+    if options.simulate {
+        check_simulable(compiler)
+    } else {
+        compiler.target().check_runnable(compiler)
+    }
+}
+
+/// The note that a target is simulated, if it can be, because of an `obstacle` to running it.
+pub fn simulating(compiler: &Compiler, obstacle: &Error) -> Option<String> {
+    let Error::Usage(why) = obstacle else { return None };
+    check_simulable(compiler).ok()?;
+    Some(format!("simulating {}, because it cannot run here: {why}", compiler.target().name()))
+}
+
+/// What "all" targets are: with `--simulate`, only those that have registers.
+pub fn all_targets<'a>(
+    registry: &'a Registry,
+    options: &Options,
+) -> impl Iterator<Item = &'static str> + use<'a> {
+    let simulates = options.simulate;
+    registry.targets().filter(move |it| !simulates || has_registers(it)).map(|it| it.name())
+}
+
+fn has_registers(target: &&dyn Target) -> bool {
+    target.instruction_set().is_some_and(|set| set.convention.is_some())
 }

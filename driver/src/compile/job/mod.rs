@@ -6,9 +6,10 @@ mod mistaken;
 pub mod options;
 mod outside;
 pub mod parts;
+pub mod view;
 pub mod watchdog;
 
-use terrace_ir::{Diagnostic, Name, Source, Span, text::Header};
+use terrace_ir::{Diagnostic, Language, Name, Source, Span, machine::Machine, text::Header};
 use terrace_passes::{Compiler, Error, Pipeline, Plan, Registry, Result, Stage, Step};
 
 use self::{
@@ -80,11 +81,15 @@ impl<'a> Job<'a> {
             [] => Plan::new(&pipeline, input, &options.skip, registry),
             _ => Plan::exactly(&pipeline, input, &options.skip, registry),
         };
-        let plan = plan_for(&input).map_err(|error| {
+        let mut plan = plan_for(&input).map_err(|error| {
             let would_do = |input: &Stage| options.skip.is_empty() && plan_for(input).is_ok();
             let in_header = mistaken::missing_property(source, &input, &choice.compiler, would_do);
             in_header.map_or(error, Error::from)
         })?;
+        if options.simulate {
+            choice::check_simulable(&choice.compiler)?;
+            plan.stop_in(Machine::NAME);
+        }
         check_edits(options, &pipeline, &plan, &choice.compiler)?;
         let is_whole = !choice.has_pipeline_file() && options.passes.is_empty();
         let Choice { compiler, is_target_chosen, .. } = choice;

@@ -4,13 +4,16 @@
 //! |---|---|
 //! | A language with an evaluator or an interpreter | By that |
 //! | `surface` | After the built-in passes have taken it through the front end |
-//! | A later language, such as `machine` | On the target, after the built-in passes have finished it |
+//! | A later language, such as a target's final form | On the target, after the built-in passes have finished it |
 //!
-//! The first run sets the standard.
+//! The first run sets the standard. The runtime library is compiled apart, so where a run differs, the
+//! program is also tried with the library as each of its own passes left it.
 
 use std::{io::Read, time::Duration};
 
-use terrace_ir::{Language, eval::Ending, surface::Surface, text::comma_separated};
+use terrace_ir::{
+    Language, eval::Ending, machine::Machine, surface::Surface, text::comma_separated,
+};
 use terrace_passes::{
     Connection, Error, Evaluator, Outcome, Pipeline, RegisteredPass, Result, Stage, Step,
 };
@@ -22,7 +25,10 @@ use super::{
     replay::Replay,
 };
 use crate::{
-    compile::job::{Job, choice::DEFAULT_PIPELINE},
+    compile::job::{
+        Job,
+        choice::{self, DEFAULT_PIPELINE},
+    },
     io::report,
 };
 
@@ -32,6 +38,9 @@ const PARTIAL_RUN: Duration = Duration::from_millis(500);
 
 /// How the message ends for a pass that makes a program loop for ever.
 pub const ENDLESS: &str = "run without end";
+
+/// How the message starts for a pass that breaks the runtime library.
+pub const IN_LIBRARY: &str = "changed what the runtime library does";
 
 /// How the note starts that names the passes which were not checked.
 pub const UNCHECKED: &str = "`--check-passes` could not run the program both before and after";
@@ -158,27 +167,53 @@ impl<'a> Checks<'a> {
             return Ok(());
         };
         if let Some(difference) = difference(standard, &outcome) {
-            return Err(self.blame(format!("changed what the program does: {difference}")));
+            let own = self.blame(format!("changed what the program does: {difference}"));
+            return Err(self.fault_in_library(stage).unwrap_or(own));
         }
         let takes_declared = self.job.compiler.registry().grammar(pass.input).is_some();
         if outcome.ending == Ending::OutOfBudget {
             // Lowering may multiply the steps, but no other pass makes them a thousand times more.
             let is_optional = pass.input == pass.output && pass.info.establishes.is_empty();
-            if (is_optional || takes_declared || pass.output == Surface::NAME)
-                && !is_cut_short(standard)
-                && (steps_before + 1000) * 1000 < self.job.options.budget
-            {
+            let is_short =
+                !is_cut_short(standard) && (steps_before + 1000) * 1000 < self.job.options.budget;
+            let keeps_steps = is_optional
+                || takes_declared
+                || [Surface::NAME, Machine::NAME].contains(&pass.output);
+            if is_short && let Some(fault) = self.fault_in_library(stage) {
+                return Err(fault);
+            } else if is_short && keeps_steps {
                 return Err(self.blame(format!("made a program of {steps_before} steps {ENDLESS}")));
             }
             self.partial_from.get_or_insert(pass.info.name);
         }
         // An interpreter has less room than compiled code, so a later run may get further.
         let is_final = !stage.program.is_readable();
-        if takes_declared && !is_final && is_cut_short(standard) && !is_cut_short(&outcome) {
+        let was_cut_short = self.standard.as_ref().is_some_and(is_cut_short);
+        if takes_declared && !is_final && was_cut_short && !is_cut_short(&outcome) {
             self.standard = Some(outcome);
         }
         self.acquit();
         Ok(())
+    }
+
+    /// The pass of the library before which the program is right, and after which it is not.
+    fn fault_in_library(&mut self, stage: &Stage) -> Option<Error> {
+        let (compiler, mut was_right) = (&self.job.compiler, false);
+        for (pass, library) in compiler.library_versions(&stage.program).ok()? {
+            let Ok(Some(program)) = compiler.evaluator_with(stage, &library) else { continue };
+            self.input.rewind();
+            let (outcome, _) = capture(&program, &mut self.input, self.job.options.budget);
+            let standard = self.standard.as_ref()?;
+            let is_endless = outcome.ending == Ending::OutOfBudget && !is_cut_short(standard);
+            let endless = || is_endless.then(|| format!("it makes the program {ENDLESS}"));
+            match difference(standard, &outcome).or_else(endless) {
+                Some(difference) if was_right => {
+                    return Some(Error::fault(pass, format!("{IN_LIBRARY}: {difference}")));
+                }
+                found => was_right = found.is_none(),
+            }
+        }
+        None
     }
 
     /// A program that an interpreter finds broken from the start is for the checker to reject.
@@ -278,7 +313,11 @@ impl<'a> Checks<'a> {
     fn run_on_target(&self, stage: &Stage) -> Result<Option<Outcome>> {
         let (compiler, source) = (&self.job.compiler, self.job.text());
         let Some(standard) = &self.standard else { return Ok(None) };
-        compiler.target().check_runnable(compiler)?;
+        match compiler.target().check_runnable(compiler) {
+            // All of a register target but its emitter has been checked without its tools.
+            Err(_) if choice::check_simulable(compiler).is_ok() => return Ok(None),
+            other => other?,
+        }
         let time = if is_cut_short(standard) { PARTIAL_RUN } else { WHOLE_RUN };
         let finished = compiler.finish(stage.clone(), source)?;
         let mut outcome = compiler.target().run(

@@ -2,11 +2,13 @@
 
 use std::{path::Path, time::Duration};
 
+use indexmap::IndexSet;
 use similar::TextDiff;
+use terrace_ir::Name;
 use terrace_passes::{Error, Remark, Result, Stage, Step};
 
 use crate::{
-    compile::job::{Job, TITLE, options::DumpFormat, watchdog::Watchdog},
+    compile::job::{Job, TITLE, options::DumpFormat, view, watchdog::Watchdog},
     formats::{facts, json},
     io::{colour::Stream, files},
 };
@@ -22,6 +24,8 @@ pub struct Dumps<'a> {
     /// For each of the points, the text before its pass or group.
     before: Vec<String>,
     made: Vec<Made<'a>>,
+    /// The functions of the programs that were to be shown, if `--function` was given.
+    functions: IndexSet<Name>,
     /// Those of the last pass, if their drawings are what is to be dumped.
     pub remarks: Option<Vec<Remark>>,
 }
@@ -63,8 +67,33 @@ fn points<'a>(job: &'a Job) -> Result<(Vec<Point<'a>>, bool)> {
 /// The result of `--passes`, in the chosen format.
 pub fn show(job: &Job, stage: &Stage) -> Result<String> {
     let passes = job.options.passes.join(",");
-    let before = (job.options.dump_format == DumpFormat::Diff).then(|| job.input.dump());
+    check_functions(job, &view::functions(stage).into_iter().collect())?;
+    // Without `--function`, a final form is the product, and stays whole.
+    if !stage.program.is_readable()
+        && job.options.function.is_empty()
+        && job.options.show.is_empty()
+        && job.options.dump_format == DumpFormat::Text
+    {
+        return Ok(stage.dump());
+    }
+    let before = (job.options.dump_format == DumpFormat::Diff).then(|| job.dump(&job.input));
     Ok(format(job, &passes, &before.unwrap_or_default(), stage, false)?.1)
+}
+
+/// Checks that each name of `--function` is that of one of these.
+fn check_functions(job: &Job, functions: &IndexSet<Name>) -> Result<()> {
+    let is_unknown = |wanted: &&String| !functions.iter().any(|&it| view::is_named(it, wanted));
+    let Some(unknown) = job.options.function.iter().find(is_unknown) else { return Ok(()) };
+    Err(match functions.is_empty() {
+        true => {
+            Error::Usage("`--function` cannot tell the functions of this language apart".into())
+        }
+        false => Error::unknown(
+            "function in the dump named",
+            unknown,
+            functions.iter().map(|it| it.as_str()),
+        ),
+    })
 }
 
 /// The extension and the text of a dump. One of `all` may lack the facts that were asked for.
@@ -89,6 +118,7 @@ fn format_unwatched(
     stage: &Stage,
     is_one_of_all: bool,
 ) -> Result<(&'static str, String)> {
+    let (whole, stage) = (stage, &*job.narrowed(stage));
     let language = stage.program.language();
     let only_for = |what: &str, languages: &str| {
         Error::Usage(format!(
@@ -107,7 +137,7 @@ fn format_unwatched(
         return Err(if facts::is_graph(stage) { silent } else { only_for_graphs("--show") });
     }
     Ok(match job.options.dump_format {
-        DumpFormat::Text => (language, facts::annotated(stage, &analyses)),
+        DumpFormat::Text => (language, facts::annotated(&job.dump(whole), stage, &analyses)),
         DumpFormat::Json => {
             let text = json::dump(stage, &analyses, job.compiler.registry());
             ("json", text.ok_or_else(|| only_for("json", "trees, `cfg`, `ssa` and `machine`"))?)
@@ -117,7 +147,7 @@ fn format_unwatched(
         }
         DumpFormat::Diff => {
             let (old, new) = (format!("before {after}"), format!("after {after}"));
-            ("diff", diff(before, &stage.dump(), &old, &new))
+            ("diff", diff(before, &job.dump(whole), &old, &new))
         }
         DumpFormat::Dot => ("dot", stage.program.draw().ok_or_else(|| only_for_graphs("dot"))?),
         DumpFormat::Egraph => {
@@ -143,11 +173,19 @@ impl<'a> Dumps<'a> {
     pub fn new(job: &'a Job) -> Result<Self> {
         let (points, wants_all) = points(job)?;
         let compares = wants_all || job.options.dump_format == DumpFormat::Diff;
-        let previous = if compares { job.input.dump() } else { String::new() };
+        let previous = if compares { job.dump(&job.input) } else { String::new() };
         let before = vec![previous.clone(); points.len()];
         let remarks = (job.options.dump_format == DumpFormat::Egraph).then(Vec::new);
-        let mut dumps =
-            Self { job, points, wants_all, previous, before, made: Vec::new(), remarks };
+        let mut dumps = Self {
+            job,
+            points,
+            wants_all,
+            previous,
+            before,
+            made: Vec::new(),
+            functions: IndexSet::new(),
+            remarks,
+        };
         dumps.make_named(None, &job.input)?;
         Ok(dumps)
     }
@@ -173,7 +211,7 @@ impl<'a> Dumps<'a> {
         }
         let is_named = self.make_named(Some(index), stage)?;
         if self.wants_all || format == DumpFormat::Diff {
-            let before = std::mem::replace(&mut self.previous, stage.dump());
+            let before = std::mem::replace(&mut self.previous, self.job.dump(stage));
             let has_changed = step.pass().input != step.pass().output
                 || without_header(&before) != without_header(&self.previous);
             let can_show = matches!(format, DumpFormat::Text | DumpFormat::Diff)
@@ -182,6 +220,7 @@ impl<'a> Dumps<'a> {
                     && json::has_form(stage)
                 || facts::is_graph(stage);
             if self.wants_all && has_changed && can_show && !is_named {
+                self.note_functions(stage);
                 let (extension, text) = self::format(self.job, pass, &before, stage, true)?;
                 self.made.push(Made { after: pass, point: Some(index), extension, text });
             }
@@ -201,10 +240,22 @@ impl<'a> Dumps<'a> {
             self.made.push(Made { after: name, point, extension, text });
             any = true;
         }
+        if any {
+            self.note_functions(stage);
+        }
         Ok(any)
     }
 
-    pub fn finish(self) -> Result<()> {
+    fn note_functions(&mut self, stage: &Stage) {
+        if !self.job.options.function.is_empty() {
+            self.functions.extend(view::functions(stage));
+        }
+    }
+
+    pub fn finish(self, has_compiled: bool) -> Result<()> {
+        if has_compiled && self.remarks.is_none() {
+            check_functions(self.job, &self.functions)?;
+        }
         let Some(folder) = &self.job.options.dump_dir else {
             let has_titles = self.made.len() > 1 || self.wants_all;
             return self.made.iter().try_for_each(|Made { after, text, .. }| {

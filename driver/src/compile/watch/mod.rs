@@ -37,7 +37,7 @@ impl<'a> Watchers<'a> {
     /// Prints what was gathered, and gives the input that the checks consumed.
     pub fn finish(self, has_compiled: bool) -> Result<Vec<u8>> {
         if let Some(dumps) = self.dumps {
-            dumps.finish()?;
+            dumps.finish(has_compiled)?;
         }
         if let Some(timing) = self.timing {
             timing.print();
@@ -63,6 +63,13 @@ impl Observer for Watchers<'_> {
 
     fn wants_drawings(&self) -> bool {
         self.dumps.as_ref().is_some_and(|dumps| dumps.remarks.is_some())
+    }
+
+    fn library(&mut self, library: &Stage, took: Duration) {
+        self.other.library(library, took);
+        if let Some(timing) = &mut self.timing {
+            timing.record("(runtime library)", took, library);
+        }
     }
 
     fn after(&mut self, index: usize, step: &Step, stage: &Stage, took: Duration) -> Result<()> {

@@ -57,6 +57,8 @@ struct Program<F> {
     entry: Option<String>,
     #[serde(default)]
     exports: Vec<String>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    imports: Vec<Import>,
     pointer_bytes: Option<u32>,
     #[serde(default)]
     globals: Vec<Typed>,
@@ -70,6 +72,15 @@ struct Program<F> {
 struct File {
     name: String,
     after: u32,
+}
+
+/// A routine of the runtime library, with the types that it takes and gives.
+#[derive(Serialize, Deserialize)]
+struct Import {
+    name: String,
+    #[serde(default)]
+    parameters: Vec<String>,
+    result: String,
 }
 
 #[derive(Serialize, Deserialize)]

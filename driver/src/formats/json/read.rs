@@ -164,6 +164,9 @@ impl Writer<'_> {
         program.pointer_bytes.inspect(|bytes| self.line(format!("pointer-bytes {bytes}")));
         program.entry.iter().for_each(|entry| self.line(format!("entry {entry}")));
         program.exports.iter().for_each(|export| self.line(format!("export {export}")));
+        for super::Import { name, parameters, result } in &program.imports {
+            self.line(format!("import {name}({}) -> {result}", parameters.join(", ")));
+        }
         program.globals.iter().for_each(|global| self.line(format!("global {}", typed(global))));
         program.records.iter().for_each(|record| self.record(record));
     }

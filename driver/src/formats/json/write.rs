@@ -94,7 +94,13 @@ fn program<F, J>(program: &terrace_ir::Program<F>, function: impl Fn(&F) -> J) -
             methods: methods.map(|(a, b)| Method { name: word(a), function: word(b) }).collect(),
         }
     });
+    let imports = declarations.imports.iter().map(|(name, signature)| super::Import {
+        name: word(name),
+        parameters: signature.parameters.iter().map(Type::to_string).collect(),
+        result: signature.result.to_string(),
+    });
     Program {
+        imports: imports.collect(),
         files: files(&declarations.files),
         entry: Some(word(&declarations.entry)),
         exports: declarations.exports.iter().map(word).collect(),

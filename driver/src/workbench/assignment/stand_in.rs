@@ -1,11 +1,12 @@
-//! An assignment whose target cannot run on this machine. That is no fault of the student's, so it
-//! gets no marks at all, unless the user names another target to stand in.
+//! An assignment whose target cannot run on this machine. A register target is simulated. On any
+//! other it gets no marks at all, since that is no fault of the student's, unless the user names a
+//! target to stand in.
 
 use terrace_passes::{Error, Registry, Result};
 
 use super::{Assignment, ParseFlags, Subject};
 use crate::{
-    compile::{Choice, Options},
+    compile::{Choice, Options, choice},
     io::report,
 };
 
@@ -35,6 +36,13 @@ impl Assignment {
             self.target = stand_in.into();
             return Ok(());
         }
+        let chosen = Options { target: Some(own.clone()), ..options.clone() };
+        let compiler = Choice::new(registry, &chosen, None)?.compiler;
+        if let Some(note) = choice::simulating(&compiler, &Error::Usage(why.clone())) {
+            report::note(&note);
+            self.options.push("--simulate".into());
+            return Ok(());
+        }
 
         let others = registry.targets().map(|target| target.name()).filter(|name| name != own);
         let others = others.filter(|name| self.check_tasks(name, &options, registry).is_ok());
@@ -52,7 +60,7 @@ impl Assignment {
         self.check_tasks(target, options, registry)?;
         let options = Options { target: Some(target.into()), ..options.clone() };
         let compiler = Choice::new(registry, &options, None)?.compiler;
-        compiler.target().check_runnable(&compiler)
+        choice::check_runnable(&compiler, &options)
     }
 
     /// Checks that a target has every step that a task replaces.

@@ -10,7 +10,7 @@ use std::time::Duration;
 
 use indexmap::IndexSet;
 use serde::Serialize;
-use terrace_passes::{Error, Observer, Plan, Remark, Result, Stage, Step};
+use terrace_passes::{Error, Observer, Remark, Result, Stage, Step};
 
 use self::{changes::Identities, outline::Outline};
 use crate::{compile::Job, io::report};
@@ -38,7 +38,7 @@ pub struct Recording<'a> {
     /// The input, and then each pass.
     stages: Vec<Run>,
     #[serde(skip)]
-    plan: &'a Plan,
+    job: &'a Job<'a>,
     #[serde(skip)]
     identities: Identities,
     #[serde(skip)]
@@ -84,7 +84,7 @@ impl<'a> Recording<'a> {
             texts: IndexSet::new(),
             listings: Vec::new(),
             stages: Vec::new(),
-            plan: &job.plan,
+            job,
             identities: Identities::default(),
             remarks: Vec::new(),
         };
@@ -133,7 +133,7 @@ impl<'a> Recording<'a> {
 
     /// Prints the program, and keeps that unless it is the same as before.
     fn add_listing(&mut self, stage: &Stage) {
-        let listing = stage.listing();
+        let (listing, stage) = (self.job.listing(stage), &*self.job.narrowed(stage));
         let (origins, text) = (listing.origins().to_vec(), listing.into_text());
         let has_header = stage.program.is_readable();
         let rows = text.lines().zip(origins).skip(has_header.into());
@@ -161,7 +161,7 @@ impl Observer for Recording<'_> {
 
     fn after(&mut self, index: usize, step: &Step, stage: &Stage, took: Duration) -> Result<()> {
         let info = step.pass().info;
-        let groups = self.plan.names_around(index).filter(|&name| name != info.name);
+        let groups = self.job.plan.names_around(index).filter(|&name| name != info.name);
         self.add([info.name].into_iter().chain(groups).collect(), info.summary, stage, took);
         Ok(())
     }

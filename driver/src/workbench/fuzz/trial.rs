@@ -15,7 +15,7 @@ use crate::{
     compile::{
         Choice, Job, Options,
         watch::{
-            checks::{Checks, ENDLESS},
+            checks::{Checks, ENDLESS, IN_LIBRARY},
             outcomes::{capture, difference, remove_call_stack},
         },
     },
@@ -135,7 +135,13 @@ impl<'a> Variant<'a> {
         let stage = job.finish(compiled.map_err(|error| job.blame(error))?)?;
         // A count of steps ends an endless run sooner than a time that suits a busy machine.
         match job.compiler.evaluator(&stage)? {
-            Some(program) => Ok(evaluate(&program, input, self.options.budget).outcome),
+            Some(program) if !self.options.simulate => {
+                Ok(evaluate(&program, input, self.options.budget).outcome)
+            }
+            // Printing is part of what is counted here, so there must be room for more steps.
+            Some(program) => {
+                Ok(evaluate(&program, input, self.options.budget.saturating_mul(10)).outcome)
+            }
             None => {
                 let connection = Connection::Captured(input, watch.limit);
                 job.compiler.target().run(&stage, connection, &job.compiler)
@@ -159,11 +165,13 @@ impl<'a> Variant<'a> {
         meaning: Option<&Meaning>,
     ) -> Option<Failure> {
         // A run counts as endless only far beyond its old length. Others need not be waited for.
-        let factor = if failure.problem.ends_with(ENDLESS) { 1000 } else { 10 };
+        let factor = if failure.problem.ends_with(ENDLESS) { 1000 } else { 100 };
         let enough = meaning.map_or(u64::MAX, |meaning| (4 * meaning.steps + 1001) * factor);
         let options = Options { budget: enough.min(self.options.budget), ..self.options.clone() };
         let variant = Variant { options: &options, ..self.clone() };
-        variant.find_pass(source, input, failure.pass).err().map(|it| Failure::of(it, source))
+        // A fault in the library may show after any pass of the program.
+        let suspect = failure.pass.filter(|_| !failure.problem.starts_with(IN_LIBRARY));
+        variant.find_pass(source, input, suspect).err().map(|it| Failure::of(it, source))
     }
 
     /// Does what `--check-passes` does. With a `suspect`, it looks only before and after that pass.

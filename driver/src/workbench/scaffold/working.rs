@@ -87,7 +87,7 @@ pub fn working(
     (files, commands)
 }
 
-/// The default pipeline with the pass after `step`, for a target that has that step and runs here.
+/// The default pipeline with the pass after `step`, for a target that has that step.
 fn pipeline(name: &str, step: &str, registry: &Registry) -> String {
     let has_step = |target: &&str| {
         let pipeline = Compiler::new(registry, target)
@@ -95,15 +95,10 @@ fn pipeline(name: &str, step: &str, registry: &Registry) -> String {
         pipeline.is_ok_and(|pipeline| pipeline.without(&[step.into()]).is_ok())
     };
     let targets = || registry.targets().map(|target| target.name());
-    // The machines that are built in need no outside tool.
+    // These run anywhere: the default is simulated if need be, and the others are built in.
     let preferred =
         [DEFAULT_TARGET].into_iter().chain(registry.bytecode_formats().map(|it| it.name()));
-    let candidates: Vec<_> = preferred.chain(targets()).filter(has_step).collect();
-    let can_run = |target: &&&str| {
-        Compiler::new(registry, target).is_ok_and(|it| it.target().check_runnable(&it).is_ok())
-    };
-    // If none can run yet, the last needs only a tool, where the default may need another machine.
-    let target = candidates.iter().find(can_run).or(candidates.last());
+    let target = preferred.chain(targets()).find(has_step);
     let target = target.filter(|_| !targets().all(|it| has_step(&it)));
     let target = target.map_or(String::new(), |target| format!("target = \"{target}\"\n"));
     format!(

@@ -1,15 +1,16 @@
-//! Exact counts for one program under one pipeline: operations executed, code size and spills.
+//! Exact counts for one program under one pipeline: what it executes, its size and its spills.
+//! They leave the runtime library out, unless `--with-runtime` is given.
 
 use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 use terrace_ir::{
     RUNTIME_PREFIX,
-    eval::Ending,
+    eval::{Counts, Ending},
     graph::Ssa,
     machine::{Function, Machine, Physical, PhysicalSet, Usage},
 };
-use terrace_passes::{Connection, Error, Observer, Result, Stage, Step};
+use terrace_passes::{Connection, Error, Evaluator, Observer, Result, Stage, Step};
 use terrace_targets::tools;
 
 use crate::{compile::Job, workbench::suite::Expectation};
@@ -24,16 +25,23 @@ pub enum Measure {
     Operations,
     Size,
     Spills,
+    Instructions,
+    Loads,
+    Stores,
 }
 
 impl Measure {
-    pub const ALL: [Self; 3] = [Self::Operations, Self::Size, Self::Spills];
+    pub const ALL: [Self; 6] =
+        [Self::Operations, Self::Size, Self::Spills, Self::Instructions, Self::Loads, Self::Stores];
 
     pub fn name(self) -> &'static str {
         match self {
             Self::Operations => "operations",
             Self::Size => "size",
             Self::Spills => "spills",
+            Self::Instructions => "instructions",
+            Self::Loads => "loads",
+            Self::Stores => "stores",
         }
     }
 }
@@ -44,6 +52,9 @@ pub struct Score {
     pub operations: Option<u64>,
     pub size: Option<u64>,
     pub spills: Option<u64>,
+    pub instructions: Option<u64>,
+    pub loads: Option<u64>,
+    pub stores: Option<u64>,
 }
 
 impl Score {
@@ -56,27 +67,31 @@ impl Score {
         };
         let limit = job.options.settings.iter().rfind(|(name, _)| *name == "registers");
         let registers = limit.and_then(|(_, count)| count.parse().ok()).unwrap_or(usize::MAX);
-        let mut tally = Tally { point, kept: job.input.clone(), registers, spills: None };
+        let with_runtime = job.options.with_runtime;
+        let (kept, last) = (job.input.clone(), job.input.clone());
+        let mut tally = Tally { point, kept, last, registers, with_runtime, spills: None };
         let stage = job.compiler.run(&job.plan, job.input.clone(), job.text(), &mut tally);
-        let size = job.finish(stage.map_err(|error| job.blame(error))?)?.program.size() as u64;
+        tally.point = None;
+        job.finish_watched(stage.map_err(|error| job.blame(error))?, &mut tally)?;
 
-        let image = job.compiler.image(&tally.kept.program)?.ok_or_else(|| {
+        let program = job.compiler.evaluator(&tally.kept)?.ok_or_else(|| {
             Error::Usage(format!("the evaluator cannot run `{}`", tally.kept.program.language()))
         })?;
-        let mut steps = 0;
-        let outcome = tools::run_inside(Connection::Captured(input, BUDGET), |streams, budget| {
-            let run = image.run(streams, budget);
-            steps = run.steps;
-            run.ending
-        });
-        let score = Self { operations: Some(steps), size: Some(size), spills: tally.spills };
-        match outcome.ending {
-            Ending::Exited(status) => Ok((score, Expectation { output: outcome.output, status })),
-            Ending::Broken(why) => {
-                Err(Error::Usage(format!("the compiled program is broken: {why}")))
-            }
-            _ => Err(Error::Usage(format!("it did not end in {steps} operations"))),
+        let ([operations, ..], found) = count(&program, input, with_runtime)?;
+        let mut on_machine = [None; 3];
+        if tally.last.program.as_language::<Machine>().is_some()
+            && let Some(program) = job.compiler.evaluator(&tally.last)?
+        {
+            let (counts, again) = count(&program, input, with_runtime)?;
+            found
+                .compare(&again, "")
+                .map_err(|why| Error::Usage(format!("as `machine` code, {why}")))?;
+            on_machine = counts.map(Some);
         }
+        tally.last.narrow(&|function| with_runtime || !function.starts_with(RUNTIME_PREFIX));
+        let (operations, size) = (Some(operations), Some(tally.last.program.size() as u64));
+        let [instructions, loads, stores] = on_machine;
+        Ok((Self { operations, size, spills: tally.spills, instructions, loads, stores }, found))
     }
 
     pub fn get(&self, measure: Measure) -> Option<u64> {
@@ -84,14 +99,35 @@ impl Score {
             Measure::Operations => self.operations,
             Measure::Size => self.size,
             Measure::Spills => self.spills,
+            Measure::Instructions => self.instructions,
+            Measure::Loads => self.loads,
+            Measure::Stores => self.stores,
         }
     }
 
     /// The totals, of which each is known only if all its terms are.
     pub fn sum(scores: &[Self]) -> Self {
-        let [operations, size, spills] =
+        let [operations, size, spills, instructions, loads, stores] =
             Measure::ALL.map(|it| scores.iter().map(|each| each.get(it)).sum());
-        Self { operations, size, spills }
+        Self { operations, size, spills, instructions, loads, stores }
+    }
+}
+
+/// Runs a program, and gives its steps, loads and stores, and what it did.
+fn count(program: &Evaluator, input: &[u8], with_runtime: bool) -> Result<([u64; 3], Expectation)> {
+    let (mut counts, mut steps) = ([0; 3], 0);
+    let outcome = tools::run_inside(Connection::Captured(input, BUDGET), |streams, budget| {
+        let run = program.run(streams, budget);
+        let (own, library) = (run.own, if with_runtime { run.library } else { Counts::default() });
+        counts =
+            [own.steps + library.steps, own.loads + library.loads, own.stores + library.stores];
+        steps = run.steps;
+        run.ending
+    });
+    match outcome.ending {
+        Ending::Exited(status) => Ok((counts, Expectation { output: outcome.output, status })),
+        Ending::Broken(why) => Err(Error::Usage(format!("the compiled program is broken: {why}"))),
+        _ => Err(Error::Usage(format!("it did not end in {steps} operations"))),
     }
 }
 
@@ -106,6 +142,9 @@ struct Tally {
     point: Option<usize>,
     /// The program at that point.
     kept: Stage,
+    /// The program in the last language before its final form.
+    last: Stage,
+    with_runtime: bool,
     /// How many registers of each class an allocator may use.
     registers: usize,
     spills: Option<u64>,
@@ -116,8 +155,10 @@ impl Observer for Tally {
         if self.point == Some(index) {
             self.kept = stage.clone();
         }
+        if stage.program.is_readable() {
+            self.last = stage.clone();
+        }
         let Some(program) = allocated(stage) else { return Ok(()) };
-        // The library's spills are much the same for all programs, and would drown their own.
         let own = || program.functions.iter().filter(|it| !it.name.starts_with(RUNTIME_PREFIX));
         if let Some(name) = own().find_map(|function| forbidden_register(function, self.registers))
         {
@@ -125,7 +166,11 @@ impl Observer for Tally {
                 format!("uses {name}, which `--registers {}` does not allow", self.registers);
             return Err(Error::fault(step.pass().info.name, problem));
         }
-        self.spills = Some(own().map(|function| function.spills() as u64).sum());
+        let counted = program
+            .functions
+            .iter()
+            .filter(|it| self.with_runtime || !it.name.starts_with(RUNTIME_PREFIX));
+        self.spills = Some(counted.map(|function| function.spills() as u64).sum());
         Ok(())
     }
 }

@@ -4,10 +4,13 @@
 
 use std::sync::Arc;
 
-use terrace_ir::Name;
+use terrace_ir::{Language, Name};
 
 use super::{Node, Pipeline, Plan, Step};
-use crate::{AnyProgram, Compiler, Context, Error, Info, Property, RegisteredPass, Result, Stage};
+use crate::{
+    AnyProgram, AssemblyText, Compiler, Context, Error, Info, Property, RegisteredPass, Result,
+    Stage, framework::emitter,
+};
 
 /// A pass that is not Rust code. It gets its input and the name of the language that it must give.
 pub type OutsidePass = Arc<dyn Fn(&Stage, &str, &Context) -> Result<AnyProgram> + Send + Sync>;
@@ -26,6 +29,12 @@ impl Pipeline {
     pub fn outside_instead(&mut self, step: &str, name: Name, pass: OutsidePass) -> Result<()> {
         self.replace(step, &|contract| {
             let info = contract.info(Info::new(name.as_str(), "An outside pass"));
+            if contract.is_of_emitter() {
+                let pass = pass.clone();
+                let run = move |stage, context: &Context| pass(&stage, AssemblyText::NAME, context);
+                let pass = emitter::with_own_code(info, contract.last.clone(), run);
+                return Ok(vec![Node::Pass(Step::new(&Arc::new(pass), None))]);
+            }
             Ok(vec![outside(info, contract.input, &contract.last, pass.clone())?])
         })
     }
@@ -118,6 +127,7 @@ fn outside(
     }
     let run = move |stage: Stage, context: &Context| pass(&stage, output, context);
     let pass = RegisteredPass::new(info, (input, output), run);
+    let pass = RegisteredPass { takes_library: like.takes_library, ..pass };
     Ok(Node::Pass(Step::new(&Arc::new(pass), None)))
 }
 
@@ -146,6 +156,10 @@ impl Contract {
         Self { input, last, needs, establishes, breaks }
     }
 
+    fn is_of_emitter(&self) -> bool {
+        self.input == self.last.input && emitter::is_emitter(&self.last)
+    }
+
     fn info(&self, own: Info) -> Info {
         let joined = |own: &[Property], old: &[Property]| {
             let mut all = [own, old].concat();
@@ -160,17 +174,22 @@ impl Contract {
 
     /// Holds a registered pass to this contract, whatever it says of itself.
     fn bind(&self, new: &Step, old: &str) -> Result<Step> {
-        let RegisteredPass { info, input, output, is_output_readable, .. } = *new.pass;
+        let RegisteredPass { info, input, output, is_output_readable, takes_library, .. } =
+            *new.pass;
+        let inner = new.pass.clone();
+        let run = move |stage: Stage, context: &Context| (inner.run)(stage, context);
+        if self.is_of_emitter() && (input, output) == (self.input, AssemblyText::NAME) {
+            let pass = emitter::with_own_code(self.info(info), self.last.clone(), run);
+            return Ok(Step { pass: Arc::new(pass), ..new.clone() });
+        }
         if (input, output) != (self.input, self.last.output) {
             return Err(Error::Usage(format!(
                 "`{old}` goes from `{}` to `{}`, but `{}` from `{input}` to `{output}`",
                 self.input, self.last.output, info.name
             )));
         }
-        let inner = new.pass.clone();
-        let run = move |stage: Stage, context: &Context| (inner.run)(stage, context);
         let pass = RegisteredPass::new(self.info(info), (input, output), run);
-        let pass = RegisteredPass { is_output_readable, ..pass };
+        let pass = RegisteredPass { is_output_readable, takes_library, ..pass };
         Ok(Step { pass: Arc::new(pass), ..new.clone() })
     }
 }

@@ -89,6 +89,24 @@ impl Plan {
         plan.undoing(stage, registry).checked(State::of(stage), skip, registry)
     }
 
+    /// The plan that takes the runtime library through a target's pipeline: from where a program is
+    /// linked to where the two are joined. It gives `stage` the properties of a linked program.
+    pub(crate) fn for_library(
+        pipeline: &Pipeline,
+        stage: &mut Stage,
+        registry: &Registry,
+    ) -> Result<Self> {
+        let mut plan = Self::flatten(pipeline, &[])?.completed(stage, registry);
+        let links = |step: &Step| step.pass.info.establishes.iter().any(|it| it.name == "linked");
+        let Some(link) = plan.steps.iter().rposition(links) else { return Ok(Self::default()) };
+        plan.steps[link].update(&mut stage.properties);
+        let count = plan.steps[link + 1..].iter().take_while(|it| !it.pass.takes_library).count();
+        for (index, step) in plan.steps.iter_mut().enumerate() {
+            step.runs = link < index && index <= link + count;
+        }
+        plan.checked(State::of(stage), &[], registry)
+    }
+
     /// The steps that run, with their indices.
     pub fn steps(&self) -> impl Iterator<Item = (usize, &Step)> {
         self.steps.iter().enumerate().filter(|(_, step)| step.runs)
@@ -126,6 +144,15 @@ impl Plan {
         let end =
             point.map_or(0, |index| around(index).map_or(index + 1, |repeat| repeat.steps.end));
         self.steps[end..].iter_mut().for_each(|step| step.runs = false);
+    }
+
+    /// Leaves out the first step that takes a program out of `language`, and all after it.
+    pub fn stop_in(&mut self, language: &str) {
+        let leaves = |it: &Step| it.runs && it.pass.input == language && it.pass.output != language;
+        let end = self.steps.iter().position(leaves).unwrap_or(self.steps.len());
+        for step in &mut self.steps[end..] {
+            step.runs = false;
+        }
     }
 
     pub(super) fn flatten(pipeline: &Pipeline, skip: &[String]) -> Result<Self> {

@@ -17,7 +17,7 @@ use rustc_hash::FxHashMap;
 use terrace_ir::{
     Address, Constant, Declarations, Member, Name, Operation,
     Primitive::{Add, Less, MultiplyHigh, MultiplyHighUnsigned, ShiftRight},
-    Table,
+    Signature, Table,
     Type::{self, I32, I64},
     cause,
     graph::{
@@ -33,6 +33,9 @@ use terrace_passes::{
 
 use self::arithmetic::{Arithmetic, Pair};
 use super::{Routines, rewrite_and_link, types};
+
+/// The global for the high half of a result. The program and the library must agree on it.
+const HIGH_RESULT: &str = "the-high-half";
 
 pub struct SplitI64;
 
@@ -64,6 +67,10 @@ impl Pass for SplitI64 {
         let places = HighPlaces::declare(&mut program.declarations);
         let functions = std::mem::take(&mut program.functions);
         program.functions = functions.into_iter().map(|it| Splitter::split(it, &places)).collect();
+        for Signature { parameters, .. } in program.declarations.imports.values_mut() {
+            let halves = |&ty| std::iter::repeat_n(ty, if ty == I64 { 2 } else { 1 });
+            *parameters = parameters.iter().flat_map(halves).collect();
+        }
         types::retype_declarations(half_of, &mut program.declarations);
         Ok(program)
     }
@@ -99,14 +106,12 @@ fn call_routines(function: Function, routines: &mut Routines) -> Result<Function
 struct HighPlaces {
     globals: FxHashMap<Name, Name>,
     fields: FxHashMap<Member, Member>,
-    result: Name,
 }
 
 impl HighPlaces {
     fn declare(declarations: &mut Declarations) -> Self {
         let fields = declarations.records.values().flat_map(|record| record.fields.keys());
         let mut namer = Namer::avoiding(fields.chain(declarations.globals.keys()).copied());
-        let result = namer.distinct("result::high".into());
         let mut add_highs = |places: &mut IndexMap<Name, Type>| {
             let wide = places.iter().filter(|(_, ty)| **ty == I64);
             let name_high = |(&low, _)| (low, namer.distinct(format!("{low}::high").into()));
@@ -121,8 +126,8 @@ impl HighPlaces {
                 fields.insert(Member { record, name: low }, Member { record, name: high });
             }
         }
-        declarations.globals.insert(result, I32);
-        Self { globals, fields, result }
+        declarations.globals.insert(HIGH_RESULT.into(), I32);
+        Self { globals, fields }
     }
 }
 
@@ -184,7 +189,7 @@ impl<'a> Splitter<'a> {
                 let whole = instruction.result.filter(|_| result == I64 && !is_tail_call);
                 self.keep(instruction);
                 let Some(whole) = whole else { return };
-                let high = self.code.compute(I32, GetGlobal(self.places.result), &[]);
+                let high = self.code.compute(I32, GetGlobal(HIGH_RESULT.into()), &[]);
                 return self.define_half(self.highs[whole], high);
             }
             (Copy, &[value]) | (Convert(I64), &[value]) if types[0] == I64 => self.pair(value),
@@ -262,7 +267,7 @@ impl<'a> Splitter<'a> {
             && !has_tail_call
         {
             let high = self.pair(result)[1];
-            self.code.perform(Operation::SetGlobal(self.places.result), &[high]);
+            self.code.perform(Operation::SetGlobal(HIGH_RESULT.into()), &[high]);
         }
         for edge in terminator.edges_mut() {
             edge.arguments = self.halves(&edge.arguments).into_vec();

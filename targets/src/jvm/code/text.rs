@@ -3,7 +3,7 @@
 
 use rustc_hash::FxHashSet;
 use terrace_ir::{
-    Diagnostic, Dump, Language, Member, Operation, Signature, Span, Type, Typing,
+    AsUnit, Diagnostic, Dump, Language, Member, Operation, Signature, Span, Type, Typing,
     text::{Cursor, DumpParser, Listing, Parsed, Word, comma_separated, print_program},
 };
 
@@ -11,6 +11,7 @@ use super::{Code, Item, JvmCode, Method, Static, Symbol, is_mnemonic, mnemonics:
 
 impl Language for JvmCode {
     const NAME: &str = "jvm-code";
+    const UNIT: Option<AsUnit<Self>> = AsUnit::WRAPPED;
 
     fn print(&self, listing: &mut Listing) {
         print_program(self, listing, print);

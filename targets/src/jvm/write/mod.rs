@@ -14,7 +14,7 @@ mod system;
 use std::fmt::Display;
 
 use rustc_hash::FxHashMap;
-use terrace_ir::{Constant, Declarations, Name, Type};
+use terrace_ir::{Constant, Declarations, Name, RUNTIME_PREFIX, Type};
 use terrace_passes::{Context, Info, Pass, Result};
 
 use self::{names::Names, statics::Statics};
@@ -24,6 +24,7 @@ use super::{
     limits::{FAR_LINE, MAX_BYTES, MAX_WEIGHT, past_limit},
     relax_jumps::RELAXED,
 };
+use crate::comments::Comments;
 
 pub struct WriteClasses;
 
@@ -41,12 +42,13 @@ impl Pass for WriteClasses {
              }",
         );
 
-    fn run(&self, program: JvmCode, _: &Context) -> Result<Jasmin> {
+    fn run(&self, program: JvmCode, context: &Context) -> Result<Jasmin> {
         let declarations = &program.declarations;
         let mut names = Names::new(declarations);
         let statics = Statics::new(&program, &mut names);
         let functions = program.functions.iter().map(|it| (it.name, it)).collect();
-        let writer = Writer { declarations, functions, names, statics };
+        let comments = Comments::new(declarations, context);
+        let writer = Writer { declarations, functions, names, statics, comments };
 
         let mut longest_method = 0;
         for method in &program.functions {
@@ -68,6 +70,7 @@ struct Writer<'a> {
     functions: FxHashMap<Name, &'a Method>,
     names: Names,
     statics: Statics,
+    comments: Comments,
 }
 
 impl Writer<'_> {
@@ -101,7 +104,10 @@ impl Writer<'_> {
         for &member in members {
             if let Static::Function(name) = member {
                 let heading = format!("static {}", self.statics.references[&member].member);
+                class.is_of_library = name.starts_with(RUNTIME_PREFIX);
+                class.listing.belong_to(Some(name));
                 self.write_method(&mut class, heading, &self.functions[&name].code);
+                class.listing.belong_to(None);
             }
         }
         class
@@ -151,7 +157,7 @@ impl Writer<'_> {
         class.line(format_args!(".method {heading}"));
         class.line(format_args!("  .limit stack {}", code.max_stack));
         class.line(format_args!("  .limit locals {}", code.max_locals));
-        let mut announced = 0;
+        let (mut announced, mut shown) = (0, 0);
         for (item, span) in &code.items {
             let text = match item {
                 Item::Label(label) => {
@@ -170,6 +176,9 @@ impl Writer<'_> {
                 Item::Plain(text) => text.replace("{System}", &self.names.system_class),
             };
             let line = span.line();
+            if let Some(comment) = self.comments.before(line, &mut shown) {
+                class.line_from(line, format_args!("  ; {comment}"));
+            }
             if line.min(FAR_LINE) != announced {
                 announced = line.min(FAR_LINE);
                 class.line_from(line, format_args!("  .line {announced}"));

@@ -32,7 +32,6 @@ pub struct Writer<'a, 'program> {
     temporaries: usize,
     /// Where the present instruction came from, and the last line that a comment has named.
     span: Span,
-    commented_line: u32,
     /// A check ends one of LLVM's blocks, so each of ours is a row of parts.
     part: Part,
     /// The line and the cause of each way to fail.
@@ -60,7 +59,6 @@ pub fn write(function: &Function, globals: &mut Globals) -> Vec<Line> {
         namer: Namer::default(),
         temporaries: 0,
         span: function.span,
-        commented_line: 0,
         part: Part(function.entry(), 0),
         failures: IndexSet::new(),
     };
@@ -125,13 +123,13 @@ impl Writer<'_, '_> {
                     jumping.is_some_and(|it| std::ptr::eq(it, instruction)),
                 );
             }
-            self.comes_from(block.span);
+            self.span = block.span;
             self.terminator(&block.terminator);
         }
     }
 
     fn instruction(&mut self, instruction: &Instruction, is_jump: bool) {
-        self.comes_from(instruction.span);
+        self.span = instruction.span;
         let (operands, ty) = (&instruction.operands[..], self.function.result_type(instruction));
         let text = match (instruction.operation, operands) {
             (Operation::Check(cause), &[holds]) => {
@@ -222,14 +220,6 @@ impl Writer<'_, '_> {
     fn start(&mut self, part: Part) {
         self.part = part;
         self.outdented(format!("{part}:"));
-    }
-
-    fn comes_from(&mut self, span: Span) {
-        self.span = span;
-        if ![0, self.commented_line].contains(&span.line()) {
-            self.commented_line = span.line();
-            self.perform(format!("; line {}", span.line()));
-        }
     }
 
     /// Writes an instruction that sets a new temporary, and gives that.

@@ -9,7 +9,7 @@ use terrace_ir::{
 
 use super::spell;
 use crate::{
-    llvm::module::{Line, POINTER_BYTES},
+    llvm::module::{Line, POINTER_BYTES, Paragraph},
     register::data::{Symbol, Symbols},
 };
 
@@ -63,20 +63,35 @@ impl<'a> Globals<'a> {
         }
     }
 
-    pub fn variables(&mut self) -> Vec<Line> {
-        let globals = &self.declarations.globals;
+    fn variables(&mut self, is_library: bool) -> Vec<Line> {
+        let globals = self.declarations.globals.iter();
+        let globals = globals.filter(|it| Symbol::Global(*it.0).is_of_library() == is_library);
         let define = |(&global, &ty): (&Name, &Type)| {
             let start = self.constant(Constant::default_of(ty).expect("tuples are split"));
             let name = self.name(Symbol::Global(global));
             (Span::NONE, format!("{name} = internal global {} {start}", spell(ty)))
         };
-        globals.iter().map(define).collect()
+        globals.map(define).collect()
     }
 
-    /// The strings and descriptors that have been mentioned. An alias gives each the type `i8*`.
-    pub fn constants(&mut self) -> Vec<Line> {
+    /// The variables, constants and functions of the program's own, or of the library.
+    pub fn part(&mut self, functions: &[Function], is_library: bool) -> Vec<Paragraph> {
+        let first_symbol = self.symbols.mentioned().count();
+        let variables = self.variables(is_library);
+        let own =
+            functions.iter().filter(|it| Symbol::Function(it.name).is_of_library() == is_library);
+        let functions =
+            Vec::from_iter(own.map(|it| (Some(it.name), super::function::write(it, self))));
+        [(None, variables), (None, self.constants(first_symbol))]
+            .into_iter()
+            .chain(functions)
+            .collect()
+    }
+
+    /// The strings and descriptors from the `first` symbol on. An alias gives each the type `i8*`.
+    fn constants(&mut self, first: usize) -> Vec<Line> {
         let (layout, mut lines) = (Layout::new(self.declarations, POINTER_BYTES), Vec::new());
-        for symbol in self.symbols.mentioned().collect::<Vec<_>>() {
+        for symbol in self.symbols.mentioned().skip(first).collect::<Vec<_>>() {
             let (number, array, elements) = match symbol {
                 Symbol::Constant(Constant::String(text)) => (
                     text.len(),

@@ -21,7 +21,10 @@ use terrace_passes::{
 };
 
 use super::module::{Line, Module, TARGET};
-use crate::register::{data::Symbol, properties::LAID_OUT};
+use crate::{
+    comments::Comments,
+    register::{data::Symbol, properties::LAID_OUT},
+};
 use globals::Globals;
 
 pub struct Emit;
@@ -48,9 +51,8 @@ impl Pass for Emit {
             return Err(Error::Usage(format!("a pass of llvm cannot run for {target}")));
         }
         let mut globals = Globals::new(&program);
-        let variables = globals.variables();
-        let functions: Vec<_> =
-            program.functions.iter().map(|each| function::write(each, &mut globals)).collect();
+        let mut parts =
+            [false, true].map(|is_library| globals.part(&program.functions, is_library));
         let find = |name| program.functions.iter().find(|function| function.name == name);
         if globals.has_checks && find(FAILURE_HANDLER.into()).is_none() {
             let error =
@@ -59,16 +61,16 @@ impl Pass for Emit {
         }
         let entry = find(program.declarations.entry);
 
-        let mut paragraphs = vec![variables, globals.constants()];
-        paragraphs.extend(functions);
-        paragraphs.extend(entry.map(|entry| call_of_entry(entry, &mut globals)));
+        let mut paragraphs = Vec::from_iter(entry.map(|entry| call_of_entry(entry, &mut globals)));
         let wanted = globals.system_routines.iter().copied().chain(entry.map(|_| "main"));
         paragraphs.extend(system::parts(wanted));
         paragraphs.push(globals.intrinsics.into_iter().map(|it| (Span::NONE, it)).collect());
         // LLVM would otherwise turn endless recursion, which is an error, into an endless loop.
         let attributes = r#"attributes #0 = { nounwind "disable-tail-calls"="true" }"#;
         paragraphs.push(vec![(Span::NONE, attributes.into())]);
-        Ok(Module { paragraphs, has_main: entry.is_some() })
+        parts[1].extend(paragraphs.into_iter().map(|lines| (None, lines)));
+        let comments = Comments::new(&program.declarations, context);
+        Ok(Module { parts, comments, has_main: entry.is_some() })
     }
 }
 

@@ -33,10 +33,11 @@ use self::{
     operands::Words,
 };
 use super::{
-    assembly::{Assembly, too_large},
+    assembly::{Assembly, Item, too_large},
     words::{HIGH, LOW, split},
 };
 use crate::{
+    comments::Comments,
     register::{
         data::{Symbol, Symbols},
         properties::LAID_OUT,
@@ -80,8 +81,10 @@ impl Pass for Emit {
         entry.inspect(|entry| emitter.start(entry));
         let recursion = Recursion::new(&program);
         for function in &program.functions {
+            emitter.code.items.push((Item::Function(Some(function.name)), Span::NONE));
             emitter.function(function, &recursion)?;
         }
+        emitter.code.items.push((Item::Function(None), Span::NONE));
         if !emitter.causes.is_empty() && find(FAILURE_HANDLER.into()).is_none() {
             let error =
                 Diagnostic::new(Span::NONE, format!("there is no function `{FAILURE_HANDLER}`"));
@@ -90,7 +93,7 @@ impl Pass for Emit {
         emitter.failure_routines();
         system::add_routines(&mut emitter.code);
         let items = data::append(emitter.code, emitter.symbols, &program.declarations);
-        Ok(Assembly::new(&items, entry.is_some())?)
+        Ok(Assembly::new(&items, entry.is_some(), &Comments::new(&program.declarations, context))?)
     }
 }
 

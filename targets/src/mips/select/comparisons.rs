@@ -26,11 +26,8 @@ struct Order {
 
 impl Selector<'_> {
     /// The operands of a branch that is taken exactly if `condition` is true.
-    pub(super) fn test(&mut self, mut condition: Operand) -> Vec<machine::Operand> {
-        let mut is_negated = false;
-        while let Some((inner, _)) = self.made_by(Not, condition) {
-            (condition, is_negated) = (inner, !is_negated);
-        }
+    pub(super) fn test(&mut self, condition: Operand) -> Vec<machine::Operand> {
+        let (condition, is_negated) = self.without_nots(condition);
         let (holds, mut operands) = match self.comparison(condition) {
             Some((primitive, a, b)) if self.type_of(a).is_float() => {
                 self.test_floats(primitive, a, b)
@@ -76,11 +73,6 @@ impl Selector<'_> {
         let op = if keeps_yes == is_yes_on_zero { Op::Movn } else { Op::Movz };
         let inputs = [tied(self.register(kept)), self.input(moved), decider];
         self.define(op, result, inputs);
-    }
-
-    /// The comparison that gives `operand`, if its one user can take it in.
-    fn comparison(&self, operand: Operand) -> Option<(Primitive, Operand, Operand)> {
-        self.absorbable(operand).and_then(|_| self.any_comparison(operand))
     }
 
     fn test_integers(&mut self, comparison: Primitive, a: Operand, b: Operand) -> Test {

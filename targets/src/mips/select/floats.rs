@@ -21,15 +21,15 @@ impl Selector<'_> {
         let is_single = self.type_of(a) == Type::F32;
         let sized = |single, double| if is_single { single } else { double };
         match primitive {
-            Add => self.in_registers(result, sized(Op::AddS, Op::AddD), [a, b]),
-            Subtract => self.in_registers(result, sized(Op::SubS, Op::SubD), [a, b]),
-            Multiply => self.in_registers(result, sized(Op::MulS, Op::MulD), [a, b]),
-            Divide => self.in_registers(result, sized(Op::DivS, Op::DivD), [a, b]),
-            Negate => self.in_registers(result, sized(Op::NegS, Op::NegD), [a]),
-            LowBits => self.in_registers(result, Op::Mfc1, [a]),
-            HighBits => self.in_registers(result, Op::Mfhc1, [a]),
-            F32FromBits => self.in_registers(result, Op::Mtc1, [a]),
-            F64FromBits => self.in_registers(result, Op::Mtc1, [a, b]),
+            Add => self.in_registers(sized(Op::AddS, Op::AddD), result, [a, b]),
+            Subtract => self.in_registers(sized(Op::SubS, Op::SubD), result, [a, b]),
+            Multiply => self.in_registers(sized(Op::MulS, Op::MulD), result, [a, b]),
+            Divide => self.in_registers(sized(Op::DivS, Op::DivD), result, [a, b]),
+            Negate => self.in_registers(sized(Op::NegS, Op::NegD), result, [a]),
+            LowBits => self.in_registers(Op::Mfc1, result, [a]),
+            HighBits => self.in_registers(Op::Mfhc1, result, [a]),
+            F32FromBits => self.in_registers(Op::Mtc1, result, [a]),
+            F64FromBits => self.in_registers(Op::Mtc1, result, [a, b]),
             _ => unreachable!("`{}` is no float arithmetic", primitive.name()),
         }
     }
@@ -37,8 +37,8 @@ impl Selector<'_> {
     pub(super) fn convert_float(&mut self, result: ValueId, to: Type, value: Operand) {
         match (self.type_of(value), to) {
             (Type::F64, Type::I32) => self.truncate(result, value),
-            (Type::F64, _) => self.in_registers(result, Op::CvtSD, [value]),
-            (Type::F32, _) => self.in_registers(result, Op::CvtDS, [value]),
+            (Type::F64, _) => self.in_registers(Op::CvtSD, result, [value]),
+            (Type::F32, _) => self.in_registers(Op::CvtDS, result, [value]),
             _ => {
                 let value = self.input(value);
                 let word = self.compute(Op::Mtc1, Type::F32, [value]);

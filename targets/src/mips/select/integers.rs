@@ -27,15 +27,15 @@ impl Selector<'_> {
             (Subtract, Some(b)) => {
                 self.integer_primitive(result, Add, a, integer(b.wrapping_neg()))
             }
-            (Subtract, None) => self.in_registers(result, Op::Subu, [a, b]),
-            (Multiply, Some(1)) => self.in_registers(result, Op::Copy, [a]),
+            (Subtract, None) => self.in_registers(Op::Subu, result, [a, b]),
+            (Multiply, Some(1)) => self.in_registers(Op::Copy, result, [a]),
             (Multiply, Some(factor)) if factor.count_ones() == 1 => self.integer_primitive(
                 result,
                 ShiftLeft,
                 a,
                 integer(factor.trailing_zeros() as i32),
             ),
-            (Multiply, _) => self.in_registers(result, Op::Mul, [a, b]),
+            (Multiply, _) => self.in_registers(Op::Mul, result, [a, b]),
             (MultiplyHigh, _) => self.in_hi_and_lo(result, Op::Mult, Op::Mfhi, a, b),
             (MultiplyHighUnsigned, _) => self.in_hi_and_lo(result, Op::Multu, Op::Mfhi, a, b),
             (Divide, _) => self.in_hi_and_lo(result, Op::Div, Op::Mflo, a, b),
@@ -51,8 +51,8 @@ impl Selector<'_> {
             (Not, _) if self.type_of(a) == Type::Bool => {
                 self.integer_primitive(result, Xor, a, integer(1));
             }
-            (Not, _) => self.in_registers(result, Op::Not, [a]),
-            (Negate, _) => self.in_registers(result, Op::Negu, [a]),
+            (Not, _) => self.in_registers(Op::Not, result, [a]),
+            (Negate, _) => self.in_registers(Op::Negu, result, [a]),
             _ => unreachable!("`{}` is no integer arithmetic", primitive.name()),
         }
     }
@@ -68,20 +68,10 @@ impl Selector<'_> {
         self.define(Op::Sra, result, [read(raised), number(spare_bits)]);
     }
 
-    pub(super) fn in_registers<const N: usize>(
-        &mut self,
-        result: ValueId,
-        op: Op,
-        operands: [Operand; N],
-    ) {
-        let inputs = operands.map(|operand| self.input(operand));
-        self.define(op, result, inputs);
-    }
-
     /// Uses the second opcode if `b` can be its immediate, and otherwise the first.
     pub(super) fn either_form(&mut self, result: ValueId, ops: [Op; 2], a: Operand, b: Operand) {
         let Some(b) = self.immediate_for(ops[1], b) else {
-            return self.in_registers(result, ops[0], [a, b]);
+            return self.in_registers(ops[0], result, [a, b]);
         };
         let a = self.input(a);
         self.define(ops[1], result, [a, number(b)]);

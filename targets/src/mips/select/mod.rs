@@ -16,9 +16,9 @@ use terrace_passes::{Info, Result};
 
 use super::{
     opcodes::{Mips, Op},
-    registers::{self, ZERO},
+    registers::ZERO,
 };
-use crate::register::select::{self, Convention, Patterns, number, read, tied};
+use crate::register::select::{self, Patterns, number, read, tied};
 
 type Selector<'a> = select::Selector<'a, Mips>;
 
@@ -35,8 +35,6 @@ impl Patterns for Mips {
            return %2
          }",
         );
-
-    const CONVENTION: Convention = registers::CONVENTION;
 
     fn instruction(selector: &mut Selector, instruction: &Instruction) -> Result<()> {
         match (instruction.operation, &instruction.operands[..]) {
@@ -116,11 +114,6 @@ impl Selector<'_> {
             }
             (other, _) => unreachable!("`{other}` does not outlive `lay-out`"),
         }
-    }
-
-    /// `operand` in a register that is read. Zero has one of its own.
-    fn input(&mut self, operand: Operand) -> machine::Operand {
-        if self.immediate(operand) == Some(0) { zero() } else { read(self.register(operand)) }
     }
 
     /// The number that `operand` is, if `op` can take that as its immediate.

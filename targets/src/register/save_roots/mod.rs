@@ -18,7 +18,8 @@ use terrace_ir::{
 use terrace_passes::{
     Context, Error, Info, Pass, Result, Setting,
     collector::{
-        ALLOCATE, ALLOCATE_WITHIN_BUDGET, COLLECT, ROOTS_END, ROOTS_TOP, ROUTINES, WIDEN_ROOTS,
+        self, ALLOCATE, ALLOCATE_OR_COLLECT, ALLOCATE_WITHIN_BUDGET, COLLECT, ROOTS_END, ROOTS_TOP,
+        ROUTINES, SAVE_ROOT, WIDEN_ROOTS,
     },
     property::NO_CRITICAL_EDGES,
 };
@@ -28,11 +29,10 @@ use crossings::Crossings;
 use stack::RootStack;
 use terrace_passes::editing::{Rewriter, edge_with};
 
-pub const STRESS: Setting =
-    Setting::flag("gc-stress", "Collect garbage at every allocation, on x86, llvm, mips and mima");
-
-/// The function that this pass writes, and calls in place of the library's `allocate`.
-const ALLOCATE_OR_COLLECT: &str = "runtime::allocate-or-collect";
+pub const STRESS: Setting = Setting::flag(
+    "gc-stress",
+    "Collect garbage at every allocation, on the targets that have our collector",
+);
 
 pub struct SaveRoots;
 
@@ -47,19 +47,17 @@ impl Pass for SaveRoots {
             .example(include_str!("example.ssa"));
 
     fn run(&self, mut program: Ssa, context: &Context) -> Result<Ssa> {
-        let has = |name: &str| program.functions.iter().any(|function| function.name == name);
-        if !has(ALLOCATE) || has(ALLOCATE_OR_COLLECT) {
+        let safepoints = Safepoints::new(&program, context);
+        if !is_wanted(&program, &safepoints) {
             return Ok(program);
         }
-        let safepoints = Safepoints::new(&program);
-        if !program.functions.iter().flat_map(Function::instructions).any(|it| safepoints.has(it)) {
-            return Ok(program);
-        }
-        let has_global =
-            |name| program.declarations.globals.get(&Name::new(name)) == Some(&Type::Addr);
-        if !ROUTINES.into_iter().all(has) || ![ROOTS_TOP, ROOTS_END].into_iter().all(has_global) {
-            let message = "`save-roots` needs the collector, which `link-runtime` adds";
-            return Err(Error::Usage(message.into()));
+        let is_apart = program.declarations.awaits_library();
+        if is_apart {
+            let routines = [ALLOCATE_OR_COLLECT, SAVE_ROOT, WIDEN_ROOTS];
+            collector::import(&routines, &mut program.declarations);
+            collector::declare(&[ROOTS_TOP, ROOTS_END], &mut program.declarations);
+        } else {
+            require_collector(&program)?;
         }
 
         let pointer_bytes = program.declarations.pointer_bytes.expect("the program is laid out");
@@ -67,11 +65,43 @@ impl Pass for SaveRoots {
         let functions = std::mem::take(&mut program.functions).into_iter();
         program.functions =
             functions.map(|function| save(function, &safepoints, stack)).collect::<Result<_>>()?;
-        let is_stressed = context.setting(&STRESS).is_some();
-        let added = allocate_or_collect(&program, stack, is_stressed);
-        program.functions.push(added);
+        if !is_apart {
+            let is_stressed = context.setting(&STRESS).is_some();
+            let added = allocate_or_collect(&program, stack, is_stressed);
+            program.declarations.imports.shift_remove(&added.name);
+            program.functions.push(added);
+        }
         Ok(program)
     }
+}
+
+/// Whether there are roots to save, and they have not been saved already.
+fn is_wanted(program: &Ssa, safepoints: &Safepoints) -> bool {
+    let declarations = &program.declarations;
+    let is_imported = declarations.imports.contains_key(&Name::new(ALLOCATE_OR_COLLECT));
+    let mut instructions = program.functions.iter().flat_map(Function::instructions);
+    if declarations.awaits_library() {
+        !is_imported && instructions.any(|it| safepoints.has(it))
+    } else if declarations.imports.is_empty() {
+        let is_done = defines(program, ALLOCATE_OR_COLLECT);
+        defines(program, ALLOCATE) && !is_done && instructions.any(|it| safepoints.has(it))
+    } else {
+        // This is the library. It may collect only for a program that has saved its own roots.
+        is_imported
+    }
+}
+
+fn defines(program: &Ssa, name: &str) -> bool {
+    program.functions.iter().any(|function| function.name == name)
+}
+
+fn require_collector(program: &Ssa) -> Result<()> {
+    let has_global = |name| program.declarations.globals.get(&Name::new(name)) == Some(&Type::Addr);
+    let has_routines = ROUTINES.into_iter().all(|routine| defines(program, routine));
+    if has_routines && [ROOTS_TOP, ROOTS_END].into_iter().all(has_global) {
+        return Ok(());
+    }
+    Err(Error::Usage("`save-roots` needs the collector, which `link-runtime` adds".into()))
 }
 
 /// Whether this is a call that seldom runs: for when the region or the stack of roots is full.
@@ -100,7 +130,7 @@ impl Callee {
 struct Safepoints(FxHashSet<Callee>);
 
 impl Safepoints {
-    fn new(program: &Ssa) -> Self {
+    fn new(program: &Ssa, context: &Context) -> Self {
         let mut callers: FxHashMap<Callee, Vec<Callee>> = FxHashMap::default();
         for function in &program.functions {
             for callee in function.instructions().filter_map(Callee::of) {
@@ -111,6 +141,11 @@ impl Safepoints {
             callers.entry(Callee::Function(body)).or_default().push(Callee::Method(method));
         }
         let (mut found, mut work) = (FxHashSet::default(), vec![Callee::Function(ALLOCATE.into())]);
+        if program.declarations.awaits_library() {
+            let imports = program.declarations.imports.iter();
+            let allocating = imports.filter(|it| collector::may_allocate(*it.0, it.1, context));
+            work.extend(allocating.map(|(&routine, _)| Callee::Function(routine)));
+        }
         while let Some(callee) = work.pop() {
             found.insert(callee);
             work.extend(callers.remove(&callee).unwrap_or_default());

@@ -3,30 +3,11 @@
 use terrace_ir::{
     Layout, Member, Operation, Type,
     graph::{self, Operand},
-    machine::{self, Base, InstructionSet, Memory, Opcode, Physical, Role},
+    machine::{self, Base, Convention, Memory, Opcode, Physical, Role},
 };
 
 use super::{Patterns, Selector};
 use crate::register::{SLOT_BYTES, memory_at};
-
-/// A target's calling convention, and its opcodes for what every target does.
-pub struct Convention {
-    pub set: &'static InstructionSet,
-    pub stack_pointer: Physical,
-    pub integer_arguments: &'static [Physical],
-    pub float_arguments: &'static [Physical],
-    pub integer_result: Physical,
-    pub float_result: Physical,
-    /// Writes the arguments that came in registers, and emits nothing.
-    pub arguments: Opcode,
-    pub jump: Opcode,
-    pub leave: Opcode,
-    /// Jumps to a function, or to the address in `callee`, once the frame is taken down.
-    pub tail_call: Opcode,
-    /// A scratch register that holds no argument.
-    pub callee: Physical,
-    pub stop: Opcode,
-}
 
 enum Passed {
     In(Physical),
@@ -34,49 +15,36 @@ enum Passed {
     At(i32),
 }
 
-impl Convention {
-    /// Whether a tail call with such arguments can be a jump. One with arguments on the stack
-    /// cannot, since the room for them belongs to the caller's caller, and may be too small.
-    pub fn can_jump(&self, arguments: impl IntoIterator<Item = Type>) -> bool {
-        self.assign(arguments.into_iter()).iter().all(|passed| matches!(passed, Passed::In(_)))
-    }
-
-    fn assign(&self, types: impl Iterator<Item = Type>) -> Vec<Passed> {
-        let (mut integers, mut floats) =
-            (self.integer_arguments.iter(), self.float_arguments.iter());
-        let mut offset = -SLOT_BYTES;
-        let mut on_stack = || {
-            offset += SLOT_BYTES;
-            Passed::At(offset)
-        };
-        let registers = types.map(|ty| if ty.is_float() { floats.next() } else { integers.next() });
-        registers
-            .map(|register| register.map_or_else(&mut on_stack, |&it| Passed::In(it)))
-            .collect()
-    }
-
-    fn result(&self, ty: Type) -> Physical {
-        if ty.is_float() { self.float_result } else { self.integer_result }
-    }
+fn assign(convention: &Convention, types: impl Iterator<Item = Type>) -> Vec<Passed> {
+    let mut integers = convention.integers.arguments.iter();
+    let mut floats = convention.floats.arguments.iter();
+    let mut offset = -SLOT_BYTES;
+    let mut on_stack = || {
+        offset += SLOT_BYTES;
+        Passed::At(offset)
+    };
+    let registers = types.map(|ty| if ty.is_float() { floats.next() } else { integers.next() });
+    registers.map(|register| register.map_or_else(&mut on_stack, |&it| Passed::In(it))).collect()
 }
 
 impl<T: Patterns> Selector<'_, T> {
-    /// Selects a call whose operands are its result, `callee` and the arguments in registers.
+    /// Selects a call. Its operands are its result, if that is used, then `callee`, and then the
+    /// arguments that go in registers. The others are stored first.
     pub fn call(
         &mut self,
         opcode: impl Into<Opcode>,
         callee: machine::Operand,
         call: &graph::Instruction,
     ) {
-        let passed = T::CONVENTION.assign(call.operands.iter().map(|&it| self.type_of(it)));
+        let passed = assign(self.convention, call.operands.iter().map(|&it| self.type_of(it)));
         for (&argument, passed) in call.operands.iter().zip(&passed) {
             if let Passed::At(offset) = *passed {
-                T::store(self, memory_at(T::CONVENTION.stack_pointer, offset), argument);
+                T::store(self, memory_at(self.convention.stack_pointer, offset), argument);
             }
         }
         let mut operands = Vec::with_capacity(passed.len() + 2);
         if let Some(result) = call.result.filter(|&result| self.is_needed[result]) {
-            let register = T::CONVENTION.result(self.source[result].ty);
+            let register = self.convention.passing(self.source[result].ty).result;
             operands.push(Role::WriteFixed(register).of(result).into());
         }
         operands.push(callee);
@@ -96,18 +64,18 @@ impl<T: Patterns> Selector<'_, T> {
                 let (entry, code) =
                     (self.find_method(method, call.operands[0]), self.temporary(Type::Addr));
                 T::load(self, code, entry);
-                Role::ReadFixed(T::CONVENTION.callee).of(code).into()
+                Role::ReadFixed(self.convention.callee).of(code).into()
             }
             other => unreachable!("`{other}` is no call"),
         };
-        self.call(T::CONVENTION.tail_call, callee, call);
+        self.call(Opcode::TAIL_CALL, callee, call);
     }
 
     /// Loads the receiver's descriptor, and gives the place of the method's address in it.
     pub fn find_method(&mut self, method: Member, receiver: Operand) -> Memory {
         let table = self.declarations.method_table(method.record);
         let index = table.get_index_of(&method.name).expect("the verifier found the method");
-        let pointer_bytes = self.declarations.pointer_bytes.expect("the program is laid out");
+        let pointer_bytes = self.pointer_bytes();
         let (receiver, descriptor) = (self.register(receiver), self.temporary(Type::Addr));
         let at = |base, offset| Memory::new(Base::Register(Role::Read.of(base)), offset);
         T::load(self, descriptor, at(receiver, Layout::descriptor(pointer_bytes)));
@@ -117,7 +85,7 @@ impl<T: Patterns> Selector<'_, T> {
     /// One instruction writes all the registers, since nothing protects a register before that.
     pub(super) fn receive_arguments(&mut self) {
         let parameters = &self.source.parameters;
-        let passed = T::CONVENTION.assign(parameters.iter().map(|&it| self.source[it].ty));
+        let passed = assign(self.convention, parameters.iter().map(|&it| self.source[it].ty));
         let (mut in_registers, mut on_stack) = (Vec::new(), Vec::new());
         for (&parameter, passed) in parameters.iter().zip(passed).filter(|it| self.is_needed[*it.0])
         {
@@ -131,14 +99,14 @@ impl<T: Patterns> Selector<'_, T> {
             }
         }
         if !in_registers.is_empty() {
-            self.emit(T::CONVENTION.arguments, in_registers);
+            self.emit(Opcode::ARGUMENTS, in_registers);
         }
         on_stack.into_iter().for_each(|(parameter, memory)| T::load(self, parameter, memory));
     }
 
     pub(super) fn leave(&mut self, result: Option<Operand>) {
-        let role = Role::ReadFixed(T::CONVENTION.result(self.source.result));
+        let role = Role::ReadFixed(self.convention.passing(self.source.result).result);
         let result = result.map(|result| role.of(self.register(result)).into());
-        self.emit(T::CONVENTION.leave, result);
+        self.emit(Opcode::RETURN, result);
     }
 }

@@ -1,4 +1,4 @@
-//! The part of instruction selection that is the same on every target.
+//! Instruction selection: the walk that is the same on every target, and what [`Patterns`] may ask of it.
 //!
 //! The function is walked from its last instruction to its first, so the uses of a value are met
 //! before its definition. A pattern may reach through an operand to the instruction that sets it.
@@ -12,30 +12,29 @@ mod definitions;
 mod exits;
 mod patterns;
 
-use std::marker::PhantomData;
-
-pub use calls::Convention;
 use definitions::Definitions;
-pub use patterns::{number, read, tied, write};
+pub use patterns::{read, tied, write};
 use smallvec::SmallVec;
 use terrace_ir::{
     Callable, Constant, Declarations, Operation, Primitive, Span, Table, Type,
     graph::{self, BlockId, Operand, Ssa, Terminator, Value, ValueId},
     id_at, index_of,
-    machine::{self, Machine, Memory, Opcode},
+    machine::{self, Convention, InstructionSet, Machine, Memory, Opcode},
 };
 use terrace_passes::{FunctionContext, FunctionPass, Info, Result, property};
 
-use super::{properties, save_roots::finds_room};
+pub use super::number;
+use super::{Architecture, properties, save_roots::finds_room};
 
-/// What a target knows about selecting its instructions.
-pub trait Patterns: Sized + Send + Sync + 'static {
+/// What a target knows about selecting its instructions. Each method [emits](Selector::emit) some.
+pub trait Patterns: Architecture {
     /// The description of its [`Select`] pass, which adds the properties.
     const SELECT: Info;
 
-    const CONVENTION: Convention;
-
-    /// Selects an instruction. Copies, and conversions that change no bit, never get here.
+    /// Selects an instruction that the target [supports](terrace_passes::Target::supports): a
+    /// primitive, `convert`, `select`, `check`, a call of any kind, `load`, `store`, `get-global` or
+    /// `set-global`. Copies, and conversions that change no bit, never get here. Nor does an
+    /// instruction that only gives a value, if nothing has asked for that in a register.
     fn instruction(selector: &mut Selector<Self>, instruction: &graph::Instruction) -> Result<()>;
 
     /// Ends the block with an instruction that takes the first edge if `condition` holds.
@@ -51,50 +50,81 @@ pub trait Patterns: Sized + Send + Sync + 'static {
     fn store(selector: &mut Selector<Self>, to: Memory, value: Operand);
 }
 
+/// Patterns of your own for the target `T`, which are tried before its built-in ones.
+///
+/// Each method gives whether it has selected anything. If not, it must not have emitted anything.
+pub trait OwnPatterns<T> {
+    /// In place of [`Patterns::instruction`].
+    fn instruction(&self, _selector: &mut Selector<T>, _instruction: &graph::Instruction) -> bool {
+        false
+    }
+
+    /// In place of [`Patterns::branch`].
+    fn branch(&self, _selector: &mut Selector<T>, _condition: Operand) -> bool {
+        false
+    }
+}
+
+/// No patterns of your own.
+impl<T> OwnPatterns<T> for () {}
+
 /// The `select` pass of the target `T`, which selects instructions with that target's patterns.
 pub struct Select<T>(pub T);
 
 impl<T: Patterns> FunctionPass for Select<T> {
     type Input = Ssa;
     type Output = Machine;
-    const INFO: Info = T::SELECT
-        .needs(&[property::LEGAL, properties::LAID_OUT, property::NO_CRITICAL_EDGES])
-        .establishes(&[properties::VIRTUAL]);
+    const INFO: Info = selecting(T::SELECT);
 
-    fn run(
-        &self,
-        mut source: graph::Function,
-        context: &FunctionContext,
-    ) -> Result<machine::Function> {
-        let set = T::CONVENTION.set;
-        super::require_target(set, context)?;
-        exits::return_at_once(&mut source);
-        let mut output = machine::Function::new(source.name, source.signature(), source.span, set);
-        output.values = source.values.clone();
-        output.blocks = source.blocks.iter().map(|_| machine::Block::default()).collect();
-        let mut selector = Selector::<T> {
-            source: &source,
-            declarations: context.declarations(),
-            definitions: Definitions::new(&source),
-            is_needed: Table::filled(&source.values, false),
-            needed_in: Table::filled(&source.values, source.entry()),
-            output,
-            block: source.entry(),
-            epoch: 0,
-            span: source.span,
-            loops: Vec::new(),
-            selected: Vec::new(),
-            patterns: PhantomData,
-        };
-        source.block_ids().rev().try_for_each(|block| selector.select_block(block))?;
-        Ok(selector.output)
+    fn run(&self, source: graph::Function, context: &FunctionContext) -> Result<machine::Function> {
+        select::<T>(source, context, &())
     }
+}
+
+/// Adds what a pass that selects instructions needs and establishes to its description.
+pub const fn selecting(info: Info) -> Info {
+    info.needs(&[property::LEGAL, properties::LAID_OUT, property::NO_CRITICAL_EDGES])
+        .establishes(&[properties::VIRTUAL])
+}
+
+/// Selects the instructions of one function: by your `own` patterns where they apply, and by those of
+/// `T` elsewhere. `docs/back-end-parts.md` has a whole pass that calls this.
+pub fn select<T: Patterns>(
+    mut source: graph::Function,
+    context: &FunctionContext,
+    own: &dyn OwnPatterns<T>,
+) -> Result<machine::Function> {
+    let set = T::instruction_set(context)?;
+    exits::return_at_once(&mut source);
+    let mut output = machine::Function::new(source.name, source.signature(), source.span, set);
+    output.values = source.values.clone();
+    output.blocks = source.blocks.iter().map(|_| machine::Block::default()).collect();
+    let mut selector = Selector::<T> {
+        source: &source,
+        declarations: context.declarations(),
+        convention: super::convention(set),
+        definitions: Definitions::new(&source),
+        is_needed: Table::filled(&source.values, false),
+        needed_in: Table::filled(&source.values, source.entry()),
+        output,
+        block: source.entry(),
+        epoch: 0,
+        span: source.span,
+        loops: Vec::new(),
+        selected: Vec::new(),
+        own,
+    };
+    for block in source.block_ids().rev() {
+        selector.select_block(block)?;
+    }
+    Ok(selector.output)
 }
 
 /// The state of the walk, and the questions that patterns may ask.
 pub struct Selector<'a, T> {
     source: &'a graph::Function,
     declarations: &'a Declarations,
+    convention: &'static Convention,
     definitions: Definitions<'a>,
     /// Whether an instruction that is already selected reads the value from a register.
     is_needed: Table<Value, bool>,
@@ -110,7 +140,7 @@ pub struct Selector<'a, T> {
     loops: Vec<(BlockId, BlockId)>,
     /// The instructions of the block so far, the last first.
     selected: Vec<machine::Instruction>,
-    patterns: PhantomData<T>,
+    own: &'a dyn OwnPatterns<T>,
 }
 
 impl<'a, T: Patterns> Selector<'a, T> {
@@ -122,6 +152,16 @@ impl<'a, T: Patterns> Selector<'a, T> {
         operands: impl IntoIterator<Item = machine::Operand>,
     ) {
         self.selected.push(machine::Instruction::new(opcode, operands, self.span));
+    }
+
+    /// The tables of the target, in which an opcode can be [found](InstructionSet::opcode) by name.
+    pub fn instruction_set(&self) -> &'static InstructionSet {
+        self.output.set
+    }
+
+    /// The size of a reference or an `addr`.
+    pub fn pointer_bytes(&self) -> u32 {
+        self.declarations.pointer_bytes.expect("the program is laid out")
     }
 
     /// A new value.
@@ -227,7 +267,8 @@ impl<'a, T: Patterns> Selector<'a, T> {
 
         (self.block, self.span, self.epoch) = (id, block.span, self.definitions.last_epoch(id));
         let mut jumping = block.tail_call().filter(|call| {
-            T::CONVENTION.can_jump(call.operands.iter().map(|&it| source.type_of(it)))
+            self.convention
+                .can_jump(&Vec::from_iter(call.operands.iter().map(|&it| source.type_of(it))))
         });
         if jumping.is_none() {
             self.output.blocks[output_id].edges =
@@ -243,7 +284,10 @@ impl<'a, T: Patterns> Selector<'a, T> {
                 || instruction.result.is_some_and(|it| self.is_needed[it])
             {
                 self.span = instruction.span;
-                self.in_order(|this| T::instruction(this, instruction))?;
+                self.in_order(|this| match this.own.instruction(this, instruction) {
+                    true => Ok(()),
+                    false => T::instruction(this, instruction),
+                })?;
             }
         }
         if id == source.entry() {
@@ -272,10 +316,14 @@ impl<'a, T: Patterns> Selector<'a, T> {
     fn terminator(&mut self, terminator: &Terminator) -> SmallVec<[machine::Edge; 2]> {
         let edges = terminator.edges().iter().map(|edge| self.edge(edge)).collect();
         match *terminator {
-            Terminator::Jump(_) => self.emit(T::CONVENTION.jump, []),
-            Terminator::Branch(condition, _) => T::branch(self, condition),
+            Terminator::Jump(_) => self.emit(Opcode::JUMP, []),
+            Terminator::Branch(condition, _) => {
+                if !self.own.branch(self, condition) {
+                    T::branch(self, condition);
+                }
+            }
             Terminator::Return(result) => self.leave(result),
-            _ => self.emit(T::CONVENTION.stop, []),
+            _ => self.emit(Opcode::STOP, []),
         }
         edges
     }

@@ -1,7 +1,7 @@
 //! The short words in which every target writes its patterns.
 
 use terrace_ir::{
-    Constant, Primitive, Type,
+    Primitive, Type,
     graph::{Operand, ValueId},
     machine::{self, Opcode, Role},
 };
@@ -36,6 +36,39 @@ impl<T: Patterns> Selector<'_, T> {
         let instruction = self.absorbable(operand).filter(|it| it.operation == primitive.into())?;
         Some((instruction.operands[0], *instruction.operands.last()?))
     }
+
+    /// The comparison that gives `operand`, if its one user can take it in.
+    pub fn comparison(&self, operand: Operand) -> Option<(Primitive, Operand, Operand)> {
+        self.absorbable(operand).and_then(|_| self.any_comparison(operand))
+    }
+
+    /// A condition without the `not`s around it, and whether there was an odd number of those.
+    pub fn without_nots(&self, mut condition: Operand) -> (Operand, bool) {
+        let mut is_negated = false;
+        while let Some((inner, _)) = self.made_by(Primitive::Not, condition) {
+            (condition, is_negated) = (inner, !is_negated);
+        }
+        (condition, is_negated)
+    }
+
+    /// `operand` in a register that is read. For 0 that is the zero register, if the target has one.
+    pub fn input(&mut self, operand: Operand) -> machine::Operand {
+        match self.convention.zero {
+            Some(zero) if self.immediate(operand) == Some(0) => crate::register::read(zero),
+            _ => read(self.register(operand)),
+        }
+    }
+
+    /// Emits an instruction that writes `result`, and reads these operands from registers.
+    pub fn in_registers<const N: usize>(
+        &mut self,
+        op: impl Into<Opcode>,
+        result: ValueId,
+        operands: [Operand; N],
+    ) {
+        let inputs = operands.map(|operand| self.input(operand));
+        self.define(op, result, inputs);
+    }
 }
 
 /// A value as an operand that is written.
@@ -51,9 +84,4 @@ pub fn read(value: ValueId) -> machine::Operand {
 /// A value as an operand that is read from the register of the result.
 pub fn tied(value: ValueId) -> machine::Operand {
     Role::Tied.of(value).into()
-}
-
-/// An immediate operand.
-pub fn number(number: i32) -> machine::Operand {
-    Constant::I32(number).into()
 }

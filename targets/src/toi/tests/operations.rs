@@ -7,7 +7,7 @@ use terrace_passes::Target;
 
 use super::control_flow::compile;
 use crate::{
-    edge_cases,
+    register::edge_cases,
     toi::Toi,
     vm::toi::{instruction::Encoding, tests::run},
 };

@@ -73,6 +73,7 @@ impl Draft {
             let mark = match item {
                 Item::Align(bytes) => Mark::Align(*bytes),
                 Item::Label(place) => Mark::Label(*place),
+                Item::Directive(_) => continue,
                 Item::Instruction(instruction, _)
                     if let Some(codes) = jump_codes(instruction)
                         && let Some(target) = Label::of(instruction) =>

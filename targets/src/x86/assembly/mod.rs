@@ -12,7 +12,13 @@ use iced_x86::{
 };
 use terrace_ir::{Diagnostic, Dump, Language, Name, Span, text::Listing};
 
-use crate::register::data::{Datum, Symbol};
+use crate::{
+    comments::Comments,
+    register::{
+        data::{Datum, Symbol},
+        dwarf::Dwarf,
+    },
+};
 
 /// A whole program, with nothing left to choose but the sizes of its jumps.
 #[derive(Clone)]
@@ -23,6 +29,19 @@ pub struct Assembly {
     pub symbols: Vec<(Symbol, Name)>,
     pub data: Vec<Datum>,
     pub syntax: Syntax,
+    pub own: Own,
+    /// What a user's emitter has written in place of the program's own items.
+    pub own_code: Option<Listing>,
+    pub comments: Comments,
+    pub dwarf: Option<Dwarf>,
+}
+
+/// How many of the items, labels and symbols are the program's own. The rest are the library's.
+#[derive(Clone, Copy)]
+pub struct Own {
+    pub items: usize,
+    pub labels: u32,
+    pub symbols: usize,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -39,6 +58,8 @@ pub enum Item {
     /// The label is here. A symbol starts a function.
     Label(Label),
     Instruction(Instruction, Span),
+    /// A line of DWARF, which only GAS text has.
+    Directive(Name),
 }
 
 /// Somewhere that an instruction can refer to. iced-x86 holds it as a made-up address.
@@ -68,6 +89,21 @@ pub const JUMPS_IF: [[Code; 2]; 10] = [
 impl Assembly {
     /// The processor fetches code in lines of this size.
     pub const LINE_BYTES: usize = 64;
+
+    pub fn text(&self) -> String {
+        let mut listing = Listing::default();
+        self.print(&mut listing);
+        listing.into_text()
+    }
+
+    /// The same program, with another name for the function that libc starts.
+    pub fn with_main_called(&self, name: &str) -> Self {
+        let mut renamed = self.clone();
+        for (_, own) in renamed.symbols.iter_mut().filter(|it| is_main(it.0)) {
+            *own = name.into();
+        }
+        renamed
+    }
 
     /// Whether it can be linked on its own.
     pub fn has_main(&self) -> bool {

@@ -7,11 +7,16 @@ use iced_x86::{
 use terrace_ir::{Layout, Span, text::Listing};
 
 use super::{Assembly, Item, Label, Syntax, is_imported, is_main};
-use crate::register::data::Piece;
+use crate::register::{
+    data::{Datum, Piece, Symbol},
+    dwarf::{Dwarf, escaped},
+};
 
 /// How one assembler spells things. `{}` stands for a name, a number or a string.
 struct Directives {
+    comment: &'static str,
     preamble: &'static [&'static str],
+    code: &'static str,
     import: Option<&'static str>,
     export: &'static str,
     function: Option<&'static str>,
@@ -30,7 +35,9 @@ struct Directives {
 }
 
 const GAS: Directives = Directives {
-    preamble: &[".text"],
+    comment: "#",
+    preamble: &[],
+    code: ".text",
     import: None,
     export: ".globl {}",
     function: Some(".type {}, @function"),
@@ -48,7 +55,9 @@ const GAS: Directives = Directives {
 };
 
 const NASM: Directives = Directives {
-    preamble: &["%use smartalign", "alignmode p6, nojmp", "section .text"],
+    comment: ";",
+    preamble: &["%use smartalign", "alignmode p6, nojmp"],
+    code: "section .text",
     import: Some("extern {}"),
     export: "global {}",
     function: None,
@@ -67,10 +76,29 @@ const NASM: Directives = Directives {
 
 pub fn print(assembly: &Assembly, listing: &mut Listing) {
     let directives = if assembly.syntax == Syntax::Gas { &GAS } else { &NASM };
+    let dwarf = assembly.dwarf.as_ref().filter(|_| assembly.syntax == Syntax::Gas);
     let mut printer = Printer { assembly, directives, listing };
-    printer.code();
-    printer.data(false, directives.constants);
-    printer.data(true, directives.variables);
+    printer.preamble();
+    printer.indented(dwarf.map(Dwarf::files).unwrap_or_default());
+
+    let (own, library) = assembly.items.split_at(assembly.own.items);
+    printer.directive(directives.code, "");
+    match &assembly.own_code {
+        Some(code) => printer.listing.append(code),
+        None => printer.code(own),
+    }
+    let is_own = |it: &Datum| {
+        it.symbol < assembly.own.symbols && !assembly.symbols[it.symbol].0.is_of_library()
+    };
+    printer.data(&is_own);
+    if !library.is_empty() {
+        printer.listing.start_library(directives.comment);
+        printer.directive(dwarf.map_or(directives.code, |_| Dwarf::LIBRARY_SECTION), "");
+        printer.code(library);
+    }
+    printer.data(&|datum| !is_own(datum));
+    let dwarf = dwarf.filter(|_| assembly.own_code.is_none());
+    printer.indented(dwarf.map(Dwarf::sections).unwrap_or_default());
     printer.listing.gap();
     printer.directive(directives.stack_note, "");
 }
@@ -82,51 +110,69 @@ struct Printer<'a> {
 }
 
 impl Printer<'_> {
-    fn code(&mut self) {
-        let (Assembly { items, symbols, .. }, directives) = (self.assembly, self.directives);
-        for &line in directives.preamble.iter() {
+    fn preamble(&mut self) {
+        for &line in self.directives.preamble {
             self.directive(line, "");
         }
-        for (_, name) in symbols.iter().filter(|&&(symbol, _)| is_imported(symbol)) {
-            self.directive(directives.import, name);
-        }
-        let (mut formatter, mut text) = (self.formatter(), String::new());
-        let starts_function =
-            |item: Option<&Item>| matches!(item, Some(Item::Label(Label::Symbol(_))));
-        let mut function = "";
-        for (index, item) in items.iter().enumerate() {
-            match *item {
-                Item::Align(bytes) => {
-                    if starts_function(items.get(index + 1)) {
-                        self.listing.gap();
-                    }
-                    self.directive(directives.align_code, bytes);
-                }
-                Item::Label(Label::Local(number)) => self.label(format_args!(".L{number}")),
-                Item::Label(Label::Symbol(number)) => {
-                    let (symbol, name) = symbols[number as usize];
-                    self.directive(is_main(symbol).then_some(directives.export), name);
-                    self.directive(directives.function, name);
-                    self.label(name);
-                    function = name.as_str();
-                }
-                Item::Instruction(ref instruction, span) => {
-                    text.clear();
-                    formatter.format(instruction, &mut text);
-                    self.listing.line(span, format_args!("    {text}"));
-                    if index + 1 == items.len() || starts_function(items.get(index + 2)) {
-                        self.directive(directives.function_end, function);
-                    }
-                }
-            }
+        for (_, name) in self.assembly.symbols.iter().filter(|&&(symbol, _)| is_imported(symbol)) {
+            self.directive(self.directives.import, name);
         }
     }
 
-    fn data(&mut self, is_writable: bool, section: &'static str) {
+    fn code(&mut self, items: &[Item]) {
+        let mut formatter = self.formatter();
+        // A function starts with its padding, and then its label.
+        let starts =
+            (1..items.len()).filter(|&at| matches!(items[at], Item::Label(Label::Symbol(_))));
+        let starts = Vec::from_iter(starts.map(|label| label - 1).chain([items.len()]));
+        for range in starts.windows(2) {
+            self.function(&items[range[0]..range[1]], &mut *formatter);
+        }
+    }
+
+    fn function(&mut self, items: &[Item], formatter: &mut dyn Formatter) {
+        let (assembly, directives) = (self.assembly, self.directives);
+        let Item::Label(Label::Symbol(number)) = items[1] else { unreachable!("it starts there") };
+        let (symbol, name) = assembly.symbols[number as usize];
+        self.listing.gap();
+        self.listing.belong_to(if let Symbol::Function(name) = symbol { Some(name) } else { None });
+        let (mut text, mut shown) = (String::new(), 0);
+        for item in items {
+            match *item {
+                Item::Align(bytes) => self.directive(directives.align_code, bytes),
+                Item::Label(Label::Local(number)) => self.label(local(number, assembly.own.labels)),
+                Item::Label(Label::Symbol(_)) => {
+                    self.directive(is_main(symbol).then_some(directives.export), name);
+                    self.directive(directives.function, name);
+                    self.label(name);
+                }
+                Item::Directive(line) if assembly.syntax == Syntax::Gas => self.indented([line]),
+                Item::Directive(_) => {}
+                Item::Instruction(ref instruction, span) => {
+                    if let Some(comment) = assembly.comments.before(span.line(), &mut shown) {
+                        self.listing
+                            .line(span, format_args!("    {} {comment}", directives.comment));
+                    }
+                    text.clear();
+                    formatter.format(instruction, &mut text);
+                    self.listing.line(span, format_args!("    {text}"));
+                }
+            }
+        }
+        self.directive(directives.function_end, name);
+        self.listing.belong_to(None);
+    }
+
+    fn data(&mut self, is_wanted: &dyn Fn(&Datum) -> bool) {
+        self.section(self.directives.constants, |it| is_wanted(it) && !it.is_writable);
+        self.section(self.directives.variables, |it| is_wanted(it) && it.is_writable);
+    }
+
+    fn section(&mut self, section: &'static str, is_in_it: impl Fn(&Datum) -> bool) {
         /// Long text goes on several lines.
         const BYTES_PER_LINE: usize = 64;
         let (Assembly { data, symbols, .. }, directives) = (self.assembly, self.directives);
-        for (index, datum) in data.iter().filter(|it| it.is_writable == is_writable).enumerate() {
+        for (index, datum) in data.iter().filter(|it| is_in_it(it)).enumerate() {
             if index == 0 {
                 self.listing.gap();
                 self.directive(section, "");
@@ -152,7 +198,8 @@ impl Printer<'_> {
             true => self.directives.through_linkage_table.replace("{}", &name),
             false => name.to_string(),
         };
-        let names = Box::new(Names(self.assembly.symbols.iter().map(spell).collect()));
+        let symbols = self.assembly.symbols.iter().map(spell).collect();
+        let names = Box::new(Names { symbols, own_labels: self.assembly.own.labels });
         let mut formatter: Box<dyn Formatter> = match self.assembly.syntax {
             Syntax::Gas => Box::new(GasFormatter::with_options(Some(names), None)),
             Syntax::Nasm => Box::new(NasmFormatter::with_options(Some(names), None)),
@@ -175,22 +222,27 @@ impl Printer<'_> {
         }
     }
 
+    fn indented(&mut self, lines: impl IntoIterator<Item = impl std::fmt::Display>) {
+        for line in lines {
+            self.listing.line(Span::NONE, format_args!("    {line}"));
+        }
+    }
+
     fn label(&mut self, name: impl std::fmt::Display) {
         self.listing.line(Span::NONE, format_args!("{name}:"));
     }
 }
 
-/// Escapes are three octal digits, because `\x` takes all the digits that follow it.
-fn escaped(bytes: &[u8], quote: char) -> String {
-    let escape = |&byte: &u8| match char::from(byte) {
-        plain @ ' '..='~' if plain != quote && plain != '\\' => plain.to_string(),
-        _ => format!("\\{byte:03o}"),
-    };
-    bytes.iter().map(escape).collect()
+/// The library's labels stay clear of those that another emitter may give the program.
+fn local(number: u32, own_labels: u32) -> String {
+    if number < own_labels { format!(".L{number}") } else { format!(".L_rt{number}") }
 }
 
 /// The name of each symbol, for iced-x86 to put in place of its made-up address.
-struct Names(Vec<String>);
+struct Names {
+    symbols: Vec<String>,
+    own_labels: u32,
+}
 
 impl SymbolResolver for Names {
     fn symbol(
@@ -204,8 +256,12 @@ impl SymbolResolver for Names {
         let is_place =
             matches!(instruction.op_kind(operand?), OpKind::NearBranch64 | OpKind::Memory);
         Some(match Label::of(instruction).filter(|_| is_place)? {
-            Label::Symbol(number) => SymbolResult::with_str(address, &self.0[number as usize]),
-            Label::Local(number) => SymbolResult::with_string(address, format!(".L{number}")),
+            Label::Symbol(number) => {
+                SymbolResult::with_str(address, &self.symbols[number as usize])
+            }
+            Label::Local(number) => {
+                SymbolResult::with_string(address, local(number, self.own_labels))
+            }
         })
     }
 }

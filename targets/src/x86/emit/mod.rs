@@ -18,16 +18,18 @@ use terrace_ir::{
 use terrace_passes::{Context, Error, Info, Pass, Result, Setting};
 
 use super::{
-    assembly::{Assembly, Item, JUMP, JUMPS_IF, Label, Syntax},
-    opcodes::{Op, SET},
+    assembly::{Assembly, Item, JUMP, JUMPS_IF, Label, Own, Syntax},
+    opcodes::{Op, SET, X86},
     registers::{Condition, RDI, RSI, RSP, read, written},
 };
 use crate::{
+    comments::Comments,
     jumps::is_inverted,
     register::{
+        Architecture,
         data::{Symbol, Symbols},
+        dwarf::Dwarf,
         properties::FRAMED,
-        require_target,
     },
 };
 
@@ -55,25 +57,33 @@ impl Pass for Emit {
         );
 
     fn run(&self, program: Machine, context: &Context) -> Result<Assembly> {
-        require_target(&SET, context)?;
+        X86::instruction_set(context)?;
         let syntax = match context.setting(&SYNTAX) {
             None | Some("gas") => Syntax::Gas,
             Some("nasm") => Syntax::Nasm,
             Some(other) => return Err(Error::unknown("syntax", other, ["gas", "nasm"])),
         };
-        let mut emitter = Emitter::default();
+        let dwarf = context.is_debugging().then(|| Dwarf::new(&program.declarations, 8));
+        let mut emitter = Emitter { symbols: Symbols::of(&program), dwarf, ..Emitter::default() };
         let system = system::routines(&program);
         emitter.functions.extend(program.functions.iter().chain(&system).map(|each| each.name));
         emitter.items.reserve(terrace_ir::Language::size(&program) * 3 / 2);
-        for function in &program.functions {
-            emitter.function(Symbol::Function(function.name), function)?;
+        let functions = program.functions.iter().map(|it| (Symbol::Function(it.name), it));
+        let (library, own): (Vec<_>, Vec<_>) = functions.partition(|it| it.0.is_of_library());
+        for (symbol, function) in own {
+            emitter.function(symbol, function)?;
+        }
+        let symbols = emitter.symbols.mentioned().count();
+        let own = Own { items: emitter.items.len(), labels: emitter.labels, symbols };
+        for (symbol, function) in library {
+            emitter.function(symbol, function)?;
         }
         // To the routines of the system, `write` is that of libc even if the program has its own.
         emitter.functions = system.iter().map(|each| each.name).collect();
         emitter.functions.insert(program.declarations.entry);
         emitter.system_routines(&system)?;
         emitter.failure_routines()?;
-        let Emitter { symbols, defined, items, labels, .. } = emitter;
+        let Emitter { symbols, defined, items, labels, dwarf, .. } = emitter;
         let (symbols, data) = symbols.finish(&program.declarations, 8);
         for (symbol, _) in &symbols {
             if let (Symbol::Function(name), false) = (symbol, defined.contains(symbol)) {
@@ -81,7 +91,8 @@ impl Pass for Emit {
                 return Err(error.help("`link-runtime` adds the routines of the library").into());
             }
         }
-        Ok(Assembly { items, labels, symbols, data, syntax })
+        let comments = Comments::new(&program.declarations, context);
+        Ok(Assembly { items, labels, symbols, data, syntax, own, own_code: None, comments, dwarf })
     }
 }
 
@@ -93,6 +104,7 @@ struct Emitter {
     /// The functions of the program and of `system.machine`. Any other name is one of libc.
     functions: FxHashSet<Name>,
     labels: u32,
+    dwarf: Option<Dwarf>,
     /// Where the instruction that is being emitted came from.
     span: Span,
     /// What goes after the blocks of this function, with the label of each.
@@ -111,6 +123,9 @@ enum Cold {
 impl Emitter {
     fn function(&mut self, symbol: Symbol, function: &Function) -> Result<()> {
         self.start(symbol);
+        let name = self.symbols.name(symbol);
+        self.direct(|dwarf| dwarf.start(function, name));
+        let frames = self.dwarf.as_ref().map(|dwarf| dwarf.unwindings(function, lowering));
         let first_label = self.labels;
         self.labels += function.blocks.len() as u32;
         let label = |block| Label::Local(first_label + index_of::<Block>(block) as u32);
@@ -122,8 +137,11 @@ impl Emitter {
             if arrivals[id] != Arrival::Falls {
                 self.items.push(Item::Label(label(id)));
             }
-            for instruction in &block.instructions {
+            for (index, instruction) in block.instructions.iter().enumerate() {
                 self.span = instruction.span;
+                if let Some(&frame) = frames.as_ref().and_then(|frames| frames[id].get(index)) {
+                    self.direct(|dwarf| dwarf.before(function, instruction.span.line(), frame));
+                }
                 self.instruction(instruction)?;
             }
             let last = block.instructions.last().expect("a block has an end");
@@ -135,7 +153,14 @@ impl Emitter {
             self.items.push(Item::Label(label));
             self.cold_code(cold)?;
         }
+        self.direct(|dwarf| dwarf.end());
         Ok(())
+    }
+
+    /// Adds directives of DWARF, if that is wanted.
+    fn direct(&mut self, directives: impl FnOnce(&mut Dwarf) -> Vec<String>) {
+        let lines = self.dwarf.as_mut().map(directives).unwrap_or_default();
+        self.items.extend(lines.into_iter().map(|line| Item::Directive(line.into())));
     }
 
     fn start(&mut self, symbol: Symbol) {
@@ -217,6 +242,24 @@ impl Emitter {
 
     fn push(&mut self, instruction: iced_x86::Instruction) {
         self.items.push(Item::Instruction(instruction, self.span));
+    }
+}
+
+/// How far an instruction moves `rsp` down.
+fn lowering(instruction: &Instruction) -> i32 {
+    match (Op::of(instruction.opcode), &instruction.operands[..]) {
+        (Op::Push, _) => 8,
+        (Op::Pop, _) => -8,
+        (op @ (Op::SubQ | Op::AddQ), &[ref to, _, Operand::Constant(Constant::I32(bytes))])
+            if to.physical() == Some(RSP) =>
+        {
+            if op == Op::SubQ {
+                bytes
+            } else {
+                bytes.wrapping_neg()
+            }
+        }
+        _ => 0,
     }
 }
 

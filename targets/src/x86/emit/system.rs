@@ -40,7 +40,10 @@ impl Emitter {
         for routine in routines {
             let symbol = Symbol::Function(routine.name);
             if routine.name == MAIN {
+                // It changes stacks, and so follows no rule that DWARF could be told.
+                let dwarf = self.dwarf.take();
                 self.function(Symbol::External("main".into()), routine)?;
+                self.dwarf = dwarf;
             } else if self.symbols.mentioned().any(|mentioned| mentioned == symbol) {
                 self.function(symbol, routine)?;
             }

@@ -71,11 +71,8 @@ impl Selector<'_> {
     }
 
     /// Sets the flags, and gives what they then say exactly if `condition` is true.
-    pub(super) fn set_flags(&mut self, mut condition: Operand) -> Condition {
-        let mut is_negated = false;
-        while let Some((inner, _)) = self.made_by(Primitive::Not, condition) {
-            (condition, is_negated) = (inner, !is_negated);
-        }
+    pub(super) fn set_flags(&mut self, condition: Operand) -> Condition {
+        let (condition, is_negated) = self.without_nots(condition);
         let fused = self.any_comparison(condition).and_then(|(it, a, b)| self.compare(it, a, b));
         let holds = fused.unwrap_or_else(|| {
             self.compare_integers(Condition::NotEqual, condition, Constant::Bool(false).into())

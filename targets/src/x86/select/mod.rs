@@ -19,7 +19,7 @@ use super::{
     opcodes::{Op, X86},
     registers,
 };
-use crate::register::select::{self, Convention, Patterns, number, read, tied, write};
+use crate::register::select::{self, Patterns, number, read, tied, write};
 
 type Selector<'a> = select::Selector<'a, X86>;
 
@@ -36,8 +36,6 @@ impl Patterns for X86 {
            return %2
          }",
         );
-
-    const CONVENTION: Convention = registers::CONVENTION;
 
     fn instruction(selector: &mut Selector, instruction: &Instruction) -> Result<()> {
         use Operation::*;

@@ -25,10 +25,10 @@ use terrace_passes::{FunctionContext, FunctionPass, Info, Result};
 
 use self::rounds::Translation;
 use super::{
-    opcodes::{Op, SET},
+    opcodes::{Op, X86},
     registers::{Condition, read, written},
 };
-use crate::register::{properties::FRAMED, require_target, select::number};
+use crate::register::{Architecture, properties::FRAMED, select::number};
 
 /// The size of a vector register.
 const VECTOR_BYTES: i32 = 16;
@@ -65,7 +65,7 @@ impl FunctionPass for Vectorise {
         );
 
     fn run(&self, mut function: Function, context: &FunctionContext) -> Result<Function> {
-        require_target(&SET, context)?;
+        X86::instruction_set(context)?;
         let loops: Vec<_> =
             function.blocks.iter().filter_map(|(id, block)| Counted::of(id, block)).collect();
         if loops.is_empty() {

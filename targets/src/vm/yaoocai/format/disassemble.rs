@@ -27,7 +27,13 @@ impl Module {
             list_declarations(&self.program.declarations, listing);
         }
         let mut positions = self.positions();
+        let mut names = self.program.functions.iter().map(|function| function.name);
+        let first_routine = names.position(|name| name.starts_with(terrace_ir::RUNTIME_PREFIX));
         for (index, function) in self.program.functions.iter().enumerate() {
+            if first_routine == Some(index) {
+                listing.start_library("//");
+            }
+            listing.belong_to(Some(function.name));
             let main = if index == usize::from(self.main) { " (main)" } else { "" };
             if self.is_extended() {
                 list_heading(function, &format!("Function: #{index}{main}"), listing);

@@ -4,7 +4,7 @@ use terrace_ir::{Constant, Operation, Primitive, Type};
 
 use super::{main_of_2_0, run};
 use crate::{
-    edge_cases::{self, TYPES},
+    register::edge_cases::{self, TYPES},
     vm::yaoocai::{
         instruction::{Distance::Near, Instruction::*},
         module::Local,

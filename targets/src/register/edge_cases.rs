@@ -1,18 +1,20 @@
-//! For tests: every operation on numbers, with the operands on which it most often goes wrong.
+//! One program with every operation on numbers, on the operands where it most often goes wrong. It
+//! needs no runtime library, so a fault that it shows is one of the target.
 
-use std::sync::LazyLock;
+use std::time::Duration;
 
 use terrace_ir::{
     Constant, Operation, Primitive, Source, Span, Type,
+    eval::Ending,
     graph::{Function, Operand, Ssa, Terminator},
 };
-use terrace_passes::{AnyProgram, Compiler, Pipeline, Plan, Registry, Stage, Target};
+use terrace_passes::{AnyProgram, Compiler, Connection, Outcome, Result, Stage, Target};
 
-pub const TYPES: [Type; 7] =
+pub(crate) const TYPES: [Type; 7] =
     [Type::Bool, Type::I8, Type::I16, Type::I32, Type::I64, Type::F32, Type::F64];
 
 /// Stands in for the library, so that a fault here is one of the target.
-const PRELUDE: &str = "// terrace 1 ssa properties=linked
+pub(crate) const PRELUDE: &str = "// terrace 1 ssa properties=linked
     fn runtime::fail-at(%line: i32, %cause: i8[]) {
     b0:
       %length: i32 = length %cause
@@ -21,35 +23,37 @@ const PRELUDE: &str = "// terrace 1 ssa properties=linked
       unreachable
     }";
 
-static REGISTRY: LazyLock<Registry> = LazyLock::new(|| {
-    let mut registry = Registry::default();
-    terrace_passes::register(&mut registry);
-    crate::register(&mut registry);
-    registry
-});
-
-/// A program that checks all the cases that a target has, after the passes of `pipeline`.
-/// No pass is marked as built in, so the output of each is verified.
-pub fn compiled(target: &str, pipeline: &str) -> (Stage, Compiler<'static>) {
-    let (compiler, source) = (Compiler::new(&REGISTRY, target).unwrap(), Source::new("", PRELUDE));
-    let mut stage = compiler.read(&source, None).unwrap();
-    let mut program: Ssa = stage.program.into_language().unwrap();
+/// The program, with all the cases that the compiler's target has, as `link-runtime` would leave it.
+///
+/// It exits with 0. If a result is wrong, it writes the case to standard error and exits with 1. Of the
+/// target's own routines it calls only `system-write` and `system-exit`. Its [dump](Stage::dump) is
+/// input to `driver run`, with or without `--simulate`.
+pub fn program(compiler: &Compiler) -> Result<Stage> {
+    let mut stage = compiler.read(&Source::new("edge-cases", PRELUDE), None)?;
+    let mut program: Ssa = stage.program.into_language().expect("the prelude is `ssa`");
     add(&mut program, all_that_are_had_by(compiler.target()));
     stage.program = AnyProgram::new(program);
-    let pipeline = Pipeline::read(&Source::new("", pipeline), &compiler, None).unwrap();
-    let plan = Plan::exactly(&pipeline, &stage, &[], &REGISTRY).unwrap();
-    (compiler.run(&plan, stage, &source, &mut ()).unwrap(), compiler)
+    Ok(stage)
 }
 
-/// Runs what [`compiled`] gives.
-pub fn assert_all_hold((stage, compiler): &(Stage, Compiler)) {
-    let connection = terrace_passes::Connection::Captured(&[], std::time::Duration::from_secs(300));
-    let outcome = compiler.target().run(stage, connection, compiler).unwrap();
-    let said = String::from_utf8_lossy(&outcome.errors);
-    assert_eq!(outcome.ending, terrace_ir::eval::Ending::Exited(0), "{said}");
+/// Compiles that program by the target's pipeline, and runs it on the target.
+///
+/// # Panics
+/// If that fails, or a result is wrong. The message has the case.
+pub fn assert_all_hold(compiler: &Compiler) {
+    let source = Source::new("edge-cases", "");
+    let compiled = program(compiler).and_then(|stage| compiler.finish(stage, &source));
+    assert_succeeds(&compiled.expect("the edge cases compile"), compiler);
 }
 
-pub fn all_that_are_had_by(target: &dyn Target) -> Vec<Case> {
+pub(crate) fn assert_succeeds(stage: &Stage, compiler: &Compiler) {
+    let connection = Connection::Captured(&[], Duration::from_secs(300));
+    let outcome = compiler.target().run(stage, connection, compiler);
+    let Outcome { ending, errors, .. } = outcome.expect("the edge cases run");
+    assert_eq!(ending, Ending::Exited(0), "{}", String::from_utf8_lossy(&errors));
+}
+
+pub(crate) fn all_that_are_had_by(target: &dyn Target) -> Vec<Case> {
     let mut cases = all();
     cases.retain(|(operation, operands, result)| {
         let types = [operands[0].ty(), operands[operands.len() - 1].ty(), result.ty()];
@@ -59,7 +63,7 @@ pub fn all_that_are_had_by(target: &dyn Target) -> Vec<Case> {
 }
 
 /// Adds a `main` that checks each case. Its operands are by turns constants, loads and registers.
-pub fn add(program: &mut Ssa, cases: Vec<Case>) {
+pub(crate) fn add(program: &mut Ssa, cases: Vec<Case>) {
     let mut main = Function::new("main".into(), Type::Void, Span::NONE);
     let (entry, span) = (main.entry(), Span::NONE);
     for (number, chunk) in cases.chunks(50).enumerate() {
@@ -94,14 +98,14 @@ pub fn add(program: &mut Ssa, cases: Vec<Case>) {
 }
 
 /// An operation, its operands and its result.
-pub type Case = (Operation, Vec<Constant>, Constant);
+pub(crate) type Case = (Operation, Vec<Constant>, Constant);
 
-pub fn all() -> Vec<Case> {
+pub(crate) fn all() -> Vec<Case> {
     TYPES.into_iter().flat_map(|ty| on(&values_of(ty))).collect()
 }
 
 /// Every operation on these values, which are of one type.
-pub fn on(values: &[Constant]) -> Vec<Case> {
+pub(crate) fn on(values: &[Constant]) -> Vec<Case> {
     let (ty, mut cases) = (values[0].ty(), Vec::<(Operation, Vec<Constant>)>::new());
     let primitives = Primitive::NAMED.iter().map(|row| row.1);
     for primitive in primitives.filter(|primitive| primitive.result_type(ty).is_some()) {
@@ -154,7 +158,7 @@ fn values_of(ty: Type) -> Vec<Constant> {
 }
 
 /// Appends a check that `found` is `expected`, bit for bit unless it is a NaN.
-pub fn check(function: &mut Function, found: Operand, expected: Constant, case: String) {
+pub(crate) fn check(function: &mut Function, found: Operand, expected: Constant, case: String) {
     let (block, span) = (function.entry(), Span::NONE);
     let is_nan = is_nan(expected);
     let (comparison, other) =

@@ -2,7 +2,14 @@
 //!
 //! They are part of `machine`, and stand outside it because any [`Dump`](crate::Dump) may carry them.
 
+mod convention;
+pub(crate) mod memory;
+pub(crate) mod processor;
+
 use std::{fmt, ops::Index};
+
+pub use convention::{Convention, Passing};
+pub use processor::{Meaning, Processor};
 
 use crate::Type;
 
@@ -18,6 +25,8 @@ pub struct InstructionSet {
     pub registers: &'static [PhysicalInfo],
     /// The names of the conditions that an operand may be.
     pub conditions: &'static [&'static str],
+    /// How functions call each other. The evaluator and the shared passes need it.
+    pub convention: Option<Convention>,
 }
 
 /// The position of an opcode in its [`InstructionSet`].
@@ -27,6 +36,16 @@ pub struct Opcode(pub u16);
 impl Opcode {
     /// The opcode of [`OpcodeInfo::MOVE`], on every target.
     pub const MOVE: Self = Self(0);
+    /// Sets all the parameters that come in registers at once, and emits nothing.
+    pub const ARGUMENTS: Self = Self(1);
+    /// Goes along the block's one edge.
+    pub const JUMP: Self = Self(2);
+    /// Goes back to the caller. It reads the result, if there is one.
+    pub const RETURN: Self = Self(3);
+    /// Jumps to a function, or to the address in a register, once the frame is taken down.
+    pub const TAIL_CALL: Self = Self(4);
+    /// Ends a block that control never gets to the end of.
+    pub const STOP: Self = Self(5);
 }
 
 /// One row of the table of opcodes.
@@ -52,15 +71,27 @@ pub struct OpcodeInfo {
     pub flow: Flow,
     /// The registers that it overwrites besides its operands.
     pub clobbers: PhysicalSet,
+    /// What it does on the evaluator. A call, and each of the [shared](Self::SHARED) opcodes, needs none.
+    pub meaning: Option<Meaning>,
 }
 
 impl OpcodeInfo {
     /// The copy from one place to another that an allocator inserts. `frame` replaces it.
     pub const MOVE: Self = Self::new("move", "w a|W A");
 
+    /// The rows that a set with a [`Convention`] starts with. [`Opcode`] has a name for each.
+    pub const SHARED: [Self; 6] = [
+        Self::MOVE,
+        Self::new("arguments", "*"),
+        Self::new("jump", "").flow(Flow::Jumps),
+        Self::new("return", "*").flow(Flow::Returns),
+        Self::new("tail-call", "fr *").flow(Flow::Returns),
+        Self::new("stop", "").flow(Flow::Stops),
+    ];
+
     /// An opcode that goes on to the next instruction and overwrites only its operands.
     pub const fn new(name: &'static str, forms: &'static str) -> Self {
-        Self { name, forms, flow: Flow::Continues, clobbers: PhysicalSet::EMPTY }
+        Self { name, forms, flow: Flow::Continues, clobbers: PhysicalSet::EMPTY, meaning: None }
     }
 
     /// Sets what it does to the flow of control.
@@ -71,6 +102,11 @@ impl OpcodeInfo {
     /// Sets the registers that it overwrites.
     pub const fn clobbers(self, clobbers: PhysicalSet) -> Self {
         Self { clobbers, ..self }
+    }
+
+    /// Sets what it does.
+    pub const fn does(self, meaning: Meaning) -> Self {
+        Self { meaning: Some(meaning), ..self }
     }
 }
 
@@ -109,6 +145,20 @@ impl Flow {
 /// The position of a real register in its [`InstructionSet`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Physical(pub u8);
+
+impl Physical {
+    /// The register of this name in a table.
+    ///
+    /// # Panics
+    /// If there is none. In a constant, that is an error at compile time.
+    pub const fn named(name: &str, registers: &[PhysicalInfo]) -> Self {
+        let mut index = 0;
+        while !registers[index].name.as_bytes().eq_ignore_ascii_case(name.as_bytes()) {
+            index += 1;
+        }
+        Self(index as u8)
+    }
+}
 
 /// One row of the table of registers.
 #[derive(Clone, Copy, Debug)]
@@ -176,6 +226,11 @@ impl PhysicalSet {
         Self(self.0 | 1 << register.0)
     }
 
+    /// The registers that are in either set.
+    pub const fn union(self, other: Self) -> Self {
+        Self(self.0 | other.0)
+    }
+
     /// The set less one register.
     pub const fn without(self, register: Physical) -> Self {
         Self(self.0 & !(1 << register.0))
@@ -202,7 +257,29 @@ impl InstructionSet {
         conditions: &'static [&'static str],
     ) -> Self {
         assert!(registers.len() <= 64, "a `PhysicalSet` holds 64 registers");
-        Self { name, opcodes, registers, conditions }
+        Self { name, opcodes, registers, conditions, convention: None }
+    }
+
+    /// Sets how functions call each other.
+    ///
+    /// # Panics
+    /// Unless the opcodes start with the [shared](OpcodeInfo::SHARED) ones.
+    pub const fn with_convention(self, convention: Convention) -> Self {
+        let mut index = 0;
+        while index < OpcodeInfo::SHARED.len() {
+            let (own, shared) = (self.opcodes[index].name, OpcodeInfo::SHARED[index].name);
+            assert!(
+                own.as_bytes().eq_ignore_ascii_case(shared.as_bytes()),
+                "a shared row is amiss"
+            );
+            index += 1;
+        }
+        Self { convention: Some(convention), ..self }
+    }
+
+    /// The opcode of this name, if there is one.
+    pub fn opcode(&self, name: &str) -> Option<Opcode> {
+        self.opcodes.iter().position(|info| info.name == name).map(|index| Opcode(index as u16))
     }
 }
 

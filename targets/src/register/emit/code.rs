@@ -1,18 +1,10 @@
 //! The code of one function while its jumps can still change.
 //!
 //! In the finished text no jump goes to the next line or to another jump, every label is used, and
-//! a branch that might not reach its label goes round a `j` instead.
+//! a branch that might not reach its label goes round a jump instead.
 
-use crate::{
-    jumps::{Extent, far_jumps},
-    mips::assembly::max_words,
-};
-
-/// A place in the function. Each block has the label of its own number.
-pub type Label = usize;
-
-/// How many words a branch may span. Beyond 8,190, SPIM goes astray and says nothing.
-const REACH: usize = 8000;
+use super::{Label, Syntax};
+use crate::jumps::{Extent, far_jumps};
 
 #[derive(Default)]
 pub struct Code {
@@ -25,6 +17,8 @@ pub struct Code {
 enum Item {
     Place(Label),
     Plain(String),
+    /// A line that makes no code.
+    Directive(String),
     Jump(Label),
     /// The mnemonic and that of the opposite branch, and the operands before the label.
     Branch([String; 2], String, Label),
@@ -45,8 +39,12 @@ impl Code {
         self.items.push((0, Item::Place(label)));
     }
 
-    pub fn add(&mut self, mnemonic: &str, operands: String) {
-        self.items.push((self.line, Item::Plain(instruction(mnemonic, &operands))));
+    pub fn add(&mut self, mnemonic: &str, operands: &str) {
+        self.items.push((self.line, Item::Plain(instruction(mnemonic, operands))));
+    }
+
+    pub fn direct(&mut self, directives: Vec<String>) {
+        self.items.extend(directives.into_iter().map(|text| (self.line, Item::Directive(text))));
     }
 
     pub fn jump(&mut self, target: Label) {
@@ -58,20 +56,30 @@ impl Code {
     }
 
     /// The lines of text, each with its source line. Labels are numbered on from `labels_so_far`.
-    pub fn into_lines(mut self, labels_so_far: &mut usize) -> Vec<(u32, String)> {
+    pub fn into_lines<T: Syntax>(
+        mut self,
+        prefix: &str,
+        labels_so_far: &mut usize,
+    ) -> Vec<(u32, String)> {
         self.shorten_jumps();
-        self.lengthen_branches();
-        let names = self.name_labels(labels_so_far);
+        self.lengthen_branches::<T>();
+        let (jump_reach, far_jump) = T::FAR_JUMP.unwrap_or((usize::MAX, T::JUMP));
+        let is_far = far_jumps(&self.extents::<T>(), jump_reach);
+        let names = self.name_labels::<T>(prefix, labels_so_far);
         let name = |label: Label| names[label].as_deref().expect("a label that is used has a name");
-        let text = |item| match item {
+        let text = |item, is_far| match item {
             Item::Place(label) => names[label].as_ref().map(|name| format!("{name}:")),
             Item::Plain(text) => Some(text),
-            Item::Jump(target) => Some(instruction("j", name(target))),
+            Item::Directive(text) => Some(format!("    {text}")),
+            Item::Jump(target) => {
+                Some(instruction(if is_far { far_jump } else { T::JUMP }, name(target)))
+            }
             Item::Branch([mnemonic, _], operands, target) => {
                 Some(instruction(&mnemonic, &(operands + name(target))))
             }
         };
-        self.items.into_iter().filter_map(|(line, item)| Some((line, text(item)?))).collect()
+        let items = self.items.into_iter().zip(is_far);
+        items.filter_map(|((line, item), is_far)| Some((line, text(item, is_far)?))).collect()
     }
 
     /// Leaves out the jumps to the next line, and sends the rest where they would end up.
@@ -85,6 +93,7 @@ impl Code {
                 Item::Jump(to) | Item::Branch(.., to) if here == Some(onward[to]) => continue,
                 Item::Jump(target) => here = Some(onward[target]),
                 Item::Plain(_) | Item::Branch(..) => here = None,
+                Item::Directive(_) => {}
             }
             kept.push((line, item));
         }
@@ -97,15 +106,22 @@ impl Code {
         }
     }
 
-    /// Branch relaxation. It measures as if every branch were long, so one iteration is enough.
-    fn lengthen_branches(&mut self) {
+    /// Each jump and branch has the size of its longest form, so one iteration of relaxation is enough.
+    fn extents<T: Syntax>(&self) -> Vec<Extent<Label>> {
+        let jump = if T::FAR_JUMP.is_some() { 2 } else { 1 };
         let extents = self.items.iter().map(|(_, item)| match item {
             Item::Place(label) => Extent::Label(*label),
-            Item::Plain(text) => Extent::Plain(max_words(text)),
-            Item::Jump(_) => Extent::Plain(1),
-            Item::Branch(.., target) => Extent::Jump(3, *target),
+            Item::Plain(text) => Extent::Plain(T::max_size(text)),
+            Item::Directive(_) => Extent::Plain(0),
+            Item::Jump(target) => Extent::Jump(jump, *target),
+            Item::Branch(.., target) => Extent::Jump(2 + jump, *target),
         });
-        let is_far = far_jumps(&extents.collect::<Vec<_>>(), REACH);
+        extents.collect()
+    }
+
+    /// Branch relaxation.
+    fn lengthen_branches<T: Syntax>(&mut self) {
+        let is_far = far_jumps(&self.extents::<T>(), T::BRANCH_REACH);
         for ((line, item), is_far) in std::mem::take(&mut self.items).into_iter().zip(is_far) {
             match item {
                 Item::Branch([own, opposite], operands, target) if is_far => {
@@ -121,16 +137,20 @@ impl Code {
     }
 
     /// A name for each label that is used. One that is reached from below heads a loop.
-    fn name_labels(&self, labels_so_far: &mut usize) -> Vec<Option<String>> {
+    fn name_labels<T: Syntax>(
+        &self,
+        prefix: &str,
+        labels_so_far: &mut usize,
+    ) -> Vec<Option<String>> {
         let (mut is_placed, mut stems) =
             (vec![false; self.label_count], vec![None; self.label_count]);
         for (_, item) in &self.items {
             match *item {
                 Item::Place(label) => is_placed[label] = true,
                 Item::Jump(target) | Item::Branch(.., target) => {
-                    stems[target] = Some(if is_placed[target] { "loop" } else { "L" });
+                    stems[target] = Some(T::LABELS[usize::from(is_placed[target])]);
                 }
-                Item::Plain(_) => {}
+                Item::Plain(_) | Item::Directive(_) => {}
             }
         }
         let mut names = vec![None; self.label_count];
@@ -139,7 +159,7 @@ impl Code {
                 && let Some(stem) = stems[label]
             {
                 *labels_so_far += 1;
-                names[label] = Some(format!("{stem}{labels_so_far}"));
+                names[label] = Some(format!("{stem}{prefix}{labels_so_far}"));
             }
         }
         names
@@ -147,5 +167,5 @@ impl Code {
 }
 
 fn instruction(mnemonic: &str, operands: &str) -> String {
-    format!("    {mnemonic:7} {operands}")
+    format!("    {mnemonic:7} {operands}").trim_end().into()
 }
