@@ -53,7 +53,9 @@ impl Compiler<'_> {
         let mut versions = Vec::new();
         for (pass, parts) in self.runtime().history(unit, self)? {
             if let Some(ssa) = parts.last().and_then(|it| it.program.as_language::<Ssa>()) {
-                let stages = self.stages_of(ssa.clone())?;
+                // Before it is optimised it may make objects, and so not get past `lay-out`.
+                let mut stages = Stages(vec![(pass, self.stage_apart(ssa.clone(), ""))]);
+                _ = self.compile_library(ssa.clone(), &mut stages);
                 versions.extend(last_fitting(&stages, program).map(|it| (pass, vec![it.clone()])));
             } else if parts.last().is_some_and(|routines| serves(routines, unit)) {
                 versions.push((pass, parts));

@@ -196,22 +196,22 @@ impl<'a> Checks<'a> {
         Ok(())
     }
 
-    /// The pass of the library before which the program is right, and after which it is not.
+    /// The first pass of the library after which the program does otherwise than before. The standard
+    /// is no judge of that, since the evaluator takes some of its built-ins from the same library.
     fn fault_in_library(&mut self, stage: &Stage) -> Option<Error> {
-        let (compiler, mut was_right) = (&self.job.compiler, false);
+        let (compiler, mut before) = (&self.job.compiler, None::<Outcome>);
         for (pass, library) in compiler.library_versions(&stage.program).ok()? {
             let Ok(Some(program)) = compiler.evaluator_with(stage, &library) else { continue };
             self.input.rewind();
             let (outcome, _) = capture(&program, &mut self.input, self.job.options.budget);
-            let standard = self.standard.as_ref()?;
-            let is_endless = outcome.ending == Ending::OutOfBudget && !is_cut_short(standard);
-            let endless = || is_endless.then(|| format!("it makes the program {ENDLESS}"));
-            match difference(standard, &outcome).or_else(endless) {
-                Some(difference) if was_right => {
+            if let Some(before) = before.filter(|it| !matches!(it.ending, Ending::Broken(_))) {
+                let is_endless = outcome.ending == Ending::OutOfBudget && !is_cut_short(&before);
+                let endless = || is_endless.then(|| format!("it makes the program {ENDLESS}"));
+                if let Some(difference) = difference(&before, &outcome).or_else(endless) {
                     return Some(Error::fault(pass, format!("{IN_LIBRARY}: {difference}")));
                 }
-                found => was_right = found.is_none(),
             }
+            before = Some(outcome);
         }
         None
     }
