@@ -37,21 +37,9 @@ fn assert_runs(text: &str, input: &str) -> String {
 }
 
 #[test]
-fn operations_give_what_they_mean() {
-    for (target, can_run) in [("riscv", has_qemu()), ("riscv32", has_rars())] {
-        if can_run {
-            edge_cases::assert_all_hold(&compiler(target, "O0"));
-        }
-    }
-}
-
-#[test]
-fn so_they_do_on_the_evaluator_for_every_register_target() {
+fn operations_give_what_they_mean_on_every_register_target() {
     for target in REGISTER_TARGETS {
-        let compiler = compiler(target, "O0");
-        let program = Source::new("edge-cases", edge_cases::program(&compiler).unwrap().dump());
-        let success = Outcome::new(Ending::Exited(0), Vec::new(), Vec::new());
-        assert_same(&simulated(&compiler, &program, &[]), &success);
+        edge_cases::assert_all_hold(&compiler(target, "O0"));
     }
 }
 

@@ -19,7 +19,7 @@ pub struct Convention {
     /// Where floats are passed.
     pub floats: Passing,
     /// A scratch register that holds no argument, for the address that a tail call jumps to.
-    pub callee: Physical,
+    pub tail_target: Physical,
     /// Where a call leaves the return address. Without one, it pushes that on the stack.
     pub link: Option<Physical>,
     /// A reserved register with the lowest address that a frame may reach, if code checks that itself.
@@ -43,7 +43,7 @@ impl Convention {
         stack_pointer: Physical,
         integers: Passing,
         floats: Passing,
-        callee: Physical,
+        tail_target: Physical,
     ) -> Self {
         let [link, stack_limit, zero] = [None; 3];
         Self {
@@ -51,7 +51,7 @@ impl Convention {
             stack_alignment: 16,
             integers,
             floats,
-            callee,
+            tail_target,
             link,
             stack_limit,
             zero,

@@ -263,7 +263,9 @@ impl InstructionSet {
     /// Sets how functions call each other.
     ///
     /// # Panics
-    /// Unless the opcodes start with the [shared](OpcodeInfo::SHARED) ones.
+    /// Unless the opcodes start with the [shared](OpcodeInfo::SHARED) ones, their forms are well
+    /// written, and each call overwrites the scratch registers. In a constant, that is an error at
+    /// compile time.
     pub const fn with_convention(self, convention: Convention) -> Self {
         let mut index = 0;
         while index < OpcodeInfo::SHARED.len() {
@@ -274,6 +276,17 @@ impl InstructionSet {
             );
             index += 1;
         }
+        let scratch = PhysicalSet::scratch(self.registers).0;
+        while index < self.opcodes.len() {
+            let OpcodeInfo { forms, flow, clobbers, .. } = self.opcodes[index];
+            assert!(
+                is_well_written(forms),
+                "an opcode's operands must be letters of `OpcodeInfo::forms`, with spaces between"
+            );
+            let is_safe = !matches!(flow, Flow::Calls) || clobbers.0 & scratch == scratch;
+            assert!(is_safe, "a call needs `.clobbers(PhysicalSet::scratch(..))`");
+            index += 1;
+        }
         Self { convention: Some(convention), ..self }
     }
 
@@ -281,6 +294,19 @@ impl InstructionSet {
     pub fn opcode(&self, name: &str) -> Option<Opcode> {
         self.opcodes.iter().position(|info| info.name == name).map(|index| Opcode(index as u16))
     }
+}
+
+const fn is_well_written(forms: &str) -> bool {
+    let mut rest = forms.as_bytes();
+    while let [
+        b'w' | b'e' | b'r' | b'l' | b't' | b'a' | b'W' | b'E' | b'R' | b'L' | b'T' | b'A' | b'm'
+        | b'c' | b'i' | b'k' | b'f' | b'x' | b'*' | b'|' | b' ',
+        after @ ..,
+    ] = rest
+    {
+        rest = after;
+    }
+    rest.is_empty()
 }
 
 impl Index<Opcode> for InstructionSet {

@@ -46,7 +46,8 @@ pub struct Processor<'a> {
     pub(crate) arguments: u64,
     pub(crate) memory: AddressSpace,
     word: Scalar,
-    pub(crate) holds: bool,
+    /// What the meaning of a branch or a check has decided.
+    holds: Option<bool>,
     pub(crate) trap: Option<Trap>,
     pub(crate) has_loaded: bool,
     pub(crate) has_stored: bool,
@@ -98,7 +99,7 @@ impl Processor<'_> {
             arguments: 0,
             memory,
             word: if pointer_bytes == 8 { Scalar::I64 } else { Scalar::I32 },
-            holds: false,
+            holds: None,
             trap: None,
             has_loaded: false,
             has_stored: false,
@@ -117,31 +118,31 @@ impl Processor<'_> {
 
     /// Whether an operand is in memory. A floating constant is, but a slot counts as a register.
     pub fn is_memory(&self, operand: usize) -> bool {
-        matches!(self.operands[operand], Location::Memory { .. })
+        matches!(self.operands.get(operand), Some(Location::Memory { .. }))
     }
 
     /// Whether two operands are one register, or one address.
     pub fn is_same(&self, a: usize, b: usize) -> bool {
-        self.operands[a] == self.operands[b]
+        self.operands.get(a) == self.operands.get(b)
     }
 
     /// The position of the operand that is a condition, and that condition's in the target's table.
-    ///
-    /// # Panics
-    /// If there is none.
-    pub fn condition(&self) -> (usize, u8) {
+    pub fn condition(&mut self) -> (usize, u8) {
         let found =
             self.operands.iter().enumerate().find_map(|(position, operand)| match operand {
                 Location::Condition(index) => Some((position, *index)),
                 _ => None,
             });
-        found.expect("the opcode has a condition")
+        found.unwrap_or_else(|| {
+            self.trap("has no condition, but its meaning asks for one");
+            (0, 0)
+        })
     }
 
     /// An operand as a `ty`: the low bits of a register or a number, or so many bytes of memory.
     #[inline]
     pub fn get(&mut self, operand: usize, ty: Scalar) -> u64 {
-        ty.wrap(match self.operands[operand] {
+        ty.wrap(match self.operand(operand) {
             Location::Cell(cell) => self.read(cell) as u64,
             Location::Immediate(bits) => bits,
             Location::Condition(index) => index.into(),
@@ -155,7 +156,7 @@ impl Processor<'_> {
     /// Writes a `ty` to an operand. It fills a whole register, with an integer's sign extended.
     #[inline]
     pub fn set(&mut self, operand: usize, ty: Scalar, bits: u64) {
-        if let Location::Cell(cell) = self.operands[operand] {
+        if let Location::Cell(cell) = self.operand(operand) {
             return self.write(cell, ty.wrap(bits).into());
         }
         let address = self.address(operand);
@@ -164,7 +165,7 @@ impl Processor<'_> {
 
     /// All 128 bits of a vector register, or 16 bytes of memory.
     pub fn get_vector(&mut self, operand: usize) -> u128 {
-        if let Location::Cell(cell) = self.operands[operand] {
+        if let Location::Cell(cell) = self.operand(operand) {
             return self.read(cell);
         }
         let address = self.address(operand);
@@ -174,7 +175,7 @@ impl Processor<'_> {
 
     /// Writes those.
     pub fn set_vector(&mut self, operand: usize, bits: u128) {
-        if let Location::Cell(cell) = self.operands[operand] {
+        if let Location::Cell(cell) = self.operand(operand) {
             return self.write(cell, bits);
         }
         let address = self.address(operand);
@@ -186,7 +187,8 @@ impl Processor<'_> {
     #[inline]
     pub fn apply(&mut self, primitive: Primitive, ty: Scalar) {
         let last = self.last();
-        let (a, b) = (self.get(last + 1 - primitive.arity(), ty), self.get(last, ty));
+        let (a, b) =
+            (self.get((last + 1).saturating_sub(primitive.arity()), ty), self.get(last, ty));
         match primitive.apply(ty, a, b) {
             Some(bits) => {
                 self.set(0, if primitive.is_comparison() { Scalar::Bool } else { ty }, bits)
@@ -200,6 +202,13 @@ impl Processor<'_> {
     pub fn copy(&mut self, ty: Scalar) {
         let bits = self.get(self.last(), ty);
         self.set(0, ty, bits);
+    }
+
+    /// Sets the last operand to the first, as a `ty`. With memory as the last, that is a store.
+    #[inline]
+    pub fn copy_to_last(&mut self, ty: Scalar) {
+        let bits = self.get(0, ty);
+        self.set(self.last(), ty, bits);
     }
 
     /// Sets the first operand to the [address](Self::address) of the last, as a `ty`.
@@ -217,7 +226,7 @@ impl Processor<'_> {
     /// The address of an operand that is memory, a function, or a constant of the static data.
     #[inline]
     pub fn address(&mut self, operand: usize) -> u64 {
-        match self.operands[operand] {
+        match self.operand(operand) {
             Location::Memory { base, index, scale, offset } => {
                 let scaled = (self.read(index) as u64).wrapping_mul(scale.into());
                 self.word.wrap((self.read(base) as u64).wrapping_add(scaled).wrapping_add(offset))
@@ -269,27 +278,51 @@ impl Processor<'_> {
     /// One of a few registers that `machine` does not show, such as a flag. It traps if that holds
     /// nothing, as after a call. `name` is for the message.
     pub fn hidden(&mut self, number: usize, name: &str) -> u64 {
-        if self.hidden[number].is_none() {
+        self.hidden.get(number).copied().flatten().unwrap_or_else(|| {
             self.trap(format!(
                 "reads {name}, which nothing has set, or something has spoilt since"
             ));
-        }
-        self.hidden[number].unwrap_or(0)
+            0
+        })
     }
 
     /// Writes a hidden register, or leaves it holding nothing.
     pub fn set_hidden(&mut self, number: usize, bits: Option<u64>) {
-        self.hidden[number] = bits;
+        match self.hidden.get_mut(number) {
+            Some(register) => *register = bits,
+            None => self.trap(format!("sets hidden register {number}, of {}", Self::HIDDEN)),
+        }
     }
 
     /// Says whether a branch takes its first edge, or whether a check passes.
     pub fn decide(&mut self, holds: bool) {
-        self.holds = holds;
+        self.holds = Some(holds);
+    }
+
+    /// Runs the meaning of a branch or a check, and gives what it decides.
+    #[inline]
+    pub(crate) fn test(&mut self, meaning: Meaning) -> bool {
+        meaning(self);
+        self.holds.take().unwrap_or_else(|| {
+            self.trap("has a meaning that does not call `decide`");
+            true
+        })
     }
 
     /// Ends the run, because the instruction does what no compiled program may, such as "divides by zero".
     pub fn trap(&mut self, what: impl Into<String>) {
         self.note(Trap::Other(what.into()));
+    }
+
+    #[inline]
+    fn operand(&mut self, position: usize) -> Location {
+        self.operands.get(position).copied().unwrap_or_else(|| self.lacks_operand(position))
+    }
+
+    #[cold]
+    fn lacks_operand(&mut self, position: usize) -> Location {
+        self.trap(format!("has no operand at position {position}, but its meaning uses one"));
+        Location::Cell(Cell::Zero)
     }
 
     #[cold]

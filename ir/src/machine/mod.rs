@@ -19,7 +19,7 @@ mod parse;
 mod print;
 mod verify;
 
-pub use eval::{Executable, Frames};
+pub use eval::{Executable, Framing};
 pub use function::{Block, BlockId, Edge, Function, Instruction};
 pub use operand::{Base, Memory, Operand, Place, Register, Role};
 pub use print::Printer;

@@ -5,7 +5,8 @@
 //! - An edge has an argument of the right class for each parameter, and does not lead to the entry.
 
 use super::{
-    Base, Block, Class, Function, Instruction, Memory, Opcode, Operand, Place, Register, Role,
+    Base, Block, Class, Function, Instruction, Memory, Opcode, OpcodeInfo, Operand, Place,
+    Register, Role,
 };
 use crate::{Builtin, Diagnostic, Name, Program, Typing, graph::ValueId, index_of};
 
@@ -66,7 +67,12 @@ impl Verifier<'_> {
             Opcode::MOVE => self.is_move(instruction),
             _ => info.forms.split('|').any(|form| self.has_form(&instruction.operands, form)),
         };
-        if fits { Ok(()) } else { Err(format!("`{}` cannot take these operands", info.name)) }
+        let OpcodeInfo { name, forms, .. } = info;
+        if fits {
+            Ok(())
+        } else {
+            Err(format!("`{name}` cannot take these operands; its row has `{forms}`"))
+        }
     }
 
     fn is_move(&self, instruction: &Instruction) -> bool {

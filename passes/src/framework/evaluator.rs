@@ -2,7 +2,7 @@
 
 use terrace_ir::{
     eval::{Image, Run, Streams},
-    machine::{Executable, Frames, Machine},
+    machine::{Executable, Framing, Machine},
 };
 
 use crate::{AnyProgram, Compiler, Error, Result, Stage};
@@ -46,7 +46,7 @@ impl Compiler<'_> {
             let code =
                 part.program.as_language::<Machine>().ok_or(format!("it is `{language}`"))?;
             let is_framed = part.properties.iter().any(|property| property.name == "framed");
-            parts.push((code, if is_framed { Frames::Explicit } else { Frames::Implicit }));
+            parts.push((code, if is_framed { Framing::Explicit } else { Framing::Implicit }));
         }
         Executable::new(&parts, self.target().pointer_bytes().ok_or("the target has no pointers")?)
     }

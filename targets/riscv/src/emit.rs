@@ -120,11 +120,11 @@ impl Syntax for Riscv {
         let taken = if is_negated { holds.opposite() } else { holds };
         let is_signed = !matches!(holds, Condition::Ltu | Condition::Geu);
         let (suffix, operands) = match b.physical() {
-            Some(ZERO) if is_signed => ("z", format!("{}, ", name(a))),
-            _ => ("", format!("{}, {}, ", name(a), name(b))),
+            Some(ZERO) if is_signed => ("z", vec![name(a)]),
+            _ => ("", vec![name(a), name(b)]),
         };
         let mnemonics = [taken, taken.opposite()].map(|it| format!("b{}{suffix}", it.name()));
-        writer.branch(mnemonics, operands, target);
+        writer.branch(mnemonics, &operands, target);
         Ok(())
     }
 

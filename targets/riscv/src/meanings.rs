@@ -52,8 +52,7 @@ pub fn load(p: &mut Processor, ty: Scalar) {
 
 pub fn store(p: &mut Processor, ty: Scalar) {
     check_alignment(p, ty);
-    let bits = p.get(0, ty);
-    p.set(1, ty, bits);
+    p.copy_to_last(ty);
 }
 
 /// Linux lets any address pass. RARS wants a multiple of the size, but never of more than 4.

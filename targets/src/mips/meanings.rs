@@ -20,8 +20,7 @@ pub fn load(p: &mut Processor, ty: Scalar) {
 
 pub fn store(p: &mut Processor, ty: Scalar) {
     p.require_aligned(1, (ty.width() / 8).into());
-    let bits = p.get(0, ty);
-    p.set(1, ty, bits);
+    p.copy_to_last(ty);
 }
 
 pub fn load_unsigned_byte(p: &mut Processor) {

@@ -161,8 +161,8 @@ fn memory(writer: &mut Writer, memory: &Memory) -> Spelt<String> {
 }
 
 fn branch_on_flag(writer: &mut Writer, wanted: bool, target: Label) {
-    let mnemonic = |flag| if flag { "bc1t" } else { "bc1f" }.to_owned();
-    writer.branch([wanted, !wanted].map(mnemonic), String::new(), target);
+    let mnemonic = |flag| if flag { "bc1t" } else { "bc1f" };
+    writer.branch([wanted, !wanted].map(mnemonic), &[], target);
 }
 
 fn branch_on_integers(
@@ -173,10 +173,11 @@ fn branch_on_integers(
     target: Label,
 ) {
     let has_zero_form = ![Condition::BELOW, Condition::NOT_BELOW].contains(&holds);
-    let (suffix, operands) = if has_zero_form && b.physical() == Some(ZERO) {
-        ("z", format!("{}, ", register(a)))
+    let names = [a, b].map(register);
+    let (suffix, operands): (_, &[&str]) = if has_zero_form && b.physical() == Some(ZERO) {
+        ("z", &[&names[0]])
     } else {
-        ("", format!("{}, {}, ", register(a), register(b)))
+        ("", &[&names[0], &names[1]])
     };
     let mnemonics = [holds, holds.opposite()].map(|it| format!("b{}{suffix}", it.name()));
     writer.branch(mnemonics, operands, target);

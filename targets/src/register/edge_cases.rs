@@ -4,11 +4,16 @@
 use std::time::Duration;
 
 use terrace_ir::{
-    Constant, Operation, Primitive, Source, Span, Type,
+    Constant, Language, Operation, Primitive, Source, Span, Type,
     eval::Ending,
     graph::{Function, Operand, Ssa, Terminator},
+    machine::Machine,
 };
 use terrace_passes::{AnyProgram, Compiler, Connection, Outcome, Result, Stage, Target};
+
+use crate::tools::run_inside;
+
+const CONNECTION: Connection = Connection::Captured(&[], Duration::from_secs(300));
 
 pub(crate) const TYPES: [Type; 7] =
     [Type::Bool, Type::I8, Type::I16, Type::I32, Type::I64, Type::F32, Type::F64];
@@ -36,21 +41,30 @@ pub fn program(compiler: &Compiler) -> Result<Stage> {
     Ok(stage)
 }
 
-/// Compiles that program by the target's pipeline, and runs it on the target.
+/// Compiles that program by the target's pipeline, and runs it on the evaluator of `machine`. If the
+/// target [can run here](Target::check_runnable), it runs it there too.
 ///
 /// # Panics
 /// If that fails, or a result is wrong. The message has the case.
 pub fn assert_all_hold(compiler: &Compiler) {
-    let source = Source::new("edge-cases", "");
-    let compiled = program(compiler).and_then(|stage| compiler.finish(stage, &source));
-    assert_succeeds(&compiled.expect("the edge cases compile"), compiler);
+    let (source, cases) = (Source::new("edge-cases", ""), program(compiler).expect("it is valid"));
+    let stage = compiler.finish_in(Machine::NAME, cases, &source, &mut ());
+    let stage = stage.expect("the edge cases compile");
+    let simulator = compiler.simulator(&stage).expect("the edge cases can be simulated");
+    let outcome = run_inside(CONNECTION, |streams, budget| simulator.run(streams, budget).ending);
+    assert_is_success(outcome, "the evaluator");
+    if compiler.target().check_runnable(compiler).is_ok() {
+        assert_succeeds(&compiler.finish(stage, &source).expect("they are emitted"), compiler);
+    }
 }
 
 pub(crate) fn assert_succeeds(stage: &Stage, compiler: &Compiler) {
-    let connection = Connection::Captured(&[], Duration::from_secs(300));
-    let outcome = compiler.target().run(stage, connection, compiler);
-    let Outcome { ending, errors, .. } = outcome.expect("the edge cases run");
-    assert_eq!(ending, Ending::Exited(0), "{}", String::from_utf8_lossy(&errors));
+    let outcome = compiler.target().run(stage, CONNECTION, compiler);
+    assert_is_success(outcome.expect("the edge cases run"), compiler.target().name());
+}
+
+fn assert_is_success(Outcome { ending, errors, .. }: Outcome, place: &str) {
+    assert_eq!(ending, Ending::Exited(0), "on {place}: {}", String::from_utf8_lossy(&errors));
 }
 
 pub(crate) fn all_that_are_had_by(target: &dyn Target) -> Vec<Case> {
@@ -85,7 +99,12 @@ pub(crate) fn add(program: &mut Ssa, cases: Vec<Case>) {
             };
             let disguised: Vec<_> = operands.iter().enumerate().map(disguise).collect();
             let found = part.compute(entry, expected.ty(), *operation, disguised, span);
-            check(&mut part, found, *expected, format!("{operation} {operands:?}"));
+            check(
+                &mut part,
+                found,
+                *expected,
+                format!("{operation} {operands:?} must give {expected}"),
+            );
         }
         part[entry].terminator = Terminator::Return(None);
         main.perform(entry, Operation::Call(part.name), [], span);

@@ -31,7 +31,7 @@ pub trait Frames: Architecture {
     const SHRINK_WRAPS: bool = true;
 
     /// Where the first of the arguments is that the caller left on the stack: while the frame
-    /// `is_set_up`, or else before that.
+    /// `is_set_up`, or else before that. A return address that the call has pushed lies in between.
     fn arguments(frame: &Frame, is_set_up: bool) -> Memory;
 
     /// Where a slot is. By default they lie in order, just above the arguments of the function's calls.
@@ -46,7 +46,8 @@ pub trait Frames: Architecture {
     fn epilogue(frame: &Frame, span: Span) -> Vec<Instruction>;
 
     /// The instruction that copies all of `register`, which is one of its two operands. The other
-    /// is a register of its class, or memory.
+    /// is a register of its class, or memory. It must leave any flags alone, since it may stand
+    /// between a comparison and its branch.
     fn copy(
         frame: &Frame,
         register: Physical,
@@ -94,6 +95,7 @@ impl Frame {
     }
 
     /// The size of a frame that ends in that [area](Self::save_area), and keeps the stack aligned.
+    /// It counts no return address that a call has pushed.
     pub fn size(&self) -> i32 {
         let saved: i32 = self.save_area().map(|(register, _)| self.bytes_of(register)).sum();
         let used = (self.local_bytes + saved).unsigned_abs();

@@ -1,7 +1,7 @@
 //! Calls and returns, and the checks of the calling convention.
 
 use super::{
-    Code, Frames, Routine, Step,
+    Code, Framing, Routine, Step,
     run::{Machine, Stop},
 };
 use crate::{
@@ -13,6 +13,8 @@ use crate::{
 
 const MAX_FRAMES: usize = 1 << 20;
 const MAX_LOCALS: usize = 32 << 20;
+/// The room of each argument on the stack.
+const ARGUMENT_BYTES: usize = 8;
 
 #[derive(Clone, Copy)]
 pub(super) struct Frame<'a> {
@@ -37,15 +39,22 @@ impl<'a> Machine<'a, '_> {
         processor.locals.clear();
         processor.lost = PhysicalSet::EMPTY;
         let top = processor.memory.stack_top();
-        processor.set_register(convention.stack_pointer, top);
         if let Some(limit) = convention.stack_limit {
             processor.set_register(limit, top - AddressSpace::STACK_BYTES);
         }
-        for (&register, &argument) in convention.integers.arguments.iter().zip(arguments) {
+        let (in_registers, on_stack) =
+            arguments.split_at(arguments.len().min(convention.integers.arguments.len()));
+        for (&register, &argument) in convention.integers.arguments.iter().zip(in_registers) {
             processor.set_register(register, argument);
         }
-        self.put_return_address(top);
-        self.enter(code, top)
+        let room =
+            (ARGUMENT_BYTES * on_stack.len()).next_multiple_of(convention.stack_alignment as usize);
+        let stack = top - room as u64;
+        for (address, &argument) in (stack..).step_by(ARGUMENT_BYTES).zip(on_stack) {
+            processor.store(address, processor.word(), argument);
+        }
+        self.put_return_address(stack);
+        self.enter(code, stack)
     }
 
     pub fn call(&mut self, frame: &mut Frame<'a>, step: &Step, callee: usize) -> Result<(), Stop> {
@@ -100,7 +109,7 @@ impl<'a> Machine<'a, '_> {
         match *routine {
             Routine::Code(ref code) => self.enter(code, stack).map(|entered| *frame = entered),
             Routine::System(builtin) => {
-                self.system(builtin)?;
+                self.system(builtin, stack)?;
                 self.resume(frame, stack, builtin.routine(), builtin.result())
             }
         }
@@ -132,7 +141,7 @@ impl<'a> Machine<'a, '_> {
         if self.callers.len() >= MAX_FRAMES || base + code.locals > MAX_LOCALS {
             return Err(Stop::stack_overflow());
         }
-        if code.frames == Frames::Implicit {
+        if code.framing == Framing::Implicit {
             let lowered = self.stack_on_entry(stack).wrapping_sub(code.argument_bytes);
             let aligned = lowered - lowered % u64::from(convention.stack_alignment);
             self.processor.set_register(convention.stack_pointer, aligned);
@@ -158,7 +167,7 @@ impl<'a> Machine<'a, '_> {
         for (register, old) in own.chain(code.preserved.iter().copied().zip(saved)) {
             let info = self.program.set[register];
             let ty = if info.class == Class::Float { Scalar::F64 } else { processor.word() };
-            if code.frames == Frames::Implicit {
+            if code.framing == Framing::Implicit {
                 processor.set_register(register, old);
             } else if ty.wrap(processor.register(register)) != ty.wrap(old) {
                 return Err(Stop::broken(
@@ -200,15 +209,18 @@ impl<'a> Machine<'a, '_> {
     }
 
     /// Does what a target's own routine for a built-in does.
-    fn system(&mut self, builtin: Builtin) -> Result<(), Stop> {
+    fn system(&mut self, builtin: Builtin, stack: u64) -> Result<(), Stop> {
         let (integers, processor) = (self.program.convention.integers, &mut self.processor);
         let word = processor.word();
-        let argument = |(&ty, &register): (&Type, _)| {
+        let argument = |(position, &ty): (usize, &Type)| {
             let scalar = if ty == Type::I32 { Scalar::I32 } else { word };
-            scalar.wrap(processor.register(register))
+            let Some(beyond) = position.checked_sub(integers.arguments.len()) else {
+                return scalar.wrap(processor.register(integers.arguments[position]));
+            };
+            processor.load(stack.wrapping_add((ARGUMENT_BYTES * beyond) as u64), scalar)
         };
         let parameters = builtin.parameters();
-        let arguments = Vec::from_iter(parameters.iter().zip(integers.arguments).map(argument));
+        let arguments = Vec::from_iter(parameters.iter().enumerate().map(argument));
         let Some(native) = builtin.native() else {
             let address = processor.memory.allocate(arguments[0]).unwrap_or(0);
             processor.set_register(integers.result, address);

@@ -3,7 +3,7 @@
 use indexmap::IndexMap;
 use rustc_hash::FxHashMap;
 
-use super::{Action, Code, Executable, Frames, Routine, Step};
+use super::{Action, Code, Executable, Framing, Routine, Step};
 use crate::{
     Builtin, Constant, Declarations, Layout, Name, RUNTIME_PREFIX, index_of,
     instruction_set::{
@@ -18,7 +18,7 @@ use crate::{
 
 type Loaded<T> = Result<T, String>;
 
-pub(super) fn executable(parts: &[(&Machine, Frames)], pointer_bytes: u32) -> Loaded<Executable> {
+pub(super) fn executable(parts: &[(&Machine, Framing)], pointer_bytes: u32) -> Loaded<Executable> {
     let functions =
         parts.iter().flat_map(|&(part, frames)| part.functions.iter().map(move |it| (it, frames)));
     let functions: IndexMap<_, _> = functions.map(|it| (it.0.name, it)).collect();
@@ -127,7 +127,7 @@ impl<'a, 's> Loader<'a, 's> {
         Self { function, convention, statics, steps, is_virtual, locals, slots, jumps }
     }
 
-    fn code(mut self, frames: Frames) -> Loaded<Code> {
+    fn code(mut self, framing: Framing) -> Loaded<Code> {
         let function = self.function;
         let mut starts = Vec::new();
         for (id, block) in function.blocks.iter() {
@@ -159,7 +159,7 @@ impl<'a, 's> Loader<'a, 's> {
             name: function.name,
             result: function.signature.result,
             is_of_library: function.name.starts_with(RUNTIME_PREFIX),
-            frames,
+            framing,
             locals: self.locals as usize,
             argument_bytes: self.argument_bytes(),
             preserved: self.preserved(),

@@ -30,7 +30,7 @@ pub struct Executable {
 
 /// Who sets up the stack frames of a program, and restores its preserved registers.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Frames {
+pub enum Framing {
     /// The evaluator does, because the program has not been through `frame`.
     Implicit,
     /// The code does, and the evaluator checks it.
@@ -40,7 +40,7 @@ pub enum Frames {
 impl Executable {
     /// Loads verified programs for one target. The first has the entry, and declares all globals
     /// and records. The error says what the evaluator cannot run, such as a call of libc.
-    pub fn new(parts: &[(&Machine, Frames)], pointer_bytes: u32) -> Result<Self, String> {
+    pub fn new(parts: &[(&Machine, Framing)], pointer_bytes: u32) -> Result<Self, String> {
         load::executable(parts, pointer_bytes)
     }
 
@@ -66,7 +66,7 @@ struct Code {
     name: Name,
     result: Type,
     is_of_library: bool,
-    frames: Frames,
+    framing: Framing,
     steps: Vec<Step>,
     /// The number of its values without a place, and of its slots.
     locals: usize,

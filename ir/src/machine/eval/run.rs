@@ -88,14 +88,12 @@ impl<'a> Machine<'a, '_> {
                 }
                 Action::Jump(target) => frame.next = target,
                 Action::Branch(meaning, otherwise) => {
-                    meaning(processor);
-                    if !processor.holds {
+                    if !processor.test(meaning) {
                         frame.next = otherwise;
                     }
                 }
                 Action::Check(meaning, cause) => {
-                    meaning(processor);
-                    if !processor.holds && processor.trap.is_none() {
+                    if !processor.test(meaning) && processor.trap.is_none() {
                         return Err(Stop::Fail(step.line, cause));
                     }
                 }

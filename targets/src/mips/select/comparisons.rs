@@ -11,7 +11,7 @@ use terrace_ir::{
 };
 
 use super::{Op, Selector, integer, number, read, tied, zero};
-use crate::{mips::conditions::Condition, register::select::write};
+use crate::{mips::conditions::Condition, register::select::written};
 
 /// A condition, and the registers that it is about.
 type Test = (Condition, Vec<machine::Operand>);
@@ -43,7 +43,7 @@ impl Selector<'_> {
     pub(super) fn truth(&mut self, result: ValueId, comparison: Primitive, a: Operand, b: Operand) {
         if self.type_of(a).is_float() {
             let (holds, floats) = self.test_floats(comparison, a, b);
-            return self.emit(Op::Set, [write(result), holds.into()].into_iter().chain(floats));
+            return self.emit(Op::Set, [written(result), holds.into()].into_iter().chain(floats));
         }
         match self.order(comparison, a, b) {
             Some(order) if order.is_negated => {

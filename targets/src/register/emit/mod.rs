@@ -55,19 +55,20 @@ pub trait Syntax: Architecture {
     /// The most real instructions that an assembler makes of a line.
     fn max_size(line: &str) -> usize;
 
-    /// Adds any instruction but a branch, a check, `jump` and `arguments`.
+    /// Adds any instruction but a branch, a check, `jump` and `arguments`. A tied operand is still
+    /// there, in the register of the result.
     fn instruction(writer: &mut Writer, instruction: &Instruction) -> Spelt;
 
     /// Adds a [branch](Writer::branch) to `target` that is taken if `test` holds or, if it
     /// `is_negated`, if it does not.
     fn branch(writer: &mut Writer, test: &[Operand], is_negated: bool, target: Label) -> Spelt;
 
-    /// Adds the code for a check that has failed. It puts `line` in the first argument's register,
-    /// and jumps to the `routine` for its cause.
+    /// Adds the code for a check that has failed. It passes `line` as a first argument, and jumps to the
+    /// `routine` for its cause.
     fn report(writer: &mut Writer, line: u32, routine: Name);
 
-    /// Adds the body of that routine. It puts the address of the label `text` in the second argument's
-    /// register, and calls the `handler`, which does not return. The stack may be full.
+    /// Adds the body of that routine. It passes the address of the label `text` as the second
+    /// argument, and calls the `handler`, which does not return. The stack may be full.
     fn fail(writer: &mut Writer, cause: Name, text: Name, handler: Name);
 
     /// For DWARF: how far an instruction moves the stack pointer down.
@@ -173,9 +174,10 @@ impl Writer {
     }
 
     /// Adds a conditional branch. It needs its mnemonic and that of its opposite, in case `target` is
-    /// too far. The label is appended to `operands`, so those end in a comma.
-    pub fn branch(&mut self, mnemonics: [String; 2], operands: String, target: Label) {
-        self.code.branch(mnemonics, operands, target);
+    /// too far. The label follows the `operands`, of which there may be none.
+    pub fn branch(&mut self, mnemonics: [impl Display; 2], operands: &[&str], target: Label) {
+        let operands = operands.iter().map(|operand| format!("{operand}, ")).collect();
+        self.code.branch(mnemonics.map(|it| it.to_string()), operands, target);
     }
 
     /// A label that is nowhere yet.

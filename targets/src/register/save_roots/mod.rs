@@ -126,13 +126,18 @@ impl Callee {
     }
 }
 
-/// The callees from which a chain of calls leads to `allocate`.
-struct Safepoints(FxHashSet<Callee>);
+/// The callees from which a chain of calls leads to `allocate`, by way of no part of the collector.
+struct Safepoints {
+    callees: FxHashSet<Callee>,
+    /// The collector's routines and all that they call. These never start a collection.
+    collector: FxHashSet<Name>,
+}
 
 impl Safepoints {
     fn new(program: &Ssa, context: &Context) -> Self {
+        let collector = reached_from(&ROUTINES, program);
         let mut callers: FxHashMap<Callee, Vec<Callee>> = FxHashMap::default();
-        for function in &program.functions {
+        for function in program.functions.iter().filter(|it| !collector.contains(&it.name)) {
             for callee in function.instructions().filter_map(Callee::of) {
                 callers.entry(callee).or_default().push(Callee::Function(function.name));
             }
@@ -150,16 +155,36 @@ impl Safepoints {
             found.insert(callee);
             work.extend(callers.remove(&callee).unwrap_or_default());
         }
-        Self(found)
+        Self { callees: found, collector }
     }
 
     fn has(&self, instruction: &Instruction) -> bool {
-        Callee::of(instruction).is_some_and(|callee| self.0.contains(&callee))
+        Callee::of(instruction).is_some_and(|callee| self.callees.contains(&callee))
+    }
+
+    fn are_in(&self, function: Name) -> bool {
+        self.callees.contains(&Callee::Function(function)) && !self.collector.contains(&function)
     }
 }
 
+fn reached_from(routines: &[&str], program: &Ssa) -> FxHashSet<Name> {
+    let (mut reached, mut work) =
+        (FxHashSet::default(), Vec::from_iter(routines.iter().map(|it| Name::new(it))));
+    while let Some(name) = work.pop() {
+        if reached.insert(name)
+            && let Some(function) = program.functions.iter().find(|it| it.name == name)
+        {
+            work.extend(function.instructions().filter_map(|it| match it.operation {
+                Operation::Call(callee) => Some(callee),
+                _ => None,
+            }));
+        }
+    }
+    reached
+}
+
 fn save(mut function: Function, safepoints: &Safepoints, stack: RootStack) -> Result<Function> {
-    if !safepoints.0.contains(&Callee::Function(function.name)) {
+    if !safepoints.are_in(function.name) {
         return Ok(function);
     }
     let Crossings { at_safepoints, residents } = Crossings::new(&function, |it| safepoints.has(it));

@@ -64,7 +64,7 @@ impl<T: Patterns> Selector<'_, T> {
                 let (entry, code) =
                     (self.find_method(method, call.operands[0]), self.temporary(Type::Addr));
                 T::load(self, code, entry);
-                Role::ReadFixed(self.convention.callee).of(code).into()
+                Role::ReadFixed(self.convention.tail_target).of(code).into()
             }
             other => unreachable!("`{other}` is no call"),
         };

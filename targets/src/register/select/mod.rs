@@ -13,13 +13,13 @@ mod exits;
 mod patterns;
 
 use definitions::Definitions;
-pub use patterns::{read, tied, write};
+pub use patterns::{read, tied, written};
 use smallvec::SmallVec;
 use terrace_ir::{
     Callable, Constant, Declarations, Operation, Primitive, Span, Table, Type,
     graph::{self, BlockId, Operand, Ssa, Terminator, Value, ValueId},
     id_at, index_of,
-    machine::{self, Convention, InstructionSet, Machine, Memory, Opcode},
+    machine::{self, Convention, Flow, InstructionSet, Machine, Memory, Opcode},
 };
 use terrace_passes::{FunctionContext, FunctionPass, Info, Result, property};
 
@@ -284,10 +284,17 @@ impl<'a, T: Patterns> Selector<'a, T> {
                 || instruction.result.is_some_and(|it| self.is_needed[it])
             {
                 self.span = instruction.span;
+                let before = self.selected.len();
                 self.in_order(|this| match this.own.instruction(this, instruction) {
                     true => Ok(()),
                     false => T::instruction(this, instruction),
                 })?;
+                let is_needed = instruction.result.is_some_and(|it| self.is_needed[it]);
+                let operation = instruction.operation;
+                assert!(
+                    !is_needed || self.selected.len() > before,
+                    "no pattern emits anything for `{operation}`"
+                );
             }
         }
         if id == source.entry() {
@@ -321,6 +328,11 @@ impl<'a, T: Patterns> Selector<'a, T> {
                 if !self.own.branch(self, condition) {
                     T::branch(self, condition);
                 }
+                let flow = self.selected.last().map(|it| self.output.set[it.opcode].flow);
+                assert!(
+                    flow == Some(Flow::Branches),
+                    "the pattern for `branch` must end in an opcode whose flow is `Branches`"
+                );
             }
             Terminator::Return(result) => self.leave(result),
             _ => self.emit(Opcode::STOP, []),

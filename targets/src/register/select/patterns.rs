@@ -28,7 +28,7 @@ impl<T: Patterns> Selector<'_, T> {
         result: ValueId,
         inputs: [machine::Operand; N],
     ) {
-        self.emit(op, [write(result)].into_iter().chain(inputs));
+        self.emit(op, [written(result)].into_iter().chain(inputs));
     }
 
     /// The operands of the `primitive` that gives `operand`, if its one user can take it in.
@@ -72,7 +72,7 @@ impl<T: Patterns> Selector<'_, T> {
 }
 
 /// A value as an operand that is written.
-pub fn write(value: ValueId) -> machine::Operand {
+pub fn written(value: ValueId) -> machine::Operand {
     Role::Write.of(value).into()
 }
 

@@ -19,7 +19,7 @@ use super::{
     opcodes::{Op, X86},
     registers,
 };
-use crate::register::select::{self, Patterns, number, read, tied, write};
+use crate::register::select::{self, Patterns, number, read, tied, written};
 
 type Selector<'a> = select::Selector<'a, X86>;
 
@@ -88,7 +88,7 @@ impl Patterns for X86 {
 
     fn constant(selector: &mut Selector, result: ValueId, constant: Constant) {
         let (op, source) = match (constant.ty(), constant.bits()) {
-            (Type::F32 | Type::F64, Some(0)) => return selector.emit(Op::Clear, [write(result)]),
+            (Type::F32 | Type::F64, Some(0)) => return selector.emit(Op::Clear, [written(result)]),
             (Type::F32, _) => (Op::MovSs, constant),
             (Type::F64, _) => (Op::MovSd, constant),
             (_, None) => (Op::LeaQ, constant),
@@ -98,7 +98,7 @@ impl Patterns for X86 {
             }
             (_, Some(bits)) => (Op::MovL, Constant::I32(bits as i32)),
         };
-        selector.emit(op, [write(result), source.into()]);
+        selector.emit(op, [written(result), source.into()]);
     }
 
     fn load(selector: &mut Selector, result: ValueId, from: Memory) {
@@ -108,7 +108,7 @@ impl Patterns for X86 {
             Type::I16 => Op::MovSwl,
             ty => copy_of(ty),
         };
-        selector.emit(op, [write(result), from.into()]);
+        selector.emit(op, [written(result), from.into()]);
     }
 
     fn store(selector: &mut Selector, to: Memory, value: Operand) {
