@@ -194,7 +194,7 @@ impl Registry {
 
     /// The name of the pass that `name` is an [alias](Info::aliases) of, or else `name` itself.
     pub fn without_alias<'a>(&self, name: &'a str) -> &'a str {
-        self.aliases().find(|(alias, _)| *alias == name).map_or(name, |(_, pass)| pass)
+        self.aliases.get(name).filter(|_| self.is_free(name)).map_or(name, |pass| pass)
     }
 
     /// The analysis of this name.
@@ -234,8 +234,11 @@ impl Registry {
 
     /// Each alias with the name of its pass, unless a pass or a pipeline has taken it as its name.
     pub(super) fn aliases(&self) -> impl Iterator<Item = (&'static str, &'static str)> {
-        let is_free = |name| !self.passes.contains_key(name) && !self.pipelines.contains_key(name);
-        self.aliases.iter().map(|(&alias, &pass)| (alias, pass)).filter(move |it| is_free(it.0))
+        self.aliases.iter().map(|(&alias, &pass)| (alias, pass)).filter(|it| self.is_free(it.0))
+    }
+
+    fn is_free(&self, name: &str) -> bool {
+        !self.passes.contains_key(name) && !self.pipelines.contains_key(name)
     }
 
     /// Every name that a pass answers to.

@@ -3,7 +3,10 @@
 //! The text is cut into definitions without being parsed, so a small program pays only for the few
 //! that it needs. A user's files come first, and what they define replaces the library's own.
 
+use std::cell::LazyCell;
+
 use indexmap::{IndexMap, IndexSet};
+use rustc_hash::FxBuildHasher;
 use terrace_ir::{
     Builtin, Diagnostic, Name, Operation, RUNTIME_PREFIX, Source,
     surface::{Definition, Expression, Function, Identifier, Node, Statement, Surface},
@@ -43,6 +46,9 @@ const TEXT: &str = concat!(
 /// What replaces part of that in a program of several files.
 const FOR_SEVERAL_FILES: &str = include_str!("library/several_files.surface");
 
+/// The text of each definition, by its name.
+type Definitions = IndexMap<&'static str, &'static str, FxBuildHasher>;
+
 /// The files that a user has given, and the names that they define.
 #[derive(Default)]
 pub struct Replacements {
@@ -81,7 +87,7 @@ impl Replacements {
 
     /// A definition that replaces nothing and is never used most likely has a misspelt name.
     fn refuse_strays(&self) -> Result<()> {
-        let stock = definitions(TEXT);
+        let stock = LazyCell::new(|| definitions(TEXT));
         let mentions = |name: &str| {
             self.files.iter().flat_map(|file| words(file.text())).filter(|it| *it == name).count()
         };
@@ -97,7 +103,7 @@ impl Replacements {
 
 /// The definitions of the library by name, as one compilation has them.
 pub struct Text<'a> {
-    stock: IndexMap<&'static str, &'static str>,
+    stock: Definitions,
     replacements: &'a Replacements,
 }
 
@@ -119,7 +125,7 @@ impl<'a> Text<'a> {
         let roots =
             IndexSet::from_iter(roots.iter().map(|it| &it.as_str()[RUNTIME_PREFIX.len()..]));
         let is_routine = |name: &&str| match self.stock.get(*name) {
-            Some(text) => text.starts_with("fn"),
+            Some(text) => text.trim_start().starts_with("fn"),
             None => self.replacements.names.contains_key(&Name::new(name)),
         };
         if let Some(unknown) = roots.iter().find(|root| !is_routine(root)) {
@@ -157,17 +163,16 @@ impl<'a> Text<'a> {
 }
 
 /// In the library's own text, each definition starts at the start of a line.
-fn definitions(mut text: &'static str) -> IndexMap<&'static str, &'static str> {
-    let mut all = IndexMap::new();
-    while !text.is_empty() {
-        let starts = |rest: &str| rest.starts_with("fn ") || rest.starts_with("let ");
-        let mut line_ends = text.match_indices('\n').map(|(at, _)| at + 1);
-        let (first, rest) =
-            text.split_at(line_ends.find(|&at| starts(&text[at..])).unwrap_or(text.len()));
-        all.extend(words(first).nth(1).filter(|_| starts(first)).map(|name| (name, first)));
-        text = rest;
-    }
-    all
+fn definitions(text: &'static str) -> Definitions {
+    let starts = ["\nfn ", "\nlet "]
+        .map(|start| text.match_indices(start).map(move |(at, _)| (at, at + start.len())));
+    let mut starts = Vec::from_iter(starts.into_iter().flatten());
+    starts.sort_unstable();
+    let ends = starts.iter().skip(1).map(|&(start, _)| start).chain([text.len()]);
+    let definition = |(&(start, name), end): (&(usize, usize), usize)| {
+        (text[name..].split(['(', ':']).next().expect("there is a first part"), &text[start..end])
+    };
+    starts.iter().zip(ends).map(definition).collect()
 }
 
 /// The names in a text, outside its comments. That of a built-in has its `$`.
