@@ -196,20 +196,24 @@ impl<'a> Checks<'a> {
         Ok(())
     }
 
-    /// The first pass of the library after which the program does otherwise than before. The standard
-    /// is no judge of that, since the evaluator takes some of its built-ins from the same library.
+    /// The first pass of the library after which the program is wrong, and does otherwise than before.
+    /// It need not have seemed right before: the standard takes some built-ins from the same library.
     fn fault_in_library(&mut self, stage: &Stage) -> Option<Error> {
         let (compiler, mut before) = (&self.job.compiler, None::<Outcome>);
         for (pass, library) in compiler.library_versions(&stage.program).ok()? {
             let Ok(Some(program)) = compiler.evaluator_with(stage, &library) else { continue };
             self.input.rewind();
             let (outcome, _) = capture(&program, &mut self.input, self.job.options.budget);
-            if let Some(before) = before.filter(|it| !matches!(it.ending, Ending::Broken(_))) {
-                let is_endless = outcome.ending == Ending::OutOfBudget && !is_cut_short(&before);
+            let change_from = |earlier: &Outcome| {
+                let is_endless = outcome.ending == Ending::OutOfBudget && !is_cut_short(earlier);
                 let endless = || is_endless.then(|| format!("it makes the program {ENDLESS}"));
-                if let Some(difference) = difference(&before, &outcome).or_else(endless) {
-                    return Some(Error::fault(pass, format!("{IN_LIBRARY}: {difference}")));
-                }
+                difference(earlier, &outcome).or_else(endless)
+            };
+            let sound = before.as_ref().filter(|it| !matches!(it.ending, Ending::Broken(_)));
+            if let Some(change) =
+                change_from(self.standard.as_ref()?).and(sound.and_then(change_from))
+            {
+                return Some(Error::fault(pass, format!("{IN_LIBRARY}: {change}")));
             }
             before = Some(outcome);
         }
