@@ -12,8 +12,14 @@ const VERSION: &str = env!("CARGO_PKG_VERSION");
 const BUILD_FOLDER: &str = env!("CARGO_MANIFEST_DIR");
 
 /// The packages that `terrace` is made of.
-pub const PARTS: [&str; 5] =
-    ["terrace-acorn", "terrace-ir", "terrace-macros", "terrace-passes", "terrace-targets"];
+pub const PARTS: [&str; 6] = [
+    "terrace-acorn",
+    "terrace-ir",
+    "terrace-macros",
+    "terrace-passes",
+    "terrace-riscv",
+    "terrace-targets",
+];
 
 /// Where Cargo is to get the `terrace` package.
 pub enum Origin {
