@@ -10,7 +10,7 @@ use std::{
 };
 
 use indexmap::IndexMap;
-use terrace_ir::{Diagnostic, Language, Source, Span, Unit, graph::Ssa};
+use terrace_ir::{Diagnostic, Source, Span, Unit, graph::Ssa};
 
 use super::runtime_library::{RuntimeLibrary, Version};
 use crate::{AnyProgram, Compiler, Observer, Pipeline, Plan, Result, Stage, Step};
@@ -168,7 +168,6 @@ fn mismatch(program: &dyn Unit, stages: &Stages) -> Diagnostic {
         Some((name, _)) => format!("the runtime library has no `{name}`"),
         None => "this program is laid out otherwise than the runtime library".into(),
     };
-    let language = <Ssa as Language>::NAME;
     Diagnostic::new(Span::NONE, message)
-        .help(format!("an `{language}` dump from before `link-runtime` suits every target"))
+        .help("an `ssa` dump from before `link-runtime` suits every target")
 }

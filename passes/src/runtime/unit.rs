@@ -3,8 +3,7 @@
 
 use indexmap::IndexSet;
 use terrace_ir::{
-    Builtin, Constant, Declarations, FAILURE_HANDLER, Name, Operation, Program, RUNTIME_PREFIX,
-    Span, Type, Unit,
+    Builtin, Constant, Declarations, Name, Operation, Program, RUNTIME_PREFIX, Span, Type, Unit,
     eval::Image,
     graph::{Function, Ssa},
 };
@@ -97,7 +96,7 @@ fn outline(program: &dyn Unit, compiler: &Compiler) -> Result<(Ssa, Request)> {
     let replacements = replacements(compiler)?;
     let [exit, fail] = ["exit", "fail"].map(|name| Builtin::named(name).expect("it is built in"));
     let supplied = |builtin| is_supplied(builtin, &replacements, compiler);
-    if own.imports.contains_key(&Name::new(FAILURE_HANDLER))
+    if own.awaits_library()
         && let Some(main) = defined.get(&own.entry).filter(|_| own.entry != START)
     {
         let exit = if supplied(exit) { exit.into() } else { Operation::Call(exit.routine()) };

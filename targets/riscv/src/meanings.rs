@@ -1,5 +1,7 @@
 //! What the opcodes do that one line of their table cannot say.
 
+use std::ops::RangeInclusive;
+
 use terrace_ir::{
     Primitive::{self, *},
     Scalar::{self, F64, I32},
@@ -15,18 +17,18 @@ pub fn whole(p: &mut Processor, primitive: Primitive) {
 
 /// An operation whose last operand is a number in the instruction.
 pub fn immediate(p: &mut Processor, primitive: Primitive, ty: Scalar) {
-    let number = p.get(2, I32) as i32;
-    if !IMMEDIATES.contains(&number) {
-        p.trap(format!("cannot take {number}"));
-    }
-    p.apply(primitive, ty);
+    with_number_in(p, IMMEDIATES, primitive, ty);
 }
 
 /// A shift by a number in the instruction.
 pub fn shift(p: &mut Processor, primitive: Primitive, ty: Scalar) {
-    let count = p.get(2, I32) as i32;
-    if !(0..ty.width() as i32).contains(&count) {
-        p.trap(format!("cannot take {count}"));
+    with_number_in(p, 0..=ty.width() as i32 - 1, primitive, ty);
+}
+
+fn with_number_in(p: &mut Processor, range: RangeInclusive<i32>, primitive: Primitive, ty: Scalar) {
+    let number = p.get(2, I32) as i32;
+    if !range.contains(&number) {
+        p.trap(format!("cannot take {number}"));
     }
     p.apply(primitive, ty);
 }

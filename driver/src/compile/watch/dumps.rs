@@ -118,7 +118,7 @@ fn format_unwatched(
     stage: &Stage,
     is_one_of_all: bool,
 ) -> Result<(&'static str, String)> {
-    let (whole, stage) = (stage, &*job.narrowed(stage));
+    let stage = &*job.narrowed(stage);
     let language = stage.program.language();
     let only_for = |what: &str, languages: &str| {
         Error::Usage(format!(
@@ -137,7 +137,7 @@ fn format_unwatched(
         return Err(if facts::is_graph(stage) { silent } else { only_for_graphs("--show") });
     }
     Ok(match job.options.dump_format {
-        DumpFormat::Text => (language, facts::annotated(&job.dump(whole), stage, &analyses)),
+        DumpFormat::Text => (language, facts::annotated(&job.dump(stage), stage, &analyses)),
         DumpFormat::Json => {
             let text = json::dump(stage, &analyses, job.compiler.registry());
             ("json", text.ok_or_else(|| only_for("json", "trees, `cfg`, `ssa` and `machine`"))?)
@@ -147,7 +147,7 @@ fn format_unwatched(
         }
         DumpFormat::Diff => {
             let (old, new) = (format!("before {after}"), format!("after {after}"));
-            ("diff", diff(before, &job.dump(whole), &old, &new))
+            ("diff", diff(before, &job.dump(stage), &old, &new))
         }
         DumpFormat::Dot => ("dot", stage.program.draw().ok_or_else(|| only_for_graphs("dot"))?),
         DumpFormat::Egraph => {

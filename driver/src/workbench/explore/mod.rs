@@ -133,7 +133,8 @@ impl<'a> Recording<'a> {
 
     /// Prints the program, and keeps that unless it is the same as before.
     fn add_listing(&mut self, stage: &Stage) {
-        let (listing, stage) = (self.job.listing(stage), &*self.job.narrowed(stage));
+        let stage = &*self.job.narrowed(stage);
+        let listing = self.job.listing(stage);
         let (origins, text) = (listing.origins().to_vec(), listing.into_text());
         let has_header = stage.program.is_readable();
         let rows = text.lines().zip(origins).skip(has_header.into());

@@ -135,12 +135,10 @@ impl<'a> Variant<'a> {
         let stage = job.finish(compiled.map_err(|error| job.blame(error))?)?;
         // A count of steps ends an endless run sooner than a time that suits a busy machine.
         match job.compiler.evaluator(&stage)? {
-            Some(program) if !self.options.simulate => {
-                Ok(evaluate(&program, input, self.options.budget).outcome)
-            }
-            // Printing is part of what is counted here, so there must be room for more steps.
             Some(program) => {
-                Ok(evaluate(&program, input, self.options.budget.saturating_mul(10)).outcome)
+                // In a simulation printing is counted too, so there must be room for more steps.
+                let factor = if self.options.simulate { 10 } else { 1 };
+                Ok(evaluate(&program, input, self.options.budget.saturating_mul(factor)).outcome)
             }
             None => {
                 let connection = Connection::Captured(input, watch.limit);

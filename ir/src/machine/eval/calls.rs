@@ -1,7 +1,7 @@
 //! Calls and returns, and the checks of the calling convention.
 
 use super::{
-    Code, Framing, Routine, Step,
+    ARGUMENT_BYTES, Code, Framing, Routine, Step,
     run::{Machine, Stop},
 };
 use crate::{
@@ -13,8 +13,6 @@ use crate::{
 
 const MAX_FRAMES: usize = 1 << 20;
 const MAX_LOCALS: usize = 32 << 20;
-/// The room of each argument on the stack.
-const ARGUMENT_BYTES: usize = 8;
 
 #[derive(Clone, Copy)]
 pub(super) struct Frame<'a> {

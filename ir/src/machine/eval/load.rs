@@ -3,7 +3,7 @@
 use indexmap::IndexMap;
 use rustc_hash::FxHashMap;
 
-use super::{Action, Code, Executable, Framing, Routine, Step};
+use super::{ARGUMENT_BYTES, Action, Code, Executable, Framing, Routine, Step};
 use crate::{
     Builtin, Constant, Declarations, Layout, Name, RUNTIME_PREFIX, index_of,
     instruction_set::{
@@ -23,7 +23,8 @@ pub(super) fn executable(parts: &[(&Machine, Framing)], pointer_bytes: u32) -> L
         parts.iter().flat_map(|&(part, frames)| part.functions.iter().map(move |it| (it, frames)));
     let functions: IndexMap<_, _> = functions.map(|it| (it.0.name, it)).collect();
     let set = functions.values().next().ok_or("it has no functions")?.0.set;
-    let convention = set.convention.ok_or(format!("{} has no calling convention", set.name))?;
+    let convention =
+        set.convention.ok_or_else(|| format!("{} has no calling convention", set.name))?;
     let declarations = parts[0].0.declarations.clone();
 
     // The built-ins that a target supplies come after the functions.
@@ -63,15 +64,20 @@ struct Statics<'a> {
 
 impl Statics<'_> {
     fn function(&self, name: Name) -> Loaded<u64> {
-        let number =
-            self.functions.get(&name).ok_or(format!("it calls `{name}`, which is outside it"))?;
+        let number = self
+            .functions
+            .get(&name)
+            .ok_or_else(|| format!("it calls `{name}`, which is outside it"))?;
         Ok(self.memory.code_address(*number))
     }
 
     fn global(&mut self, name: Name) -> Loaded<u64> {
         if !self.globals.contains_key(&name) {
-            let ty =
-                self.declarations.globals.get(&name).ok_or(format!("`{name}` is not declared"))?;
+            let ty = self
+                .declarations
+                .globals
+                .get(&name)
+                .ok_or_else(|| format!("`{name}` is not declared"))?;
             let bits = match Constant::default_of(*ty).filter(|it| it.bits().is_none()) {
                 Some(empty) => self.constant(empty)?,
                 None => 0,
@@ -284,7 +290,7 @@ impl<'a, 's> Loader<'a, 's> {
         let stack_pointer = Cell::Register(self.convention.stack_pointer);
         let ends = self.steps.iter().flat_map(|step| &step.operands).filter_map(|it| match *it {
             Location::Memory { base, offset, .. } if base == stack_pointer => {
-                Some((offset as i64 + 8).max(0))
+                Some((offset as i64 + ARGUMENT_BYTES as i64).max(0))
             }
             _ => None,
         });

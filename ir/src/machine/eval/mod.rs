@@ -17,6 +17,9 @@ use crate::{
     instruction_set::processor::{Cell, Location},
 };
 
+/// The room of each argument on the stack.
+const ARGUMENT_BYTES: usize = 8;
+
 /// A `machine` program, and perhaps the library that it imports from, ready to run.
 pub struct Executable {
     set: &'static InstructionSet,

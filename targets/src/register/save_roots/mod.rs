@@ -17,6 +17,7 @@ use terrace_ir::{
 };
 use terrace_passes::{
     Context, Error, Info, Pass, Result, Setting,
+    analysis::CallGraph,
     collector::{
         self, ALLOCATE, ALLOCATE_OR_COLLECT, ALLOCATE_WITHIN_BUDGET, COLLECT, ROOTS_END, ROOTS_TOP,
         ROUTINES, SAVE_ROOT, WIDEN_ROOTS,
@@ -135,7 +136,7 @@ struct Safepoints {
 
 impl Safepoints {
     fn new(program: &Ssa, context: &Context) -> Self {
-        let collector = reached_from(&ROUTINES, program);
+        let collector = collector_functions(program);
         let mut callers: FxHashMap<Callee, Vec<Callee>> = FxHashMap::default();
         for function in program.functions.iter().filter(|it| !collector.contains(&it.name)) {
             for callee in function.instructions().filter_map(Callee::of) {
@@ -167,20 +168,14 @@ impl Safepoints {
     }
 }
 
-fn reached_from(routines: &[&str], program: &Ssa) -> FxHashSet<Name> {
-    let (mut reached, mut work) =
-        (FxHashSet::default(), Vec::from_iter(routines.iter().map(|it| Name::new(it))));
-    while let Some(name) = work.pop() {
-        if reached.insert(name)
-            && let Some(function) = program.functions.iter().find(|it| it.name == name)
-        {
-            work.extend(function.instructions().filter_map(|it| match it.operation {
-                Operation::Call(callee) => Some(callee),
-                _ => None,
-            }));
-        }
+fn collector_functions(program: &Ssa) -> FxHashSet<Name> {
+    let position = |routine| program.functions.iter().position(|it| it.name == routine);
+    let routines = Vec::from_iter(ROUTINES.into_iter().filter_map(position));
+    if routines.is_empty() {
+        return FxHashSet::default();
     }
-    reached
+    let is_reached = CallGraph::new(program).reachable_from(&routines);
+    program.functions.iter().zip(is_reached).filter(|it| it.1).map(|it| it.0.name).collect()
 }
 
 fn save(mut function: Function, safepoints: &Safepoints, stack: RootStack) -> Result<Function> {
