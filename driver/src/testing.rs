@@ -28,7 +28,7 @@ use crate::{
         files::{self, has_extension},
         report,
     },
-    workbench::suite::{self, Expectation, Program},
+    workbench::program::{self, Expectation, Program},
 };
 
 /// Set this environment variable to write golden files instead of comparing with them.
@@ -42,7 +42,7 @@ const TIME_LIMIT: Duration = Duration::from_secs(60);
 /// back to the same text, and, if the program has a `main`, do what the input did. A line such as
 /// `// options: --target interp` in the input adds to the command line.
 pub fn golden(registry: &Registry, pass: &str, input: &Path) -> Result<(), String> {
-    let text = files::load(&input.to_string_lossy())?;
+    let text = files::load(input)?;
     let source = Source::new(input.file_name().unwrap_or_default().to_string_lossy(), text.text());
     let mut options = options_in(source.text(), &["--check-passes", "--passes", pass], registry)?;
     options.may_lack_main = true;
@@ -83,7 +83,7 @@ pub fn assert_goldens(registry: &Registry, pass_or_analysis: &str, folder: impl 
 /// Shows the facts of `analysis` beside the `cfg`, `ssa` or `machine` dump in the file `input`, and compares
 /// that with the `.out` file beside it.
 pub fn golden_facts(registry: &Registry, analysis: &str, input: &Path) -> Result<(), String> {
-    let source = files::load(&input.to_string_lossy())?;
+    let source = files::load(input)?;
     let options = options_in(source.text(), &["--show", analysis], registry)?;
     let shown = Job::new(registry, &options, &source).and_then(|job| watch::show(&job, &job.input));
     let shown = shown.map_err(|error| report::render(&error, Some(&source), false))?;
@@ -96,7 +96,7 @@ pub fn compare(found: &str, golden: &Path) -> Result<(), String> {
         return fs::write(golden, found)
             .map_err(|error| format!("cannot write {}: {error}", golden.display()));
     }
-    let expected = files::load(&golden.to_string_lossy()).ok();
+    let expected = files::load(golden).ok();
     let expected = expected.as_ref().map(Source::text);
     if expected == Some(found) {
         return Ok(());
@@ -147,7 +147,7 @@ pub fn program(registry: &Registry, path: &Path, options: &[&str]) -> Result<(),
 ///
 /// If any fails, or there is none.
 pub fn assert_programs(registry: &Registry, folder: impl AsRef<Path>, options: &[&str]) {
-    let found = suite::find(&[folder.as_ref().into()], registry);
+    let found = program::find(&[folder.as_ref().into()], registry);
     let programs = found.unwrap_or_else(|error| panic!("{}", report::render(&error, None, false)));
     let failure = |Program { path, .. }: &Program| {
         Some(format!("{}:\n{}\n", path.display(), program(registry, path, options).err()?))
@@ -175,7 +175,7 @@ pub fn built_bytecode(
     options: &[&str],
 ) -> Result<String, String> {
     let (options, source) =
-        (options_in("", options, registry)?, files::load(&path.to_string_lossy())?);
+        (options_in("", options, registry)?, files::load(path)?);
     let build = || {
         let job = Job::new(registry, &options, &source)?;
         let (stage, target) = (job.finish(job.run()?.stage)?, job.compiler.target());
@@ -207,7 +207,7 @@ pub fn debugging(registry: &Registry, path: &Path) -> Result<(), String> {
     };
     let mut debugger = debug::load(registry, &options_in("", &[], registry)?, &program)
         .map_err(|error| report::render(&error, program.source(), false))?;
-    let script = files::load(&path.with_extension("script").to_string_lossy())?;
+    let script = files::load(&path.with_extension("script"))?;
     let mut commands = debug::script(script.text().lines().map(String::from));
     let input = Program::new(path, registry).input().map_err(render)?;
     let (mut output, mut errors) = (Vec::new(), Vec::new());

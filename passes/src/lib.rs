@@ -17,6 +17,8 @@ mod optimise;
 pub mod property;
 mod runtime;
 
+#[doc(hidden)]
+pub use framework::withheld::Withheld;
 pub use framework::{
     bytecode::{BytecodeFile, BytecodeFormat},
     compiler::{Compiler, Setting},

@@ -10,13 +10,18 @@ use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 use terrace_passes::Registry;
 
 use super::{
+    autograder,
     build::Build,
     bytecode::Conversion,
     course,
     flags::{self, Flags},
-    fuzz, new_language, new_pass, reduce, rules, score, test,
+    fuzz, grade, new_language, new_pass, reduce, rules, score, test,
 };
-use crate::{compile::Options, io::report};
+use crate::{
+    compile::Options,
+    io::report,
+    workbench::{confine::Cell, suite::Errand},
+};
 
 /// Terrace: compile a program through many small passes, and look at it after any of them.
 #[derive(Parser)]
@@ -64,6 +69,14 @@ pub enum Command {
     Pipeline,
     /// Run programs against NAME.output, .input and .status; those in bad/ must be rejected
     Test(test::Request),
+    /// Grade submissions, one to a folder, and print a gradebook
+    Grade(grade::Request),
+    /// Write the zip that makes Gradescope grade an assignment
+    Autograder(autograder::Request),
+    #[command(name = Errand::COMMAND, hide = true)]
+    RunCase { errand: PathBuf },
+    #[command(name = Cell::COMMAND, hide = true)]
+    RunConfined { order: String },
     /// Write one offline page that shows every pass side by side
     Explore {
         /// A source file or a dump; `-` or none for standard input
@@ -131,7 +144,8 @@ fn misspelt_command(word: &str) -> Option<String> {
         return None;
     }
     let grammar = Arguments::command();
-    terrace_ir::nearest(word, grammar.get_subcommands().map(|it| it.get_name())).map(Into::into)
+    let commands = grammar.get_subcommands().filter(|it| !it.is_hide_set());
+    terrace_ir::nearest(word, commands.map(|it| it.get_name())).map(Into::into)
 }
 
 /// Reads a command line, whose first word is the program's name.

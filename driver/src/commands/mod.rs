@@ -1,7 +1,9 @@
 //! The top layer: the command line, and the driver's commands, one to a file. Only this knows clap.
 
+mod autograder;
 mod build;
 mod bytecode;
+mod case;
 mod check;
 pub mod cli;
 mod course;
@@ -10,6 +12,7 @@ pub mod example;
 mod explore;
 mod flags;
 mod fuzz;
+mod grade;
 mod interruption;
 pub mod liveness;
 mod new_language;
@@ -27,17 +30,23 @@ use std::path::{Path, PathBuf};
 
 use clap::ColorChoice;
 use terrace_ir::{Name, Source};
-use terrace_passes::{Registry, Result};
+use terrace_passes::{Registry, Result, Withheld};
 
 use self::{build::Build, cli::Command};
 use crate::{
     compile::{Input, Options},
     io::{colour, files, report, stdout},
+    workbench::{class::WITHHELD, confine::Cell},
 };
 
 /// Carries out this process's command line, and gives the exit status.
 pub fn dispatch(registry: &Registry) -> u8 {
     let (arguments, ref options) = cli::parse(registry);
+    if let Some(Command::RunConfined { order }) = &arguments.command {
+        return Cell::enter(order).unwrap_or_else(|error| report::error(&error, None));
+    }
+    let withheld = std::env::var(WITHHELD).unwrap_or_default();
+    let _withheld = Withheld::new(&Vec::from_iter(withheld.split_terminator(',')));
     threads::start_pool(registry);
     stdout::claim();
     // In the debugger, Ctrl-C only stops the program.
@@ -73,6 +82,10 @@ pub fn dispatch(registry: &Registry) -> u8 {
             debug::debug(registry, options, program, input.as_deref()).map(|()| 0)
         }),
         Command::Test(request) => status(test::test(registry, options, &request)),
+        Command::Grade(request) => done(grade::grade(registry, options, &request)),
+        Command::Autograder(request) => done(autograder::autograder(registry, options, &request)),
+        Command::RunCase { errand } => status(case::run_case(registry, options, &errand)),
+        Command::RunConfined { .. } => unreachable!("it comes before any thread is started"),
         Command::Explore { file, output } => with_input(registry, file.as_deref(), |input| {
             let paths = (file.as_deref(), output.as_deref());
             explore::explore(registry, options, input.to_compile()?, paths).map(|()| 0)

@@ -10,7 +10,7 @@ use crate::{
     io::files,
     workbench::{
         assignment::Assignment,
-        scaffold::{self, Crate, Origin, PARTS, TEMPLATES},
+        scaffold::{self, Crate, Exercise, Origin, PARTS, TEMPLATES},
     },
 };
 
@@ -43,12 +43,10 @@ pub fn new_pass(registry: &Registry, request: &Request) -> Result<()> {
     check_crate_name(&name)?;
     let origin = Origin::find(request.terrace.as_deref())?;
     let (files, commands) = match &request.assignment {
-        Some(path) => scaffold::exercise(
-            &name,
-            &Assignment::read(path, registry, flags::parse)?,
-            &origin,
-            registry,
-        )?,
+        Some(path) => {
+            let assignment = Assignment::read(path, registry, flags::parse)?;
+            Exercise::new(&assignment, registry)?.starting_crate(&name, &origin)?
+        }
         None => {
             if request.analysis && !["cfg", "ssa"].contains(&&*request.on) {
                 return Err(Error::Usage("an analysis works on `cfg` and `ssa`".into()));

@@ -12,8 +12,8 @@ use crate::{
     io::{files, report},
     workbench::{
         fuzz::{self, Failure, Variant},
+        program::Program,
         reduce::Case,
-        suite::Program,
     },
 };
 

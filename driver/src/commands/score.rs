@@ -10,10 +10,10 @@ use terrace_passes::{Error, Registry, Result};
 
 use crate::{
     compile::{Choice, Job, LEVELS, Options},
-    io::{files, report},
+    io::{csv::cell, files, report},
     workbench::{
+        program::{self, Program},
         score::{Measure, Score},
-        suite::{self, Program},
     },
 };
 
@@ -46,7 +46,7 @@ struct Row<'a> {
 }
 
 pub fn score(registry: &Registry, options: &Options, request: &Request) -> Result<u8> {
-    let mut programs = suite::find(&request.folders, registry)?;
+    let mut programs = program::find(&request.folders, registry)?;
     programs.retain(|program| !program.is_bytecode && !program.must_be_rejected());
     let pipelines = pipelines(registry, options, request)?;
     let rows_of = |program| rows(program, &pipelines, request.after.as_deref(), registry);
@@ -90,7 +90,7 @@ fn pipelines(
     request: &Request,
 ) -> Result<Vec<(String, Options)>> {
     let target = Choice::new(registry, options, None)?.compiler.target().name();
-    let chosen = Options { target: Some(target.into()), ..options.clone() };
+    let chosen = Options { target: Some(target.into()), ..options.unwatched() };
     let named = |name: &String| {
         let level = name.trim_start_matches('-').strip_prefix('O').filter(|it| LEVELS.contains(it));
         let (level, pipeline) = match level {
@@ -154,17 +154,6 @@ fn csv(rows: &[&Row]) -> String {
     });
     let headings = Measure::ALL.map(Measure::name).join(",");
     format!("program,pipeline,{headings}\n{}", lines.collect::<String>())
-}
-
-/// A name as a cell. An apostrophe keeps a spreadsheet from taking it for a formula.
-fn cell(name: &str) -> String {
-    let is_formula = name.starts_with(['=', '+', '-', '@', '\t', '\r']);
-    let text = if is_formula { format!("'{name}") } else { name.into() };
-    // Where the comma is the decimal mark, a spreadsheet splits at semicolons.
-    match text.contains([',', ';', '"', '\t', '\n', '\r']) {
-        true => format!("\"{}\"", text.replace('"', "\"\"")),
-        false => text,
-    }
 }
 
 /// The rows of each program, of which the first is the baseline.

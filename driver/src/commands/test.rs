@@ -1,21 +1,27 @@
 //! `driver test`: runs the programs in some folders against their expected results.
 
-use std::{ffi::OsString, num::NonZero, path::PathBuf, time::Duration};
+use std::{
+    ffi::OsString,
+    num::NonZero,
+    path::{Path, PathBuf},
+    time::Duration,
+};
 
 use clap::Args;
 use terrace_passes::{Error, Registry, Result};
 use terrace_targets::tools::supervisor::Limits;
 
 use super::{
-    flags::{self, seconds},
+    flags::{self, seconds, shard},
     threads,
 };
 use crate::{
     compile::{Choice, LEVELS, Options, choice},
     io::{files, report},
     workbench::{
-        assignment::{self, Assignment},
-        suite::{self, Case, Check, Program, Results},
+        assignment::{Assignment, Grade, Scheme},
+        program::{self, Program},
+        suite::{self, Case, Check, Results, Setup},
     },
 };
 
@@ -63,11 +69,7 @@ pub struct Request {
 pub fn test(registry: &Registry, options: &Options, request: &Request) -> Result<u8> {
     let mut results = Results::default();
     let grade = match &request.assignment {
-        Some(path) => {
-            let mut assignment = Assignment::read(path, registry, flags::parse)?;
-            assignment.choose_target(options.target.as_deref(), registry, flags::parse)?;
-            Some(assignment::grade(&assignment, registry, options, request.means(), &mut results)?)
-        }
+        Some(path) => Some(test_assignment(registry, options, request, path, &mut results)?),
         None => test_folders(registry, options, request, &mut results).map(|()| None)?,
     };
     results.unchecked().into_iter().for_each(report::note);
@@ -85,13 +87,35 @@ pub fn test(registry: &Registry, options: &Options, request: &Request) -> Result
     Ok(if is_perfect { 0 } else { report::REJECTED })
 }
 
+/// Marks what this driver has, or what its options name.
+fn test_assignment(
+    registry: &Registry,
+    options: &Options,
+    request: &Request,
+    path: &Path,
+    results: &mut Results,
+) -> Result<Grade> {
+    let mut assignment = Assignment::read(path, registry, flags::parse)?;
+    assignment.choose_target(options.target.as_deref(), registry)?;
+    let answers = assignment.answers_in(registry, options)?;
+    let (jobs, limits) = request.means();
+    let scheme = Scheme::new(&assignment, registry, options, &mut |_, cases| {
+        suite::run(&cases, jobs, limits)
+    })?;
+    scheme.mark(&answers, &mut |_, cases| {
+        let verdicts = suite::run(&cases, jobs, limits)?;
+        results.add(cases, verdicts.clone());
+        Ok(verdicts)
+    })
+}
+
 fn test_folders(
     registry: &Registry,
     options: &Options,
     request: &Request,
     results: &mut Results,
 ) -> Result<()> {
-    let programs = suite::find(&request.folders, registry)?;
+    let programs = program::find(&request.folders, registry)?;
     let variants = variants(registry, options, request)?;
     let cases = programs.iter().flat_map(|program| cases_of(program, &variants, options));
     let mut cases = request.select(cases.collect())?;
@@ -155,6 +179,7 @@ fn cases_of(program: &Program, variants: &[Variant], options: &Options) -> Vec<C
         variant: variant.into(),
         check,
         options: [words, &options.words].concat(),
+        setup: Setup::default(),
     };
     if program.must_be_rejected() {
         vec![case(Check::Rejected, "rejected", &variants[0].1)]
@@ -190,9 +215,4 @@ impl Request {
         results.add(cases, verdicts);
         Ok(())
     }
-}
-
-fn shard(text: &str) -> Result<(usize, usize), &'static str> {
-    let numbers = text.split_once('/').and_then(|(k, n)| k.parse().ok().zip(n.parse().ok()));
-    numbers.filter(|&(k, n)| (1..=n).contains(&k)).ok_or("write it as 2/5, with K from 1 to N")
 }

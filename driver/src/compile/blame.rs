@@ -2,15 +2,14 @@
 //!
 //! The built-in passes are the judge. If they accept the source, the mistake is not in it.
 
-use std::time::Duration;
-
 use terrace_ir::{Language, machine::Machine};
 use terrace_passes::{Error, Observer, Result, Stage, Step};
 
 use super::{
     Input, Job, Options,
+    choice::may_reject,
     run::{check, is_of_front},
-    watch::rejection::FirstRejection,
+    watch::{Progress, rejection::FirstRejection},
 };
 
 impl Job<'_> {
@@ -18,6 +17,20 @@ impl Job<'_> {
     pub fn blame(&self, error: Error) -> Error {
         let error = self.locate(error);
         self.fault_of_pass(&error).or_else(|| self.mistake_in_pipeline(&error)).unwrap_or(error)
+    }
+
+    /// The step at which a run has stopped, with its index.
+    pub fn step_at(&self, progress: Progress) -> Option<(usize, &Step)> {
+        self.plan.steps().find(|(index, _)| *index >= progress.0)
+    }
+
+    /// Whether it has stopped at a user's parser or checker, whose word stands.
+    pub(super) fn rejects_by_right(&self, progress: Progress) -> bool {
+        let Some((index, step)) = self.step_at(progress) else { return false };
+        let mut names = self.plan.names_around(index).filter(|&name| name != "front");
+        !step.pass().is_built_in
+            && (step.pass().is_outside
+                || names.any(|name| may_reject(name, self.input.dialect, &self.compiler)))
     }
 
     /// Takes the result of the plan to the target's final form, if the plan stopped short of it.
@@ -70,9 +83,9 @@ impl Job<'_> {
         }
 
         // The step that fails. If none does, it may be finishing their work that fails.
-        let mut progress = Progress(0);
+        let mut progress = Progress::default();
         let (step, stops_short) = match self.run_again(&mut progress) {
-            Err(_) => (self.plan.steps().find(|(index, _)| *index >= progress.0)?.1, false),
+            Err(_) => (self.step_at(progress)?.1, false),
             Ok(stage) => {
                 self.compiler.finish(stage, self.text()).err()?;
                 (self.plan.steps().last()?.1, true)
@@ -100,15 +113,5 @@ impl Job<'_> {
 
     fn run_again(&self, observer: &mut dyn Observer) -> Result<Stage> {
         self.compiler.run(&self.plan, self.input.clone(), self.text(), observer)
-    }
-}
-
-/// The index after that of the last step which has ended.
-struct Progress(usize);
-
-impl Observer for Progress {
-    fn after(&mut self, index: usize, _: &Step, _: &Stage, _: Duration) -> Result<()> {
-        self.0 = index + 1;
-        Ok(())
     }
 }

@@ -14,6 +14,6 @@ pub use job::{
     choice::{self, Choice, DEFAULT_PIPELINE, DEFAULT_TARGET, EVALUATOR, OWN_PIPELINE},
     input::{Input, choose_format},
     options::{DumpFormat, LEVELS, Options},
-    parts, watchdog,
+    outside, parts, watchdog,
 };
 pub use run::{Compiled, NO_ENTRY, check};

@@ -30,23 +30,39 @@ impl Job<'_> {
 
     /// Runs what the plan has made: on the target or, with `--simulate`, on the evaluator.
     pub fn execute(&self, stage: Stage, connection: Connection) -> Result<Outcome> {
-        let stage = self.finish(stage)?;
+        self.execute_final(&self.finish(stage)?, connection)
+    }
+
+    /// The same for a program that has been [finished](Self::finish).
+    pub fn execute_final(&self, stage: &Stage, connection: Connection) -> Result<Outcome> {
         if !self.options.simulate {
-            return self.compiler.target().run(&stage, connection, &self.compiler);
+            return self.compiler.target().run(stage, connection, &self.compiler);
         }
-        let program = self.compiler.simulator(&stage)?;
+        let program = self.compiler.simulator(stage)?;
         if !program.has_entry() {
             return Err(Error::Usage(NO_ENTRY.into()));
         }
         Ok(run_inside(connection, |streams, budget| program.run(streams, budget).ending))
     }
 
+    /// Ends the plan with the last pass of a front end.
+    pub fn stop_after_front(&mut self) {
+        let registry = self.compiler.registry();
+        let in_front = self.plan.steps().filter(|(_, it)| is_of_front(it.pass().input, registry));
+        self.plan.stop_after(in_front.last().map(|(index, _)| index));
+    }
+
     /// The same as [`run_on`](Self::run_on), with one more observer.
     pub fn run_watched(&self, input: &mut dyn Read, other: &mut dyn Observer) -> Result<Compiled> {
         let mut watchers = Watchers::new(self, input, other)?;
         let result = self.compiler.run(&self.plan, self.input.clone(), self.text(), &mut watchers);
+        let progress = watchers.progress;
         let consumed_input = watchers.finish(result.is_ok())?;
-        Ok(Compiled { stage: result.map_err(|error| self.blame(error))?, consumed_input })
+        let stage = result.map_err(|error| match self.rejects_by_right(progress) {
+            true => self.locate(error),
+            false => self.blame(error),
+        })?;
+        Ok(Compiled { stage, consumed_input })
     }
 }
 
@@ -61,9 +77,7 @@ pub fn check(registry: &Registry, options: &Options, input: &Input) -> Result<()
     };
     let mut job = Job::to_run(registry, options, source)?;
     if !options.check_passes && !options.wants_dumps() {
-        let in_front =
-            job.plan.steps().filter(|(_, step)| is_of_front(step.pass().input, registry));
-        job.plan.stop_after(in_front.last().map(|(index, _)| index));
+        job.stop_after_front();
     }
     job.run().map(drop)
 }

@@ -2,3 +2,9 @@
 
 pub mod facts;
 pub mod json;
+
+/// A text as a string of TOML.
+pub fn toml_string(text: &str) -> String {
+    use toml_writer::{ToTomlValue, TomlStringBuilder};
+    TomlStringBuilder::new(text).as_basic().to_toml_value()
+}

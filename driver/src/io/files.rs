@@ -63,13 +63,38 @@ pub fn cannot(verb: &str, path: &Path, why: impl std::fmt::Display) -> Error {
     Error::Usage(format!("cannot {verb} {}: {why}", path.display()))
 }
 
-/// Reads a file for a pass.
-pub fn load(path: &str) -> Result<Source, String> {
-    read(Some(Path::new(path))).map_err(|error| match error {
+/// Reads a file, or says in one sentence why it cannot.
+pub fn load(path: &Path) -> Result<Source, String> {
+    read(Some(path)).map_err(|error| match error {
         Error::Rejected(errors) => errors[0].message.clone(),
         Error::Usage(message) => message,
-        _ => format!("cannot read {path}"),
+        _ => format!("cannot read {}", path.display()),
     })
+}
+
+/// The paths of what is in a folder, in order.
+pub fn entries(folder: &Path) -> Result<Vec<PathBuf>> {
+    let entries = folder.read_dir().and_then(|all| all.map(|entry| Ok(entry?.path())).collect());
+    let mut entries: Vec<PathBuf> = entries.map_err(|error| cannot("read", folder, error))?;
+    entries.sort();
+    Ok(entries)
+}
+
+/// The files in a folder and below, in order, without links and what Cargo or git keep there.
+pub fn below(folder: &Path) -> Result<Vec<PathBuf>> {
+    let (mut found, mut pending) = (Vec::new(), vec![folder.to_owned()]);
+    while let Some(folder) = pending.pop() {
+        for path in entries(&folder)?.into_iter().filter(|path| !path.is_symlink()) {
+            let is_built = path.ends_with("target") && folder.join("Cargo.toml").exists();
+            if path.is_file() {
+                found.push(path);
+            } else if path.is_dir() && !is_built && !path.ends_with(".git") {
+                pending.push(path);
+            }
+        }
+    }
+    found.sort();
+    Ok(found)
 }
 
 /// Writes to standard output. A reader that has gone, as `head` does, is no error.

@@ -2,8 +2,11 @@
 //! nothing of the command line.
 
 pub mod assignment;
+pub mod class;
+pub mod confine;
 pub mod explore;
 pub mod fuzz;
+pub mod program;
 pub mod prove;
 pub mod reduce;
 pub mod scaffold;

@@ -53,6 +53,8 @@ pub struct Run {
     pub own: Counts,
     /// What the routines of the runtime library did.
     pub library: Counts,
+    /// In `machine`, the bytes of memory that the system gave it.
+    pub memory: u64,
 }
 
 /// How much some code did in a run.
@@ -71,7 +73,13 @@ impl Run {
     /// A run that has only a count of steps, of which the library took some.
     pub(crate) fn counted(ending: Ending, steps: u64, in_library: u64) -> Self {
         let counts = |steps| Counts { steps, ..Counts::default() };
-        Self { ending, steps, own: counts(steps - in_library), library: counts(in_library) }
+        Self {
+            ending,
+            steps,
+            own: counts(steps - in_library),
+            library: counts(in_library),
+            memory: 0,
+        }
     }
 }
 

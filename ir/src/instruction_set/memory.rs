@@ -42,6 +42,11 @@ impl AddressSpace {
         self.data
     }
 
+    /// The size of the data, with the heap.
+    pub fn data_bytes(&self) -> u64 {
+        self.data.len() as u64
+    }
+
     pub fn stack_top(&self) -> u64 {
         self.origin + Self::STACK_TOP
     }

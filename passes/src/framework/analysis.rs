@@ -12,6 +12,8 @@ use terrace_ir::{
     machine,
 };
 
+use super::withheld::Withheld;
+
 /// Something that can be worked out about one function, and that `--show` can print.
 ///
 /// ```
@@ -54,6 +56,7 @@ pub trait Analysis: Sized + 'static {
 
     /// Works it out for a tidy function. To share work between analyses, use [`Facts`].
     fn of(function: &Function) -> Self {
+        Withheld::assert_not(Self::NAME);
         Self::compute(function, &Facts::about(function))
     }
 }
@@ -88,6 +91,7 @@ impl<'a> Facts<'a> {
     pub fn get<A: Analysis>(&self) -> Rc<A> {
         let known = self.known.borrow().iter().find(|entry| entry.0 == TypeId::of::<A>()).cloned();
         known.and_then(|entry| entry.1.downcast().ok()).unwrap_or_else(|| {
+            Withheld::assert_not(A::NAME);
             let result = Rc::new(A::compute(self.function, self));
             self.known.borrow_mut().push((TypeId::of::<A>(), result.clone()));
             result

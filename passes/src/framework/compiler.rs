@@ -26,6 +26,8 @@ pub struct Compiler<'a> {
     pub(crate) needs_main: bool,
     pub(crate) shows_runtime: bool,
     pub(crate) is_built_in: bool,
+    /// Whether it may run passes that are [withheld](super::withheld).
+    pub(super) is_exempt: bool,
     settings: Vec<(&'static str, String)>,
     load: Load<'a>,
     pub(super) supervisor: Option<Arc<dyn Supervisor>>,
@@ -67,6 +69,7 @@ impl<'a> Compiler<'a> {
             needs_main: false,
             shows_runtime: false,
             is_built_in: false,
+            is_exempt: false,
             settings: Vec::new(),
             load: &|path| Err(format!("cannot read {path}: this compiler was given no files")),
             supervisor: None,

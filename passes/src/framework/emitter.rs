@@ -54,7 +54,7 @@ pub fn with_own_code(
         let mut program = whole.clone();
         program.narrow(&|function| !function.starts_with(RUNTIME_PREFIX));
         let code = own(program, context)?.into_language::<AssemblyText>();
-        if let Some(library) = context.finished_library(&whole.program)? {
+        if let Some(library) = context.exempt().finished_library(&whole.program)? {
             whole.program.join(&library)?;
         }
         let emitted = (built_in.run)(whole, context)?;

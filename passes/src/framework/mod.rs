@@ -26,3 +26,4 @@ pub mod source_language;
 pub mod step;
 pub mod supervisor;
 pub mod target;
+pub mod withheld;

@@ -5,7 +5,7 @@ use std::{any::Any, sync::Arc};
 use terrace_ir::{FunctionLanguage, Language};
 
 use super::fusion::{self, AnyFunctionPass};
-use crate::{AnyProgram, Context, FunctionContext, Property, Result, Stage, Target};
+use crate::{AnyProgram, AssemblyText, Context, FunctionContext, Property, Result, Stage, Target};
 
 /// A transformation of a whole program. Most passes are a [`FunctionPass`] instead.
 ///
@@ -305,6 +305,8 @@ pub struct RegisteredPass {
     pub is_built_in: bool,
     /// Whether it is a [group](crate::Registry::add_group), whose members run in its place.
     pub is_group: bool,
+    /// Whether it is an [outside pass](crate::OutsidePass).
+    pub is_outside: bool,
     pub(crate) is_output_readable: bool,
     /// Whether its output cannot import, so that the runtime library must be joined before it runs.
     pub(crate) takes_library: bool,
@@ -314,6 +316,11 @@ pub struct RegisteredPass {
 }
 
 impl RegisteredPass {
+    /// Whether it is a [`FunctionPass`].
+    pub fn is_per_function(&self) -> bool {
+        self.by_function.is_some()
+    }
+
     pub(crate) fn whole<P: Pass>(pass: P) -> Self {
         Self::from_fn(P::INFO, move |input, context| pass.run(input, context))
     }
@@ -356,6 +363,7 @@ impl RegisteredPass {
             output,
             is_built_in: false,
             is_group: false,
+            is_outside: false,
             is_output_readable: true,
             takes_library: true,
             run: Box::new(run),
@@ -368,7 +376,8 @@ impl RegisteredPass {
         run: impl Fn(Stage, &Context) -> Result<AnyProgram> + Send + Sync + 'static,
     ) -> Self {
         let pass = Self::new(info, (Input::NAME, Output::NAME), run);
-        let takes_library = Output::UNIT.is_none();
+        // A user's emitter writes only the program's own functions.
+        let takes_library = Output::UNIT.is_none() && Output::NAME != AssemblyText::NAME;
         Self { is_output_readable: Output::IS_READABLE, takes_library, ..pass }
     }
 }

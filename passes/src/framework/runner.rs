@@ -81,12 +81,14 @@ impl Compiler<'_> {
         source: &Source,
         observer: &mut dyn Observer,
     ) -> Result<Stage> {
+        plan.steps().try_for_each(|(_, step)| self.check_not_withheld(step.pass().info.name))?;
         let runner = |limit| Runner {
             compiler: self,
             plan,
             source,
             fuses: false,
             started: 0,
+            is_outside: false,
             limit,
             mistakes: Mutex::default(),
         };
@@ -218,6 +220,8 @@ struct Runner<'a> {
     /// How many passes have been started, and how many may be.
     started: usize,
     limit: usize,
+    /// Whether the last of them is an outside pass, whose errors are in its own words.
+    is_outside: bool,
     /// What passes have [reported](Context::report).
     mistakes: Mutex<Vec<Diagnostic>>,
 }
@@ -234,7 +238,7 @@ impl<'a> Runner<'a> {
             let language =
                 language.and_then(|it| self.compiler.registry().source_language(&it).ok());
             match (language.and_then(|language| language.habits()), error) {
-                (Some(habits), Error::Rejected(errors)) => {
+                (Some(habits), Error::Rejected(errors)) if !self.is_outside => {
                     // The first pass on source text is its parser.
                     let explained = habits.explain(self.source, errors, self.started == 1);
                     explained.map_or_else(Error::BadFile, Error::Rejected)
@@ -329,6 +333,7 @@ impl<'a> Runner<'a> {
         }
         self.started += 1;
         let pass = step.pass();
+        self.is_outside = pass.is_outside;
         if pass.takes_library {
             self.join_library(&mut stage.program, observer)?;
         }

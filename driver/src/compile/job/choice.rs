@@ -3,8 +3,8 @@
 use terrace_ir::{Name, Source, text::comma_separated};
 use terrace_passes::{Compiler, Error, Pipeline, Registry, Result, Stage, Step, Target};
 
-use super::{options::Options, outside, watchdog::Watchdog};
-use crate::io::files;
+use super::{options::Options, outside::Outside, watchdog::Watchdog};
+use crate::io::{files, veil};
 
 /// The pipeline that runs unless a file, the registry or `-g` gives another.
 pub const DEFAULT_PIPELINE: &str = "default";
@@ -48,7 +48,7 @@ impl<'a> Choice<'a> {
         let chosen = options.target.as_deref().or(dump_target.or(declared).map(Name::as_str));
         let mut compiler = Compiler::new(registry, chosen.unwrap_or(DEFAULT_TARGET))?
             .with_level(&format!("O{}", options.level))
-            .with_files(&files::load)
+            .with_files(&veil::load)
             .with_supervisor(Watchdog::new(options));
         if options.debug {
             compiler = compiler.with_debugging();
@@ -82,16 +82,18 @@ impl<'a> Choice<'a> {
         if !options.passes.is_empty() {
             pipeline = pipeline.only(&options.passes, compiler)?;
         }
-        let pass = |command| outside::pass(command, options);
+        let pass = |step, command| {
+            Outside::new(step, command, options).into_pass(may_reject(step, dialect, compiler))
+        };
         for (old, new) in &options.r#use {
             pipeline.use_instead(old, new, compiler)?;
         }
         for (step, command) in &options.replace {
-            pipeline.outside_instead(step, Name::new(command), pass(command))?;
+            pipeline.outside_instead(step, Name::new(command), pass(step, command))?;
         }
         // Each goes straight after the step and what is there already, so they run in order.
         for (step, command) in &options.exec_after {
-            pipeline.outside_after(step, Name::new(command), pass(command))?;
+            pipeline.outside_after(step, Name::new(command), pass(step, command))?;
         }
         Ok(pipeline)
     }
@@ -112,11 +114,31 @@ impl<'a> Choice<'a> {
 
     /// Checks that the options make sense for a program in some source language.
     pub fn check(&self) -> Result<()> {
-        let check = |dialect| self.pipeline(dialect)?.without(&self.options.skip).map(drop);
+        self.check_for_some_language(|pipeline| pipeline.without(&self.options.skip).map(drop))
+    }
+
+    /// Checks that the pipeline has a step for a program in some source language.
+    pub fn check_has(&self, step: &str) -> Result<()> {
+        self.check_for_some_language(|pipeline| pipeline.check_has(step))
+    }
+
+    fn check_for_some_language(&self, test: impl Fn(Pipeline) -> Result<()>) -> Result<()> {
+        let check = |dialect| test(self.pipeline(dialect)?);
         let mut languages = self.compiler.registry().source_languages();
         let suits_one = languages.any(|language| check(Some(language.name().into())).is_ok());
         if suits_one { Ok(()) } else { check(None) }
     }
+}
+
+/// Whether a step belongs to the front end of a source language, which alone finds fault with programs.
+pub fn may_reject(step: &str, dialect: Option<Name>, compiler: &Compiler) -> bool {
+    let Some(dialect) = dialect else { return false };
+    let step = compiler.registry().without_alias(step.split('.').next().unwrap_or(step));
+    let is_in = |(groups, own): &(Vec<Name>, &Step)| {
+        own.pass().info.name == step || groups.iter().any(|group| *group == step)
+    };
+    let front = Pipeline::named(&dialect, compiler, Some(dialect));
+    step == "front" || dialect == step || front.is_ok_and(|front| front.steps().iter().any(is_in))
 }
 
 /// Checks that `--simulate` can run the code of the compiler's target.

@@ -4,7 +4,7 @@ pub mod choice;
 pub mod input;
 mod mistaken;
 pub mod options;
-mod outside;
+pub mod outside;
 pub mod parts;
 pub mod view;
 pub mod watchdog;

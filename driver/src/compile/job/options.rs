@@ -45,6 +45,10 @@ pub struct Options {
     pub is_built_in: bool,
     /// Whether it goes without saying that `--check-passes` cannot run a program without `main`.
     pub may_lack_main: bool,
+    /// A step, and the words that start its command in place of the shell, as `grade` confines it.
+    pub launchers: Vec<(String, Vec<OsString>)>,
+    /// The built-in passes and analyses that a user's own may not run.
+    pub withheld: Vec<String>,
     /// The values of the options that passes and targets have registered.
     pub settings: Vec<(&'static str, String)>,
 }
@@ -66,11 +70,18 @@ pub enum DumpFormat {
 impl Options {
     /// The same target, level and machine, with only the built-in passes and nothing watched.
     pub fn built_in(&self) -> Self {
-        let mut plain = Self { is_built_in: true, pipeline: None, ..self.clone() };
+        let mut plain = Self { is_built_in: true, pipeline: None, ..self.unwatched() };
         (plain.skip, plain.r#use, plain.replace, plain.exec_after) = Default::default();
-        (plain.passes, plain.dump_after, plain.dump_dir, plain.show) = Default::default();
-        (plain.dump_format, plain.time_passes, plain.check_passes) = Default::default();
+        (plain.passes, plain.dump_format) = Default::default();
         plain.settings.retain(|(name, _)| *name != RULES);
+        plain
+    }
+
+    /// The same passes, with nothing dumped, timed or checked.
+    pub fn unwatched(&self) -> Self {
+        let mut plain = self.clone();
+        (plain.dump_after, plain.dump_dir, plain.show) = Default::default();
+        (plain.time_passes, plain.check_passes) = Default::default();
         plain
     }
 

@@ -23,16 +23,13 @@ pub fn listed(registry: &Registry, paths: &[PathBuf], lang: Option<&str>) -> Res
 
 /// The files by their names, but the one that has `main` first.
 pub fn in_folder(registry: &Registry, folder: &Path) -> Result<Source> {
-    let unreadable = |why| files::cannot("read", folder, why);
     let mut paths = Vec::new();
-    for entry in folder.read_dir().map_err(unreadable)? {
-        let path = entry.map_err(unreadable)?.path();
+    for path in files::entries(folder)? {
         let is_hidden = path.file_name().is_some_and(|it| it.as_encoded_bytes().starts_with(b"."));
         if !is_hidden && !path.is_dir() && common_language(registry, &[&path]).is_some() {
             paths.push(path);
         }
     }
-    paths.sort();
     let Some(language) = common_language(registry, &paths) else {
         let why =
             format!("a folder is a program if it has {} files, of one kind", extensions(registry));

@@ -17,7 +17,7 @@ use std::{
     time::Duration,
 };
 
-use terrace_passes::{AnyProgram, Error, RegisteredPass, Result, Stage, Supervisor};
+use terrace_passes::{AnyProgram, Error, RegisteredPass, Result, Stage, Supervisor, Withheld};
 use terrace_targets::tools::leftovers;
 
 use super::options::Options;
@@ -48,15 +48,12 @@ pub fn running() -> MutexGuard<'static, Vec<String>> {
 /// The supervisor of the driver's compilers.
 pub struct Watchdog {
     limit: Duration,
-    /// The passes that are shell commands. Those are processes, and end by their own limit.
-    commands: Vec<String>,
+    withheld: Vec<String>,
 }
 
 impl Watchdog {
     pub fn new(options: &Options) -> Self {
-        let commands = options.exec_after.iter().chain(&options.replace);
-        let commands = commands.map(|(_, command)| command.clone()).collect();
-        Self { limit: options.pass_timeout, commands }
+        Self { limit: options.pass_timeout, withheld: options.withheld.clone() }
     }
 
     /// The result of `work`, which asks these analyses.
@@ -67,6 +64,7 @@ impl Watchdog {
     ) -> Result<T> {
         let subject = format!("the analysis `{}`", analyses.join("` or `"));
         let fault = || Error::fault(analyses.join(","), overtime(self.limit));
+        let _withheld = Withheld::new(&self.withheld);
         watch(&subject, 1, self.limit, fault, work)
     }
 }
@@ -79,12 +77,13 @@ impl Supervisor for Watchdog {
         run: &(dyn Fn(Stage) -> Result<AnyProgram> + Sync),
     ) -> Result<AnyProgram> {
         let name = pass.info.name;
-        let is_command = self.commands.iter().any(|command| command == name);
-        let limit = if is_command { Duration::MAX } else { self.limit };
-        let is_large = !is_command && input.program.size() >= LARGE_SIZE;
+        // A command is a process, and ends by its own limit.
+        let limit = if pass.is_outside { Duration::MAX } else { self.limit };
+        let is_large = !pass.is_outside && input.program.size() >= LARGE_SIZE;
         let threads = if is_large { rayon::current_num_threads() } else { 1 };
         let kept = input.clone();
         let fault = || Error::fault(name, overtime(limit)).with_input(&kept);
+        let _withheld = Withheld::new(&self.withheld);
         watch(&format!("the pass `{name}`"), threads, limit, fault, || run(input))
     }
 }

@@ -14,12 +14,24 @@ use terrace_passes::{Observer, Remark, Result, Stage, Step};
 
 use crate::compile::job::Job;
 
+/// How far a run has come: the index after that of the last step which has ended.
+#[derive(Clone, Copy, Default)]
+pub struct Progress(pub(super) usize);
+
+impl Observer for Progress {
+    fn after(&mut self, index: usize, _: &Step, _: &Stage, _: Duration) -> Result<()> {
+        self.0 = index + 1;
+        Ok(())
+    }
+}
+
 /// The observers of one job.
 pub struct Watchers<'a> {
     dumps: Option<dumps::Dumps<'a>>,
     timing: Option<timing::Timing>,
     checks: Option<checks::Checks<'a>>,
     other: &'a mut dyn Observer,
+    pub progress: Progress,
 }
 
 impl<'a> Watchers<'a> {
@@ -31,6 +43,7 @@ impl<'a> Watchers<'a> {
             timing: options.time_passes.then(timing::Timing::default),
             checks: options.check_passes.then(|| checks::Checks::new(job, input)).transpose()?,
             other,
+            progress: Progress::default(),
         })
     }
 
@@ -52,7 +65,7 @@ impl Observer for Watchers<'_> {
     }
 
     fn wants_every_step(&self) -> bool {
-        let Self { dumps, timing, checks, other } = self;
+        let Self { dumps, timing, checks, other, .. } = self;
         dumps.is_some() || timing.is_some() || checks.is_some() || other.wants_every_step()
     }
 
@@ -73,6 +86,7 @@ impl Observer for Watchers<'_> {
     }
 
     fn after(&mut self, index: usize, step: &Step, stage: &Stage, took: Duration) -> Result<()> {
+        self.progress.after(index, step, stage, took)?;
         self.other.after(index, step, stage, took)?;
         if let Some(timing) = &mut self.timing {
             timing.record(step.pass().info.name, took, stage);

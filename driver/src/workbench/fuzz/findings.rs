@@ -14,8 +14,8 @@ use super::{
 use crate::{
     io::files,
     workbench::{
+        program::{Expectation, Program},
         reduce::Case,
-        suite::{Expectation, Program},
     },
 };
 

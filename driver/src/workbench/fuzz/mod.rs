@@ -19,7 +19,7 @@ use std::{
 
 pub use findings::{Finding, Report};
 pub use gcc::check_present as check_gcc;
-pub use generate::{Random, languages};
+pub use generate::{Random, languages, sample};
 pub use shrink::shrink;
 use terrace_ir::{Source, eval::Ending};
 use terrace_passes::{Error, Pipeline, Registry, Result, front::SourceLanguage};

@@ -1,180 +1,174 @@
-//! A student's starting crate: an assignment, its programs, and an empty pass for each task.
+//! The crates of an assignment: the one that a student starts from, the one that `grade` makes of a
+//! submission, and the driver that grades on another machine.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
-use terrace_ir::{Name, text::Quoted};
-use terrace_passes::{Compiler, Error, Pipeline, Registry, Result};
+use terrace_ir::text::{Quoted, comma_separated};
+use terrace_passes::{Registry, Result};
 
 use super::{
     Crate, Origin,
-    nanopass::{self, Libraries},
+    libraries::{self, Library},
+    starter::{Starter, starter},
 };
 use crate::{
-    compile::DEFAULT_PIPELINE,
-    io::files::{self, has_extension},
-    workbench::{
-        assignment::{Assignment, Subject, Task},
-        suite,
-    },
+    compile::Choice,
+    io::files,
+    workbench::assignment::{Assignment, Task},
 };
 
-/// For each language, its module in `terrace::ir` and its type.
-const LANGUAGES: [(&str, &str, &str); 7] = [
-    ("surface", "surface", "Surface"),
-    ("typed", "tree", "Typed"),
-    ("anf", "tree", "Anf"),
-    ("cfg", "graph", "Cfg"),
-    ("ssa", "graph", "Ssa"),
-    ("machine", "machine", "Machine"),
-    ("stack", "stack", "Stack"),
-];
+pub struct Exercise<'a> {
+    assignment: &'a Assignment,
+    registry: &'a Registry,
+    libraries: Vec<Library>,
+    /// One for each task.
+    starters: Vec<Starter>,
+}
 
-/// The crate, and the command that grades it.
-pub fn exercise(
-    name: &str,
-    assignment: &Assignment,
-    origin: &Origin,
-    registry: &Registry,
-) -> Result<(Crate, String)> {
-    let compiler = Compiler::new(registry, &assignment.target)?.with_level(&assignment.level());
-    let pipeline = Pipeline::named(DEFAULT_PIPELINE, &compiler, dialect_of(assignment, registry)?)?;
-    let Libraries { dependencies, mut registrations } = Libraries::of(&pipeline, registry)?;
-    let mut files = Crate::new(name, origin, &dependencies);
-    let (mut modules, mut table) = (String::new(), String::new());
-    for task in &assignment.tasks {
-        let module = task.name().replace('-', "_");
-        let (code, registration) = match task.subject() {
-            Subject::Analysis(ours) => {
-                (analysis(task, ours), format!("add_analysis::<{module}::MyAnalysis>()"))
+impl<'a> Exercise<'a> {
+    pub fn new(assignment: &'a Assignment, registry: &'a Registry) -> Result<Self> {
+        let choice = Choice::new(registry, &assignment.parsed, None)?;
+        let pipeline = choice.pipeline(assignment.dialect(registry)?)?;
+        let starters = assignment.tasks.iter().map(|it| starter(it, &pipeline, &choice.compiler));
+        let starters = starters.collect::<Result<_>>()?;
+        Ok(Self { assignment, registry, libraries: libraries::of(&pipeline, registry)?, starters })
+    }
+
+    /// The student's crate, and the command that grades it.
+    pub fn starting_crate(&self, name: &str, origin: &Origin) -> Result<(Crate, String)> {
+        let mut files = Crate::new(name, origin, &libraries::dependencies(&self.libraries));
+        let mut registrations = libraries::registrations(&self.libraries);
+        let (mut modules, mut table) = (String::new(), String::new());
+        for (task, Starter { code, registration }) in self.tasks() {
+            if task.start.is_none() {
+                files.add(task.file(), code.clone());
             }
-            Subject::Pass(step) => pass(task, step, &module, &pipeline, &compiler)?,
-        };
-        files.add(format!("src/{module}.rs"), code);
-        modules += &format!("mod {module};\n");
-        registrations += &format!("    registry.{registration};\n");
-        table += &format!(
-            "| `src/{module}.rs` | `{}` | {} |\n",
-            task.subject().name(),
-            task.most_marks()
+            if let Some(registration) = registration {
+                modules += &format!("mod {};\n", task.module());
+                registrations += &format!("    registry.{registration};\n");
+            }
+            let (file, subject) = (task.file(), task.subject().name());
+            let subject =
+                if task.subject().is_file() { format!("--{subject}") } else { subject.into() };
+            table += &format!("| `{file}` | `{subject}` | {} |\n", task.most_marks());
+        }
+        files.add_main(&modules, &registrations, "");
+        files.0.extend(self.assignment.for_students(self.registry)?);
+
+        let commands = format!("cargo run -- test --assignment {}\n", Assignment::FILE);
+        let readme = format!(
+            "# {}\n\n{}\n\n| Write | For | Marks |\n|---|---|---|\n{table}\n\
+             This prints your marks on the public programs, and a command that reproduces each failure:\n\n\
+             ```sh\n{commands}```\n\n{WHAT_IS_GRADED}",
+            self.assignment.title,
+            self.assignment.brief.trim()
         );
+        files.add("README.md", readme);
+        Ok((files, commands))
     }
-    files.add_main(&modules, &registrations, "");
-    add_programs(&mut files, assignment, registry)?;
 
-    let commands = "cargo run -- test --assignment assignment.toml\n";
-    let readme = format!(
-        "# {}\n\n{}\n\n| Write | In place of | Marks |\n|---|---|---|\n{table}\n\
-         This prints your marks, and a command that reproduces each failure:\n\n```sh\n{commands}```\n",
-        assignment.title,
-        assignment.brief.trim()
-    );
-    files.add("README.md", readme);
-    Ok((files, commands.into()))
-}
+    /// A crate with nothing in it, to have Cargo build all that a submission needs.
+    pub fn empty_crate(&self, origin: &Origin) -> Crate {
+        let dependencies = libraries::dependencies(&self.libraries);
+        let mut files = Crate::new("terrace-class", origin, &dependencies);
+        files.add("src/lib.rs", "");
+        files
+    }
 
-/// The source language of the programs, if it is one for all of them.
-fn dialect_of(assignment: &Assignment, registry: &Registry) -> Result<Option<Name>> {
-    let programs = suite::find(&assignment.programs(), registry)?;
-    let mut languages = registry.source_languages();
-    let has_all = |extension| programs.iter().all(|it| has_extension(Some(&it.path), extension));
-    Ok(languages.find(|language| has_all(language.extension())).map(|it| it.name().into()))
-}
+    /// What the code of that crate may name besides `std`.
+    pub fn library_names(&self) -> impl Iterator<Item = &'static str> {
+        self.libraries.iter().map(|library| library.name).chain(["terrace"])
+    }
 
-/// Copies the programs under `programs/`, and the assignment so that it names them there.
-fn add_programs(files: &mut Crate, assignment: &Assignment, registry: &Registry) -> Result<()> {
-    let roots = assignment.programs();
-    for (root, number) in roots.iter().zip(1..) {
-        let mut folder = PathBuf::from("programs");
-        if roots.len() > 1 {
-            folder.push(number.to_string());
+    /// The `main.rs` for a submission that has these modules. It runs none of the `withheld` passes.
+    pub fn main_of_submission(&self, modules: &[String], withheld: &[String]) -> String {
+        let mut registrations = libraries::registrations(&self.libraries);
+        for (task, starter) in self.tasks().filter(|(task, _)| modules.contains(&task.module())) {
+            registrations += &match &starter.registration {
+                // The student may have made either kind of pass into the other.
+                Some(call) if call.ends_with("::MyPass)") => {
+                    format!("    Work::add_to({}::MyPass, &mut registry);\n", task.module())
+                }
+                Some(call) => format!("    registry.{call};\n"),
+                None => String::new(),
+            };
         }
-        let base = if root.is_file() { root.parent().unwrap_or(root) } else { root };
-        let programs = suite::find(std::slice::from_ref(root), registry)?;
-        // Only the name of its folder says that a program must be rejected.
-        if programs.iter().any(|it| it.must_be_rejected() && it.path.parent() == Some(base)) {
-            folder.push("bad");
-        }
-        for program in programs {
-            let companions =
-                ["input", "output", "status"].map(|it| program.path.with_extension(it));
-            for path in [program.path].iter().chain(&companions).filter(|path| path.exists()) {
-                let inner = path.strip_prefix(base).expect("it was found there");
-                files.add(folder.join(inner), files::read_bytes(Some(path))?.1);
+        let modules: String = modules.iter().map(|module| format!("mod {module};\n")).collect();
+        include_str!("../../../templates/grading/submission.rs")
+            .replace("// MODULES", &modules)
+            .replace("// REGISTRATIONS", &registrations)
+            .replace("/* WITHHELD */", &comma_separated(withheld.iter().map(|name| Quoted(name))))
+    }
+
+    /// A driver like this one in `grader/`, with the source of all that no registry has.
+    pub fn grader(&self, origin: &Origin) -> Result<Vec<(PathBuf, Vec<u8>)>> {
+        let mut all = Vec::new();
+        let moved = match origin.checkout() {
+            Some(checkout) => {
+                all.extend(copy(checkout, "terrace", |path| {
+                    WORKSPACE.iter().any(|it| path.starts_with(it))
+                })?);
+                Origin::Folder("../terrace/driver".into())
             }
+            None if matches!(origin, Origin::Folder(_)) => Origin::Registry,
+            None => origin.clone(),
+        };
+        let mut libraries = Vec::new();
+        for &Library { package, name, ref folder } in &self.libraries {
+            let new = format!("library-{package}");
+            for (path, mut contents) in copy(folder, &new, |_| true)? {
+                if path == Path::new(&new).join("Cargo.toml") {
+                    contents = with_dependency(&String::from_utf8_lossy(&contents), &moved).into();
+                }
+                all.push((path, contents));
+            }
+            libraries.push(Library { package, name, folder: format!("../{new}").into() });
+        }
+
+        let mut grader = Crate::new("grader", &moved, &libraries::dependencies(&libraries));
+        grader.0.retain(|(path, _)| !path.ends_with("Cargo.lock"));
+        grader.0.extend(origin.lock_file().map(|lock| ("Cargo.lock".into(), lock)));
+        grader.add_main("", &libraries::registrations(&libraries), "");
+        all.extend(
+            grader.0.into_iter().map(|(path, bytes)| (Path::new("grader").join(path), bytes)),
+        );
+        Ok(all)
+    }
+
+    fn tasks(&self) -> impl Iterator<Item = (&Task, &Starter)> {
+        self.assignment.tasks.iter().zip(&self.starters)
+    }
+}
+
+/// What Cargo reads of a checkout.
+const WORKSPACE: [&str; 7] =
+    ["Cargo.toml", "Cargo.lock", "ir", "passes", "targets", "driver", "tests"];
+
+const WHAT_IS_GRADED: &str = "\
+Only the files in the table are graded, with any modules of yours in `src/` that they use. Keep their public
+names. `main.rs` and `Cargo.toml` are replaced, so other crates cannot be used, and the built-in passes that
+yours stand in for refuse to run. There may be more programs than these.
+";
+
+/// The files below a folder that `is_wanted`, by their paths under the name `new`.
+fn copy(
+    folder: &Path,
+    new: &str,
+    is_wanted: impl Fn(&Path) -> bool,
+) -> Result<Vec<(PathBuf, Vec<u8>)>> {
+    let mut copies = Vec::new();
+    for path in files::below(folder)? {
+        let inner = path.strip_prefix(folder).expect("it was found there");
+        if is_wanted(inner) {
+            copies.push((Path::new(new).join(inner), files::read_bytes(Some(&path))?.1));
         }
     }
-    files.add("assignment.toml", assignment.text_with_programs("[\"programs\"]"));
-    Ok(())
+    Ok(copies)
 }
 
-/// The code of a pass that does nothing yet, and the call that registers it.
-fn pass(
-    task: &Task,
-    step: &str,
-    module: &str,
-    pipeline: &Pipeline,
-    compiler: &Compiler,
-) -> Result<(String, String)> {
-    let replaced = pipeline.only(&[step], compiler)?;
-    let steps = replaced.steps();
-    // Only `level` can be empty.
-    let input = steps.first().map_or("ssa", |(_, first)| first.pass().input);
-    let output = steps.last().map_or("ssa", |(_, last)| last.pass().output);
-    let types = |language: &str| {
-        let row = LANGUAGES.iter().find(|row| row.0 == language).map(|row| (row.1, row.2));
-        row.ok_or_else(|| {
-            Error::Usage(format!("`{step}` works on `{language}`, which has no template"))
-        })
-    };
-    let summary = match &steps[..] {
-        [(_, only)] => only.pass().info.summary.into(),
-        _ => format!("Does the work of `{step}`"),
-    };
-    let header = format!(
-        "//! {summary}.\n//!\n\
-         //! `cargo run -- passes {step}` shows what the built-in pass does, and what must hold after it.\n\n"
-    );
-    let declared = nanopass::pass((task.name(), &summary), (input, output), compiler.registry());
-    if let Some((code, add)) = declared {
-        return Ok((header + &code, format!("{add}({module}::INFO, {module}::run)")));
-    }
-
-    let ((from, input), (to, output)) = (types(input)?, types(output)?);
-    let is_whole = from == "surface";
-    let (kind, context, add, name) = match is_whole {
-        true => ("Pass", "Context", "add_pass", "program"),
-        false => ("FunctionPass", "FunctionContext", "add_function_pass", "function"),
-    };
-    let (given, result) = if is_whole { (input, output) } else { ("Function", "Function") };
-    let (modules, body) = match from == to {
-        true => (from.into(), format!("// Your work goes here.\n        Ok({name})")),
-        false => (
-            format!("{{{from}, {to}}}"),
-            format!("panic!(\"your work goes here: lower {{{name}:?}}\")"),
-        ),
-    };
-    let code = format!(
-        "{header}use terrace::{{\n    ir::{modules},\n    passes::{{{context}, {kind}, Info, Result}},\n}};\n\n\
-         pub struct MyPass;\n\n\
-         impl {kind} for MyPass {{\n    type Input = {from}::{input};\n    type Output = {to}::{output};\n    \
-         const INFO: Info = Info::new({}, {});\n\n    \
-         fn run(&self, {name}: {from}::{given}, _: &{context}) -> Result<{to}::{result}> {{\n        {body}\n    }}\n}}\n",
-        Quoted(task.name()),
-        Quoted(&summary)
-    );
-    Ok((code, format!("{add}({module}::MyPass)")))
-}
-
-fn analysis(task: &Task, ours: &str) -> String {
-    format!(
-        "//! Works out the same facts as `{ours}`.\n//!\n\
-         //! `cargo run -- FILE --dump-after=cfg --show {ours},{0}` shows both side by side.\n\n\
-         use terrace::{{\n    ir::graph::{{BlockId, Function, Printer}},\n    \
-         passes::analysis::{{Analysis, Facts}},\n}};\n\n\
-         pub struct MyAnalysis;\n\n\
-         impl Analysis for MyAnalysis {{\n    const NAME: &str = \"{0}\";\n\n    \
-         fn compute(_: &Function, _: &Facts) -> Self {{\n        // Your work goes here.\n        Self\n    }}\n\n    \
-         fn describe(&self, _: BlockId, _: &Printer) -> Vec<String> {{\n        Vec::new()\n    }}\n}}\n",
-        task.name()
-    )
+/// A manifest whose Terrace comes from elsewhere.
+fn with_dependency(manifest: &str, origin: &Origin) -> String {
+    let line =
+        |old: &str| if old.starts_with("terrace = ") { origin.dependency() } else { old.into() };
+    manifest.split_inclusive('\n').map(line).collect()
 }

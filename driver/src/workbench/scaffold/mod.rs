@@ -2,13 +2,16 @@
 
 mod exercise;
 mod language;
+mod libraries;
 mod nanopass;
 mod origin;
+mod properties;
+mod starter;
 mod working;
 
 use std::path::{Path, PathBuf};
 
-pub use exercise::exercise;
+pub use exercise::Exercise;
 pub use language::language;
 pub use origin::{Origin, PARTS};
 use terrace_passes::{Error, Result};
@@ -49,11 +52,12 @@ impl Crate {
 
     /// Adds `src/main.rs`. `modules` and `registrations` are lines of Rust, and `tests` follows.
     fn add_main(&mut self, modules: &str, registrations: &str, tests: &str) {
+        let mutable = if registrations.is_empty() { "" } else { "mut " };
         let main = format!(
             "//! The whole Terrace driver, and what this crate adds to it.\n\n{modules}\n\
              use terrace::passes::Registry;\n\n\
              fn main() -> std::process::ExitCode {{\n    terrace::main(&registry())\n}}\n\n\
-             fn registry() -> Registry {{\n    let mut registry = terrace::registry();\n\
+             fn registry() -> Registry {{\n    let {mutable}registry = terrace::registry();\n\
              {registrations}    registry\n}}\n{tests}"
         );
         self.add("src/main.rs", main);

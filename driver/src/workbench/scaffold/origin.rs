@@ -6,7 +6,8 @@ use std::{
 };
 
 use terrace_passes::{Error, Result};
-use toml_writer::{ToTomlValue, TomlStringBuilder};
+
+use crate::formats::toml_string;
 
 const VERSION: &str = env!("CARGO_PKG_VERSION");
 const BUILD_FOLDER: &str = env!("CARGO_MANIFEST_DIR");
@@ -22,6 +23,7 @@ pub const PARTS: [&str; 6] = [
 ];
 
 /// Where Cargo is to get the `terrace` package.
+#[derive(Clone)]
 pub enum Origin {
     /// The folder of the package.
     Folder(PathBuf),
@@ -67,14 +69,21 @@ impl Origin {
         (!is_gone).then(|| Self::Git(url.into(), Some(commit.into())))
     }
 
+    /// The folder of the whole workspace, if the package is in one.
+    pub fn checkout(&self) -> Option<&Path> {
+        let Self::Folder(folder) = self else { return None };
+        folder.parent().filter(|above| above.join("ir").is_dir())
+    }
+
     /// The lines of a manifest that follow `[dependencies]`.
     pub fn dependency(&self) -> String {
-        let at = |folder: &Path| format!("{{ path = {} }}\n", quoted(&folder.to_string_lossy()));
+        let at =
+            |folder: &Path| format!("{{ path = {} }}\n", toml_string(&folder.to_string_lossy()));
         match self {
             Self::Registry => format!("terrace = \"={VERSION}\"\n"),
             Self::Git(url, commit) => {
-                let rev = commit.as_ref().map(|commit| format!(", rev = {}", quoted(commit)));
-                format!("terrace = {{ git = {}{} }}\n", quoted(url), rev.unwrap_or_default())
+                let rev = commit.as_ref().map(|commit| format!(", rev = {}", toml_string(commit)));
+                format!("terrace = {{ git = {}{} }}\n", toml_string(url), rev.unwrap_or_default())
             }
             Self::Folder(folder) => {
                 // Unpacked `.crate` files name each other by version alone.
@@ -94,8 +103,4 @@ impl Origin {
         let folder = if let Self::Folder(folder) = self { folder } else { Path::new(BUILD_FOLDER) };
         folder.ancestors().take(2).find_map(|folder| fs::read(folder.join("Cargo.lock")).ok())
     }
-}
-
-pub fn quoted(text: &str) -> String {
-    TomlStringBuilder::new(text).as_basic().to_toml_value()
 }

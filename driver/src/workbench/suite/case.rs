@@ -1,23 +1,31 @@
 //! One command line to run on one program, and how its result is judged.
 
 use std::{
-    collections::BTreeSet,
     ffi::OsString,
+    path::{Path, PathBuf},
     time::{Duration, Instant},
 };
 
-use serde_json::Value;
 use terrace_passes::{Error, Result};
 use terrace_targets::tools::{
     shell::quoted,
     supervisor::{Finished, Limits},
 };
 
-use super::{Expectation, Program, run_driver};
-use crate::{compile::watch::checks::UNCHECKED, io::report};
+use super::{Check, Errand, Question, Report, Rival, trial::Finding};
+use crate::{
+    compile::watch::checks::UNCHECKED,
+    io::{report, veil},
+    workbench::{
+        confine::Cell,
+        program::{Expectation, Program},
+    },
+};
 
 const CONVERTED: &str =
     "note: its input file has CRLF or a byte order mark, which `test` removes and `<` does not";
+
+const ACCEPTED: &str = "it was accepted, but must be rejected";
 
 /// One test.
 #[derive(Clone)]
@@ -28,96 +36,114 @@ pub struct Case {
     pub check: Check,
     /// The options for the driver.
     pub options: Vec<OsString>,
+    pub setup: Setup,
 }
 
-/// What a case asks of the driver.
-#[derive(Clone, PartialEq)]
-pub enum Check {
-    /// `run` does what the files beside the program say.
-    Behaves,
-    /// Whatever `run` does is written to those files.
-    Record,
-    /// `check` finds a mistake.
-    Rejected,
-    /// Two analyses say the same of every block, in `cfg` and in `ssa`.
-    SameFacts { ours: String, theirs: String },
+/// What grading adds to a case.
+#[derive(Clone, Default)]
+pub struct Setup {
+    /// These two are for the [`Errand`].
+    pub launchers: Vec<(String, Vec<OsString>)>,
+    pub withheld: Vec<String>,
+    /// Where the child runs, if it must not see everything.
+    pub cell: Option<Cell>,
+    pub shown: Option<Shown>,
+}
+
+/// How a case is put to a reader on another machine.
+#[derive(Clone)]
+pub struct Shown {
+    /// The words that start their driver.
+    pub driver: &'static str,
+    /// Where their copy of the program is.
+    pub path: PathBuf,
 }
 
 /// How a case went.
+#[derive(Clone)]
 pub struct Verdict {
     /// Why it failed, if it did.
     pub problem: Option<String>,
+    /// The shell command that does what the case did.
+    pub command: String,
     /// Whether [`Check::Record`] changed a file.
     pub has_recorded: bool,
     pub took: Duration,
     /// The note about passes that `--check-passes` could not check, if there was one.
     pub unchecked: Option<String>,
+    /// The answer to a [`Trial`](super::Trial), if it came to one.
+    pub report: Option<Report>,
 }
 
 impl Case {
     /// The name in reports, which filters look at.
     pub fn name(&self) -> String {
-        format!("{} [{}]", self.program.path.display(), self.variant)
+        format!("{} [{}]", self.path().display(), self.variant)
     }
 
-    /// The shell command that does what the case does.
-    pub fn command(&self) -> String {
-        let driver = std::env::args_os().next().unwrap_or_else(|| "driver".into());
-        let mut words: Vec<_> =
-            [driver].iter().chain(&self.arguments()).map(|it| quoted(it)).collect();
-        if let Some(input) = self.program.input_file() {
-            words.extend(["<".into(), quoted(input.as_os_str())]);
-        }
-        words.join(" ")
-    }
-
-    pub(super) fn run(&self, limits: Limits) -> Result<Verdict> {
+    pub fn run(&self, limits: Limits) -> Result<Verdict> {
         let start = Instant::now();
-        let mut arguments = self.arguments();
-        if let Check::SameFacts { .. } = self.check {
-            // The command that a person is given prints text.
-            arguments.push("--dump-format=json".into());
-        }
-        let finished = run_driver(&arguments, &self.program.input()?, limits)?;
+        let Setup { launchers, withheld, cell, .. } = self.setup.clone();
+        let program = self.program.path.clone().into();
+        let errand = Errand { program, check: self.check.clone(), launchers, withheld };
+        let mut finished = errand.send(&self.options, &self.program.input()?, cell, limits)?;
+        let took = start.elapsed();
+
         let said = String::from_utf8_lossy(&finished.errors);
         let mut notes = said.lines().filter_map(|line| line.strip_prefix("note: "));
         let unchecked = notes.find(|note| note.starts_with(UNCHECKED)).map(String::from);
-        let judged = self.judge(finished).map_err(|mut problem| {
+        let is_answered = matches!(self.check, Check::Trial(_)) && finished.status == Ok(0);
+        let report = is_answered.then(|| Report::take_from(&mut finished.output)).flatten();
+        let judged = self.judge(finished, report.as_ref()).map_err(|mut problem| {
             if self.program.is_input_converted() {
                 problem = format!("{}\n{CONVERTED}", problem.trim_end());
             }
-            problem
+            veil::lift(&problem, self.path())
         });
-        Ok(Verdict {
-            unchecked,
-            has_recorded: judged == Ok(true),
-            problem: judged.err(),
-            took: start.elapsed(),
-        })
+        let command = self.command(report.as_ref().map(|report| &report.finding));
+        let has_recorded = judged == Ok(true);
+        Ok(Verdict { problem: judged.err(), command, has_recorded, took, unchecked, report })
     }
 
-    fn arguments(&self) -> Vec<OsString> {
-        let (command, own) = match &self.check {
-            Check::Behaves | Check::Record => ("run", Vec::new()),
-            Check::Rejected => ("check", Vec::new()),
-            Check::SameFacts { ours, theirs } => (
-                "build",
-                vec!["--dump-after=cfg,ssa".into(), format!("--show={ours},{theirs}").into()],
-            ),
+    fn path(&self) -> &Path {
+        self.setup.shown.as_ref().map_or(&self.program.path, |shown| &shown.path)
+    }
+
+    fn command(&self, finding: Option<&Finding>) -> String {
+        let question = match &self.check {
+            Check::Trial(trial) => Some(&trial.question),
+            _ => None,
         };
-        let path = &self.program.path;
-        let looks_like_option = path.as_os_str().as_encoded_bytes().starts_with(b"-");
-        let path =
-            if looks_like_option { std::path::Path::new(".").join(path) } else { path.clone() };
-        [command.into(), path.into()]
-            .into_iter()
-            .chain(self.options.iter().cloned())
-            .chain(own)
-            .collect()
+        let (command, rest) = match (question, finding) {
+            (_, Some(Finding::BrokenRule(_))) => ("score", String::new()),
+            (Some(Question::SameFacts { ours, theirs: Rival::Registered(theirs) }), _) => {
+                ("build", format!(" --dump-after=cfg,ssa --show={ours},{theirs}"))
+            }
+            (Some(Question::SameFacts { theirs: Rival::Command(line), .. }), _) => {
+                let language = match finding {
+                    Some(Finding::OtherFacts { language, .. }) => language,
+                    _ => "cfg",
+                };
+                ("build", format!(" --dump-after={language} | {line}"))
+            }
+            _ if self.program.must_be_rejected() => ("check", String::new()),
+            _ => {
+                let input = self.program.input_file().map(|_| self.path().with_extension("input"));
+                ("run", input.map_or(String::new(), |it| format!(" < {}", quoted(it.as_os_str()))))
+            }
+        };
+        let driver = match &self.setup.shown {
+            Some(shown) => shown.driver.into(),
+            None => quoted(&std::env::args_os().next().unwrap_or_else(|| "driver".into())),
+        };
+        let looks_like_option = self.path().as_os_str().as_encoded_bytes().starts_with(b"-");
+        let path = Path::new(if looks_like_option { "." } else { "" }).join(self.path());
+        let options: String = self.options.iter().map(|it| format!(" {}", quoted(it))).collect();
+        format!("{driver} {command} {}{options}{rest}", quoted(path.as_os_str()))
     }
 
     /// Whether a file was recorded, or what went wrong.
-    fn judge(&self, finished: Finished) -> Result<bool, String> {
+    fn judge(&self, finished: Finished, report: Option<&Report>) -> Result<bool, String> {
         let said = excerpt(&finished.errors);
         let status = finished.status.map_err(|why| format!("{why}\n{said}"))?;
         // A program may exit with 1, 2 or 3 too, but its own error line starts with its file.
@@ -125,48 +151,30 @@ impl Case {
             && finished.errors.split(|&byte| byte == b'\n').any(|it| it.starts_with(b"error: "));
         let found = Expectation { output: finished.output, status };
         let in_words = |error: Error| report::render(&error, None, false);
-        match &self.check {
-            Check::Rejected if status == report::REJECTED => Ok(false),
-            Check::Rejected if status == 0 => Err("it was accepted, but must be rejected".into()),
-            Check::Rejected => Err(format!("the driver exits with {status} instead of 1\n{said}")),
+        let behaves = |found: &Expectation| {
+            self.program.expectation().map_err(in_words)?.compare(found, &said).map(|()| false)
+        };
+        match (&self.check, report.map(|report| &report.finding)) {
+            (_, Some(&Finding::Exited(status))) => behaves(&Expectation { status, ..found }),
+            (_, Some(Finding::Rejected | Finding::SameFacts)) => Ok(false),
+            (_, Some(Finding::Accepted)) => Err(ACCEPTED.into()),
+            (_, Some(Finding::RejectedElsewhere)) => {
+                Err("it is this pass that must reject it, and only another did".into())
+            }
+            (_, Some(Finding::BrokenRule(problem) | Finding::OtherFacts { problem, .. })) => {
+                Err(problem.clone())
+            }
+            (Check::Rejected, _) if status == report::REJECTED => Ok(false),
+            (Check::Rejected, _) if status == 0 => Err(ACCEPTED.into()),
+            (Check::Rejected, _) => {
+                Err(format!("the driver exits with {status} instead of 1\n{said}"))
+            }
             _ if is_refusal => Err(said),
-            Check::SameFacts { .. } if status != 0 => Err(said),
-            Check::SameFacts { ours, theirs } => {
-                same_facts(&found.output, ours, theirs).map(|()| false)
-            }
-            Check::Record => self.program.record(&found).map_err(in_words),
-            Check::Behaves => {
-                self.program.expectation().map_err(in_words)?.compare(&found, &said).map(|()| false)
-            }
+            (Check::Trial(_), _) => Err(format!("the driver exits with {status}\n{said}")),
+            (Check::Record, _) => self.program.record(&found).map_err(in_words),
+            (Check::Behaves, _) => behaves(&found),
         }
     }
-}
-
-/// Compares two analyses in some JSON dumps. The order of a block's facts does not matter.
-fn same_facts(dumps: &[u8], ours: &str, theirs: &str) -> Result<(), String> {
-    fn items(list: &Value) -> impl Iterator<Item = &Value> {
-        list.as_array().into_iter().flatten()
-    }
-    let word = |value: &Value| value.as_str().unwrap_or_default().to_owned();
-    for dump in serde_json::Deserializer::from_slice(dumps).into_iter::<Value>() {
-        let dump = dump.map_err(|_| "it printed something among the dumps; use `eprintln!`")?;
-        for function in items(&dump["functions"]) {
-            for block in items(&function["blocks"]) {
-                let facts = |name| items(&block["facts"][name]).map(word).collect::<BTreeSet<_>>();
-                let (expected, found) = (facts(ours), facts(theirs));
-                if expected != found {
-                    let [language, name, label] =
-                        [&dump["language"], &function["name"], &block["label"]].map(word);
-                    let [expected, found] =
-                        [expected, found].map(terrace_ir::text::comma_separated);
-                    return Err(format!(
-                        "in {label} of `{name}`, after `{language}`, the facts are {{{found}}} instead of {{{expected}}}"
-                    ));
-                }
-            }
-        }
-    }
-    Ok(())
 }
 
 /// The start of what a child said, without the note about a file that went with its folder.

@@ -40,7 +40,7 @@ impl Results {
             text += &format!("{} {}\n", Stream::Output.paint(colour::BAD, "FAILED"), case.name());
             let problem = Stream::Output.paint_diff(problem);
             text.extend(problem.lines().map(|line| format!("  {line}\n")));
-            text += &format!("  reproduce: {}\n\n", case.command());
+            text += &format!("  reproduce: {}\n\n", verdict.command);
         }
         let counts = format!("{} passed, {} failed", self.passed(), self.failed());
         let style = if self.failed() == 0 { colour::GOOD } else { colour::BAD };
@@ -55,7 +55,7 @@ impl Results {
                 "variant": case.variant,
                 "passed": verdict.problem.is_none(),
                 "problem": verdict.problem.as_deref().map(str::trim_end),
-                "command": case.command(),
+                "command": verdict.command,
                 "seconds": verdict.took.as_secs_f64(),
             })
         });
@@ -82,7 +82,7 @@ impl Results {
                 Some(problem) => {
                     let message = escaped(problem.lines().next().unwrap_or_default());
                     let body =
-                        escaped(&format!("{}\nreproduce: {}", problem.trim_end(), case.command()));
+                        escaped(&format!("{}\nreproduce: {}", problem.trim_end(), verdict.command));
                     format!(r#"{start}><failure message="{message}">{body}</failure></testcase>"#)
                 }
             });

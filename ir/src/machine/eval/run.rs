@@ -22,11 +22,13 @@ pub(super) fn run(program: &Executable, streams: Streams, budget: u64) -> Run {
         fuel: budget,
         counts: Default::default(),
     };
+    let static_bytes = machine.processor.memory.data_bytes();
     let stop = machine.start(program.declarations.entry, &[]);
     let ending = machine.conclude(stop);
     let ending = machine.console.finish(&program.declarations.source, ending);
     let [own, library] = machine.counts;
-    Run { ending, steps: budget - machine.fuel, own, library }
+    let memory = machine.processor.memory.data_bytes() - static_bytes;
+    Run { ending, steps: budget - machine.fuel, own, library, memory }
 }
 
 pub(super) struct Machine<'a, 'io> {

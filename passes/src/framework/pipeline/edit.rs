@@ -33,6 +33,7 @@ impl Pipeline {
                 let pass = pass.clone();
                 let run = move |stage, context: &Context| pass(&stage, AssemblyText::NAME, context);
                 let pass = emitter::with_own_code(info, contract.last.clone(), run);
+                let pass = RegisteredPass { is_outside: true, ..pass };
                 return Ok(vec![Node::Pass(Step::new(&Arc::new(pass), None))]);
             }
             Ok(vec![outside(info, contract.input, &contract.last, pass.clone())?])
@@ -47,6 +48,11 @@ impl Pipeline {
             _ => self.only(&[new], compiler)?.nodes,
         };
         self.replace_by(step, &nodes)
+    }
+
+    /// Checks that it has a pass or a group of this name.
+    pub fn check_has(&self, step: &str) -> Result<()> {
+        Plan::flatten(self, &[])?.mentions_of(step).map(drop)
     }
 
     /// The pipeline without any mention of these passes and groups.
@@ -127,7 +133,7 @@ fn outside(
     }
     let run = move |stage: Stage, context: &Context| pass(&stage, output, context);
     let pass = RegisteredPass::new(info, (input, output), run);
-    let pass = RegisteredPass { takes_library: like.takes_library, ..pass };
+    let pass = RegisteredPass { takes_library: like.takes_library, is_outside: true, ..pass };
     Ok(Node::Pass(Step::new(&Arc::new(pass), None)))
 }
 

@@ -66,7 +66,8 @@ impl SourceLanguage for Easy {
         "easy"
     }
 
-    fn parse(&self, source: &Source, _: &Compiler) -> Result<Surface> {
+    fn parse(&self, source: &Source, compiler: &Compiler) -> Result<Surface> {
+        compiler.check_not_withheld("parse")?;
         let cursor = Cursor::new(source.text(), &LEXICON);
         let mut parser =
             Parser { cursor, program: Surface::with_room_for(source), may_declare: false };

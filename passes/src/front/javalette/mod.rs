@@ -64,7 +64,8 @@ impl SourceLanguage for Javalette {
         "jl"
     }
 
-    fn parse(&self, source: &Source, _: &Compiler) -> Result<Surface> {
+    fn parse(&self, source: &Source, compiler: &Compiler) -> Result<Surface> {
+        compiler.check_not_withheld("parse")?;
         let cursor = Cursor::new(source.text(), &LEXICON);
         let mut parser = Parser { cursor, program: Surface::with_room_for(source), extras: self.0 };
         parser.until_end(Parser::definition);

@@ -71,7 +71,8 @@ impl SourceLanguage for Oak {
         "oak"
     }
 
-    fn parse(&self, source: &Source, _: &Compiler) -> Result<Surface> {
+    fn parse(&self, source: &Source, compiler: &Compiler) -> Result<Surface> {
+        compiler.check_not_withheld("parse")?;
         parser::program(source)
     }
 

@@ -53,6 +53,7 @@ impl SourceLanguage for Toi {
     }
 
     fn parse(&self, source: &Source, compiler: &Compiler) -> Result<Surface> {
+        compiler.check_not_withheld("parse")?;
         parser::program(source, compiler)
     }
 

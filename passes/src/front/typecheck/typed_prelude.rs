@@ -13,5 +13,5 @@ pub fn typed_prelude(context: &Context) -> Result<Typed> {
     let main = Surface::read(&source)?;
     let symbols = Symbols::in_dialect([&prelude.tree, &main], Dialect::PLAIN, context);
     let checked = check(&main, &source, &prelude, symbols, |_| true)?;
-    context.run_apart("lower-surface", checked, &prelude.source)
+    context.exempt().run_apart("lower-surface", checked, &prelude.source)
 }

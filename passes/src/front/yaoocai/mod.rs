@@ -84,6 +84,7 @@ impl SourceLanguage for Yaoocai {
     }
 
     fn parse(&self, source: &Source, compiler: &Compiler) -> Result<Surface> {
+        compiler.check_not_withheld("parse")?;
         parser::program(source, compiler)
     }
 

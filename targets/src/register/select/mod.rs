@@ -94,6 +94,7 @@ pub fn select<T: Patterns>(
     context: &FunctionContext,
     own: &dyn OwnPatterns<T>,
 ) -> Result<machine::Function> {
+    context.check_not_withheld(T::SELECT.name)?;
     let set = T::instruction_set(context)?;
     exits::return_at_once(&mut source);
     let mut output = machine::Function::new(source.name, source.signature(), source.span, set);

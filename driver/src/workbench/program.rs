@@ -7,11 +7,15 @@ use std::{
 };
 
 use terrace_ir::Source;
-use terrace_passes::{Error, Registry, Result, front::SourceLanguage};
+use terrace_passes::{Compiler, Error, Registry, Result, front::SourceLanguage};
 
-use crate::io::{
-    difference::short_diff,
-    files::{self, has_extension},
+use crate::{
+    compile::{EVALUATOR, Input},
+    io::{
+        difference::short_diff,
+        files::{self, has_extension},
+        veil::{self, COMPANIONS, is_companion},
+    },
 };
 
 /// A file to test.
@@ -40,11 +44,7 @@ pub fn find(paths: &[PathBuf], registry: &Registry) -> Result<Vec<Program>> {
 }
 
 fn search(folder: &Path, registry: &Registry, programs: &mut Vec<Program>) -> Result<()> {
-    let entries = folder.read_dir().and_then(|all| all.map(|entry| Ok(entry?.path())).collect());
-    let mut entries: Vec<PathBuf> =
-        entries.map_err(|error| files::cannot("read", folder, error))?;
-    entries.sort();
-    for path in entries {
+    for path in files::entries(folder)? {
         // A link to a folder is not followed, since it may lead round in a circle.
         if is_folder_with_output(&path) {
             programs.push(Program::new(&path, registry));
@@ -67,9 +67,6 @@ fn search(folder: &Path, registry: &Registry, programs: &mut Vec<Program>) -> Re
 fn is_folder_with_output(path: &Path) -> bool {
     let output = path.with_extension("output");
     let has_stem = |other: PathBuf| other.is_file() && other.with_extension("output") == output;
-    let is_companion = |other: &PathBuf| {
-        ["output", "input", "status"].iter().any(|it| has_extension(Some(other), it))
-    };
     path.is_dir() && output.is_file() && {
         let beside = path.join("..").read_dir().into_iter().flatten().flatten();
         !beside
@@ -90,6 +87,27 @@ impl Program {
     pub fn must_be_rejected(&self) -> bool {
         let path = std::path::absolute(&self.path).unwrap_or_default();
         path.parent().and_then(Path::file_name).is_some_and(|folder| folder == "bad")
+    }
+
+    /// The files beside it that say what it reads and what it must do.
+    pub fn companions(&self) -> impl Iterator<Item = PathBuf> {
+        let paths = COMPANIONS.into_iter().map(|extension| self.path.with_extension(extension));
+        paths.filter(|path| path.exists())
+    }
+
+    /// Its own files, with those that it includes or uses.
+    pub fn sources(&self, registry: &Registry) -> Result<Vec<PathBuf>> {
+        let input = Input::read(registry, Some(&self.path))?;
+        let Some(source) = input.source() else { return Ok(vec![self.path.clone()]) };
+        let compiler = Compiler::new(registry, EVALUATOR)?.with_files(&veil::load);
+        let mut languages = registry.source_languages();
+        let name = Path::new(source.name());
+        if let Some(language) = languages.find(|it| has_extension(Some(name), it.extension())) {
+            // The source keeps all that the parser opens, even in a program that it rejects.
+            _ = language.parse(source, &compiler);
+        }
+        let paths = source.files().map(|(file, _)| PathBuf::from(file.name()));
+        Ok(paths.filter(|path| path.is_file()).collect())
     }
 
     /// The file that it gets on standard input, if there is one.

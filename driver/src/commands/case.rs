@@ -1,0 +1,44 @@
+//! What a child of `driver test` or `driver grade` does: one case, behind a veil.
+
+use std::{io::Read, path::Path};
+
+use terrace_passes::{Registry, Result};
+
+use super::{run, work_on};
+use crate::{
+    compile::{self, Input, Options},
+    io::{files, veil},
+    workbench::suite::{Check, Errand, Question, Rival},
+};
+
+pub fn run_case(registry: &Registry, options: &Options, errand: &Path) -> Result<u8> {
+    let Errand { program, mut check, launchers, withheld } = Errand::receive(errand)?;
+    let mut options = Options { launchers, withheld, ..options.clone() };
+
+    // Work that has a launcher is a command here, though the student's own driver has it registered.
+    let is_launched = |step: &str| options.launchers.iter().any(|(own, _)| own == step);
+    options.replace.extend(options.r#use.extract_if(.., |(step, _)| is_launched(step)));
+    if let Check::Trial(trial) = &mut check
+        && let Question::SameFacts { ours, theirs } = &mut trial.question
+        && let Rival::Registered(name) = theirs
+        && is_launched(ours)
+    {
+        *theirs = Rival::Command(name.clone());
+    }
+
+    let path = Path::new(&program);
+    let input = Input::read(registry, Some(path)).map(|input| match input {
+        Input::Text(source) => Input::Text(veil::draw_over(&source, path)),
+        bytecode => bytecode,
+    });
+    Ok(work_on(input, |input| match &check {
+        Check::Behaves | Check::Record => run::run(registry, &options, input),
+        Check::Rejected => compile::check(registry, &options, input).map(|()| 0),
+        Check::Trial(trial) => {
+            let mut bytes = Vec::new();
+            let read = std::io::stdin().read_to_end(&mut bytes);
+            read.map_err(|error| files::cannot("read", "its input".as_ref(), error))?;
+            trial.hold(registry, &options, input.to_compile()?, &bytes).map(|()| 0)
+        }
+    }))
+}

@@ -1,0 +1,306 @@
+//! Marks each task of an assignment alone, and then all together.
+//!
+//! A pass is judged by what programs print and by the properties that it must establish, and an
+//! analysis by its sets of facts. The text of a pass's output earns and costs nothing.
+
+use std::ffi::OsString;
+
+use terrace_passes::{Registry, Result};
+
+use super::{
+    Answer, Assignment, Grade, Part, Subject, TOGETHER, Task, Test, Work, grade::Failure,
+    task::Goal,
+};
+use crate::{
+    compile::{Choice, Options},
+    workbench::{
+        score::Score,
+        suite::{Case, Check, Question, Report, Rival, Setup, Trial, Verdict},
+    },
+};
+
+/// Runs some cases, each of which is about the test beside it.
+pub type Run<'a> = &'a mut dyn FnMut(&[&Test], Vec<Case>) -> Result<Vec<Verdict>>;
+
+/// An assignment with all that is the same for every student.
+pub struct Scheme<'a> {
+    pub assignment: &'a Assignment,
+    registry: &'a Registry,
+    /// The options of every case.
+    words: Vec<OsString>,
+    pub tests: Vec<Test>,
+    /// For each task, the built-in parts that its answer may not run.
+    pub withheld: Vec<Vec<String>>,
+    /// For each task, the programs that it is tried on.
+    standards: Vec<Vec<Standard>>,
+    /// The programs on which the built-in passes fail, each with the reason.
+    pub doubts: Vec<String>,
+}
+
+/// What the built-in passes did with a program.
+struct Standard {
+    test: Test,
+    report: Option<Report>,
+    /// Whether it earns a share of the marks. Any other counts only towards the goals.
+    earns: bool,
+}
+
+impl<'a> Scheme<'a> {
+    /// Runs the built-in passes on every program. The `options` that hand in work are left out.
+    pub fn new(
+        assignment: &'a Assignment,
+        registry: &'a Registry,
+        options: &Options,
+        run: Run,
+    ) -> Result<Self> {
+        let files = assignment.tasks.iter().map(Task::subject).filter(|it| it.is_file());
+        let handing_in = files.map(Subject::name).chain(["use", "replace"]);
+        let handing_in = Vec::from_iter(handing_in.map(|option| format!("--{option}=")));
+        let mut words = options.words.clone();
+        words.retain(|word| !handing_in.iter().any(|it| word.to_string_lossy().starts_with(it)));
+        words.extend(assignment.words().into_iter().map(OsString::from));
+
+        let choice = Choice::new(registry, &assignment.parsed, None)?;
+        let pipeline = choice.pipeline(assignment.dialect(registry)?)?;
+        let withheld =
+            assignment.tasks.iter().map(|task| task.withheld(&pipeline, &choice.compiler));
+        let mut this = Self {
+            assignment,
+            registry,
+            words,
+            tests: assignment.tests(registry)?,
+            withheld: withheld.collect::<Result<_>>()?,
+            standards: Vec::new(),
+            doubts: Vec::new(),
+        };
+        for task in &assignment.tasks {
+            let standards = this.set_standards(task, run)?;
+            this.standards.push(standards);
+        }
+        Ok(this)
+    }
+
+    fn set_standards(&mut self, task: &Task, run: Run) -> Result<Vec<Standard>> {
+        let is_analysis = matches!(task.subject(), Subject::Analysis(_));
+        let is_named = |test: &Test| task.only().iter().any(|name| test.is_called(name));
+        let mut tests = Vec::from_iter(&self.tests);
+        tests.retain(|test| !(is_analysis && test.program.must_be_rejected()));
+        tests.retain(|it| {
+            task.only().is_empty() || !task.goals.is_empty() || it.is_random || is_named(it)
+        });
+        let cases = tests.iter().map(|test| self.case(test, Some(task), &[])).collect();
+        let verdicts = run(&tests, cases)?;
+
+        let mut standards = Vec::new();
+        for (test, Verdict { problem, report, .. }) in tests.into_iter().zip(verdicts) {
+            // A mistake in the types is not for a parser to find, nor the reverse.
+            if report.as_ref().is_some_and(Report::is_rejected_elsewhere) {
+                continue;
+            }
+            if let Some(problem) = &problem {
+                let why = problem.lines().next().unwrap_or_default();
+                self.doubts.push(format!("{}: {why}", test.program.path.display()));
+            }
+            let is_needed = test.is_random && report.as_ref().is_some_and(|it| it.is_changed);
+            let earns = task.only().is_empty() || is_named(test) || is_needed;
+            if earns || !task.goals.is_empty() {
+                standards.push(Standard {
+                    test: test.clone(),
+                    report: report.filter(|_| problem.is_none()),
+                    earns,
+                });
+            }
+        }
+        self.doubts.sort();
+        self.doubts.dedup();
+        Ok(standards)
+    }
+
+    /// The marks for an answer to each task, or the reason why there is none.
+    pub fn mark(&self, answers: &[Result<Answer, String>], run: Run) -> Result<Grade> {
+        let Assignment { tasks, together, title, .. } = self.assignment;
+        let (mut parts, mut flags, mut all) = (Vec::new(), Vec::new(), Vec::new());
+        for (index, (task, answer)) in tasks.iter().zip(answers).enumerate() {
+            let answer = answer.as_ref().map_err(String::clone).and_then(|it| match &it.work {
+                Work::File(path) => task.missing_from(path).map_or(Ok(it), Err),
+                _ => Ok(it),
+            });
+            match answer {
+                Ok(answer) => {
+                    parts.extend(self.mark_task(index, answer, run, &mut flags)?);
+                    all.push((index, answer));
+                }
+                Err(why) => parts.push(Part::new(task.name(), task.most_marks(), why)),
+            }
+        }
+        if *together > 0 && all.len() == tasks.len() {
+            let tests = Vec::from_iter(&self.tests);
+            let verdicts =
+                run(&tests, tests.iter().map(|test| self.case(test, None, &all)).collect())?;
+            parts.push(share(
+                TOGETHER,
+                *together,
+                false,
+                tests.into_iter().zip(&verdicts).collect(),
+            ));
+        } else if *together > 0 {
+            parts.push(Part::new(TOGETHER, (*together).into(), "every task must be handed in"));
+        }
+        Ok(Grade::new(title, parts, flags))
+    }
+
+    fn mark_task(
+        &self,
+        index: usize,
+        answer: &Answer,
+        run: Run,
+        flags: &mut Vec<String>,
+    ) -> Result<Vec<Part>> {
+        let (task, standards) = (&self.assignment.tasks[index], &self.standards[index]);
+        let tests = Vec::from_iter(standards.iter().map(|standard| &standard.test));
+        let cases = tests.iter().map(|test| self.case(test, Some(task), &[(index, answer)]));
+        let verdicts = run(&tests, cases.collect())?;
+        let results = Vec::from_iter(standards.iter().zip(&verdicts));
+
+        let earning = results.iter().filter(|(standard, _)| standard.earns);
+        let earning = earning.map(|&(standard, verdict)| (&standard.test, verdict));
+        let mut part = share(task.name(), task.marks, task.rejects, earning.collect());
+        let others = results.iter().filter(|(standard, _)| !standard.earns);
+        part.failures
+            .extend(others.filter_map(|(standard, verdict)| failure(&standard.test, verdict)));
+        if is_copy(&results) {
+            let (name, subject) = (task.name(), task.subject().name());
+            flags.push(format!(
+                "{name} gives what the built-in `{subject}` does, byte for byte, on every program"
+            ));
+        }
+        Ok([part]
+            .into_iter()
+            .chain(task.goals.iter().map(|goal| reach(task, goal, &results)))
+            .collect())
+    }
+
+    /// The case that tries a program for one task or for all, with the answers to the tasks of these indices.
+    fn case(&self, test: &Test, task: Option<&Task>, answers: &[(usize, &Answer)]) -> Case {
+        let (mut options, mut setup) = (self.words.clone(), Setup::default());
+        for &(index, answer) in answers {
+            let task = &self.assignment.tasks[index];
+            options.extend(answer.word(task).map(OsString::from));
+            match &answer.launcher {
+                Some(words) => setup.launchers.push((task.subject().name().into(), words.clone())),
+                None if answer.is_built_in(task, self.registry) => {}
+                None => setup.withheld.extend_from_slice(&self.withheld[index]),
+            }
+        }
+        let is_bad = test.program.must_be_rejected();
+        let step = task.and_then(|task| match task.subject() {
+            Subject::Pass(step) => Some(step.into()),
+            _ => None,
+        });
+        let trial = |question| Check::Trial(Trial { question, step });
+        let check = match task.map(|task| (task, task.subject())) {
+            Some((_, Subject::Analysis(ours))) => {
+                let theirs = match answers.first().map(|(_, answer)| &answer.work) {
+                    Some(Work::Command(line)) => Rival::Command(line.clone()),
+                    Some(Work::Registered(name)) => Rival::Registered(name.clone()),
+                    _ => Rival::Registered(ours.into()),
+                };
+                trial(Question::SameFacts { ours: ours.into(), theirs })
+            }
+            Some((task, _)) if is_bad && task.rejects => trial(Question::Rejection),
+            _ if is_bad => Check::Rejected,
+            _ => {
+                let has_goals = task.is_some_and(|task| !task.goals.is_empty());
+                trial(Question::Behaviour { is_scored: has_goals && is_scored(test) })
+            }
+        };
+        let variant = task.map_or(TOGETHER, Task::name).into();
+        Case { program: test.program.clone(), variant, check, options, setup }
+    }
+}
+
+/// Gives each program an equal share of some marks. For a pass that `rejects`, the share of the valid
+/// programs is multiplied by that of the others, so that to accept all or to reject all earns nothing.
+fn share(name: &str, marks: u32, rejects: bool, results: Vec<(&Test, &Verdict)>) -> Part {
+    let count = |is_wanted: &dyn Fn(&Test) -> bool| {
+        let wanted = Vec::from_iter(results.iter().filter(|(test, _)| is_wanted(test)));
+        let passed = wanted.iter().filter(|(_, verdict)| verdict.problem.is_none()).count();
+        (passed as u64, wanted.len() as u64)
+    };
+    let is_apart = |test: &Test| rejects && test.program.must_be_rejected();
+    let (passed, out_of) = count(&|test| !is_apart(test));
+    let (rejected, bad) = Some(count(&is_apart)).filter(|&(_, bad)| bad > 0).unwrap_or((1, 1));
+
+    let (public, hidden) = (count(&|test| !test.is_hidden()), count(&Test::is_hidden));
+    let mut part = Part::new(name, marks.into(), format!("{} of {} programs", public.0, public.1));
+    if hidden.1 > 0 {
+        part.detail += &format!(", and {} of {} hidden", hidden.0, hidden.1);
+    }
+    part.marks = part.out_of * passed * rejected / (out_of.max(1) * bad);
+    part.failures.extend(results.iter().filter_map(|(test, verdict)| failure(test, verdict)));
+    part
+}
+
+fn failure(test: &Test, verdict: &Verdict) -> Option<Failure> {
+    Some(Failure {
+        program: test.public_path.as_ref().unwrap_or(&test.program.path).display().to_string(),
+        is_hidden: test.is_hidden(),
+        problem: verdict.problem.as_ref()?.trim_end().into(),
+        command: verdict.command.clone(),
+    })
+}
+
+/// A random program may read nothing, and then all its work can be done in advance.
+fn is_scored(test: &Test) -> bool {
+    !test.is_random && !test.program.must_be_rejected()
+}
+
+/// The marks of a goal. It must be met on the public programs and again on the hidden ones, so that
+/// to know the public answers makes up for nothing.
+fn reach(task: &Task, goal: &Goal, results: &[(&Standard, &Verdict)]) -> Part {
+    let measure = goal.measure.name();
+    let totals = |is_hidden| {
+        let (mut ours, mut theirs) = (Vec::new(), Vec::new());
+        for (Standard { test, report, .. }, verdict) in results {
+            if test.is_hidden() == is_hidden && is_scored(test) {
+                ours.push(
+                    report
+                        .as_ref()
+                        .and_then(|it| it.score)
+                        .ok_or("the built-in passes have no score")?,
+                );
+                theirs.extend(verdict.report.as_ref().and_then(|it| it.score));
+            }
+        }
+        let [ours, theirs] = [ours, theirs].map(|scores| Score::sum(&scores).get(goal.measure));
+        ours.zip(theirs).ok_or_else(|| format!("the target has no {measure}"))
+    };
+    let is_met = |(ours, theirs): (u64, u64)| theirs as f64 <= goal.at_most * ours as f64;
+
+    let mut part = Part::new(task.name(), goal.marks.into(), "every program must pass first");
+    part.name = format!("{}: {measure} at most {} times", task.name(), goal.at_most);
+    if results.iter().any(|(_, verdict)| verdict.problem.is_some()) {
+        return part;
+    }
+    match totals(false).and_then(|public| Ok((public, totals(true)?))) {
+        Ok((public, hidden)) => {
+            part.detail = format!("{}, and built in {}", public.1, public.0);
+            if is_met(public) && is_met(hidden) {
+                part.marks = part.out_of;
+            } else if is_met(public) {
+                part.detail += ", but too many on the hidden programs";
+            }
+        }
+        Err(why) => part.detail = why,
+    }
+    part
+}
+
+/// Whether the built-in pass has done something, and the student's just the same on every program.
+fn is_copy(results: &[(&Standard, &Verdict)]) -> bool {
+    let digest = |report: &Option<Report>| report.as_ref().and_then(|it| it.digest);
+    results.iter().any(|(standard, _)| standard.report.as_ref().is_some_and(|it| it.is_changed))
+        && results
+            .iter()
+            .all(|(standard, verdict)| digest(&standard.report) == digest(&verdict.report))
+}

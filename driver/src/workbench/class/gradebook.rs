@@ -1,0 +1,99 @@
+//! The results of a class, for the instructor. They may speak of hidden programs.
+
+use std::path::Path;
+
+use indexmap::IndexMap;
+use serde::{Deserialize, Serialize};
+use serde_json::{Value, json};
+
+use crate::{
+    io::csv::cell,
+    workbench::assignment::{Grade, Part},
+};
+
+/// The result of one submission.
+#[derive(Deserialize, Serialize)]
+pub struct Row {
+    pub name: String,
+    #[serde(flatten)]
+    pub grade: Grade,
+    /// In one line, the first reason why it lacks marks.
+    pub problem: Option<String>,
+    /// The start of what its build printed, if that failed.
+    pub build: Option<String>,
+}
+
+impl Row {
+    /// The submission was graded in the temporary folder `copy`, which is of no use to a reader.
+    pub(super) fn new(name: &str, mut grade: Grade, build: Option<String>, copy: &Path) -> Self {
+        const MAX_LINES: usize = 60;
+        let copy = copy.join("").to_string_lossy().into_owned();
+        let tidy = |text: &str| {
+            let lines = text.lines().take(MAX_LINES).map(|line| line.replace(&copy, ""));
+            Vec::from_iter(lines.map(|line| printable(&line))).join("\n")
+        };
+        for part in &mut grade.parts {
+            part.detail = tidy(&part.detail);
+            for failure in &mut part.failures {
+                failure.problem = tidy(&failure.problem);
+                failure.command = failure.command.replace(&copy, "");
+            }
+        }
+        let is_short = |part: &&Part| part.marks < part.out_of || !part.failures.is_empty();
+        let problem = grade.parts.iter().find(is_short).map(|part| match part.failures.first() {
+            Some(failure) => {
+                let program = Path::new(&failure.program).file_name().unwrap_or_default();
+                format!("{} on {}: {}", part.name, program.display(), in_one_line(&failure.problem))
+            }
+            None => format!("{}: {}", part.name, part.detail),
+        });
+        Self { name: name.into(), grade, problem, build: build.as_deref().map(tidy) }
+    }
+
+    /// The marks of each task, with those of its goals.
+    fn by_task(&self) -> IndexMap<&str, u64> {
+        let mut marks = IndexMap::new();
+        for part in &self.grade.parts {
+            *marks.entry(&*part.task).or_default() += part.marks;
+        }
+        marks
+    }
+}
+
+/// A header, and a line for each row. There is a column for each of the `tasks`.
+pub fn csv(rows: &[Row], tasks: &[&str]) -> String {
+    let mut text = format!("name,marks,out_of,{},flags,problem\n", tasks.join(","));
+    for row in rows {
+        let marks = tasks.iter().map(|task| row.by_task().get(task).unwrap_or(&0).to_string());
+        let mut cells =
+            vec![cell(&row.name), row.grade.marks.to_string(), row.grade.out_of.to_string()];
+        cells.extend(marks);
+        cells.extend([&row.grade.flags.join("; "), row.problem.as_deref().unwrap_or("")].map(cell));
+        text += &(cells.join(",") + "\n");
+    }
+    text
+}
+
+pub fn json(rows: &[Row], title: &str, confinement: &str) -> Value {
+    json!({ "title": title, "confinement": confinement, "submissions": rows })
+}
+
+/// A line that is not too long, and that can give no command to a terminal.
+fn printable(line: &str) -> String {
+    const LONGEST: usize = 400;
+    let shown = |c: char| if c.is_control() && c != '\t' { char::REPLACEMENT_CHARACTER } else { c };
+    line.chars().take(LONGEST).map(shown).collect()
+}
+
+/// The start of a message and its end, where a traceback has its cause.
+fn in_one_line(message: &str) -> String {
+    const HALF: usize = 100;
+    let lines =
+        message.trim_start_matches("error: ").lines().filter(|it| !it.starts_with("note: "));
+    let text = Vec::from_iter(lines.flat_map(str::split_whitespace)).join(" ");
+    if text.len() <= 2 * HALF {
+        return text;
+    }
+    let end = text.ceil_char_boundary(text.len() - HALF);
+    format!("{} ... {}", &text[..text.floor_char_boundary(HALF)], &text[end..])
+}
