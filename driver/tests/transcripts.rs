@@ -169,6 +169,7 @@ fn transcript(path: &Path) -> Result<()> {
 
     let built = Path::new(DRIVER).parent().ok_or("the driver is in a folder")?;
     let usual = env::var_os("PATH").unwrap_or_default();
+    let cargo = tools.join("cargo");
     let own = [tools, built.into()];
     let output = Command::new("bash")
         .arg(script)
@@ -178,6 +179,8 @@ fn transcript(path: &Path) -> Result<()> {
         .env("TERRACE", Path::new(PACKAGE).parent().ok_or("the package is in the checkout")?)
         .env("TERRACE_CARGO", env!("CARGO"))
         .env("TERRACE_LIBRARY", library(&built.join("deps"))?)
+        .env("TERRACE_CACHE", real_root.join("cache"))
+        .env("CARGO", cargo)
         .env("TMPDIR", &temporary)
         .env_remove("LC_ALL")
         .envs(["LANG", "LC_COLLATE", "LC_MESSAGES", "LC_NUMERIC"].map(|variable| (variable, "C")))

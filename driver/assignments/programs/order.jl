@@ -3,7 +3,7 @@ int say(int n) { printInt(n); return n; }
 
 int main() {
   printInt(say(1) - say(2) * say(3));
-  if (say(4) > 9 && say(5) > 0 || say(6) > 0 || say(7) > 0) printString("yes");
+  if (say(readInt()) > 9 && say(5) > 0 || say(6) > 0 || say(7) > 0) printString("yes");
   int[] counts = new int[3];
   counts[say(2)]++;
   printInt(counts[2]);

@@ -1,0 +1,5 @@
+// A condition is a `boolean`.
+int main() {
+  if (1) printInt(1);
+  return 0;
+}

@@ -1,0 +1,5 @@
+// A keyword is no name.
+int main() {
+  int while = 1;
+  return 0;
+}

@@ -1,0 +1,5 @@
+// A statement lacks its semicolon.
+int main() {
+  printInt(1)
+  return 0;
+}

@@ -1,0 +1,6 @@
+// One block declares a name once.
+int main() {
+  int n;
+  double n;
+  return 0;
+}

@@ -1,0 +1,5 @@
+// A block is not closed.
+int main() {
+  if (true) {
+  return 0;
+}

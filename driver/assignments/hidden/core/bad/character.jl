@@ -1,0 +1,5 @@
+// No token starts so.
+int main() {
+  int n = 1 @ 2;
+  return 0;
+}

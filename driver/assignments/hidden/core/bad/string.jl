@@ -1,0 +1,5 @@
+// A string does not end.
+int main() {
+  printString("open);
+  return 0;
+}

@@ -1,0 +1,5 @@
+// There is no such function.
+int main() {
+  printInt(missing(1));
+  return 0;
+}

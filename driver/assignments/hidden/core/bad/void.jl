@@ -1,0 +1,5 @@
+// No variable is `void`.
+int main() {
+  void nothing;
+  return 0;
+}
