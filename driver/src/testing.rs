@@ -174,8 +174,7 @@ pub fn built_bytecode(
     path: &Path,
     options: &[&str],
 ) -> Result<String, String> {
-    let (options, source) =
-        (options_in("", options, registry)?, files::load(path)?);
+    let (options, source) = (options_in("", options, registry)?, files::load(path)?);
     let build = || {
         let job = Job::new(registry, &options, &source)?;
         let (stage, target) = (job.finish(job.run()?.stage)?, job.compiler.target());

@@ -206,7 +206,7 @@ fn library(folder: &Path) -> Result<PathBuf> {
     Ok(newest.ok_or("the library has not been built")?.path())
 }
 
-const MANUAL: &str = r"^(cli|pipelines|adding-a-(pass|language|target)|back-end-parts|to-riscv|gdb|machine|runtime|collector|nanopass|preludes|languages/(acorn|yaoocai.*)|targets/mima|tutorial|json|grading|course|explore|fuzzing|habits|rules)\.md$";
+const MANUAL: &str = r"^(cli|pipelines|adding-a-(pass|language|target)|back-end-parts|to-riscv|gdb|machine|runtime|collector|nanopass|preludes|languages/(acorn|yaoocai.*)|targets/mima|tutorial|json|grading|assignments|test-and-score|course|explore|fuzzing|habits|rules)\.md$";
 
 datatest_stable::harness! {
     { test = transcript, root = "tests/transcripts", pattern = r"\.md$" },

@@ -6,6 +6,7 @@
 mod answer;
 mod grade;
 mod handout;
+mod marks;
 mod programs;
 mod scheme;
 mod stand_in;
@@ -36,7 +37,7 @@ use crate::{
 const VERSION: u32 = 1;
 
 /// The name of the part in which all passes run at once.
-const TOGETHER: &str = "together";
+pub const TOGETHER: &str = "together";
 
 /// Gives the options that some flags stand for.
 type ParseFlags = fn(&[String], &Registry) -> Result<Options, String>;

@@ -8,15 +8,12 @@ use std::ffi::OsString;
 use terrace_passes::{Registry, Result};
 
 use super::{
-    Answer, Assignment, Grade, Part, Subject, TOGETHER, Task, Test, Work, grade::Failure,
-    task::Goal,
+    Answer, Assignment, Grade, Part, Subject, TOGETHER, Task, Test, Work,
+    marks::{Standard, failure, is_copy, is_scored, reach, share},
 };
 use crate::{
     compile::{Choice, Options},
-    workbench::{
-        score::Score,
-        suite::{Case, Check, Question, Report, Rival, Setup, Trial, Verdict},
-    },
+    workbench::suite::{Case, Check, Question, Report, Rival, Setup, Trial, Verdict},
 };
 
 /// Runs some cases, each of which is about the test beside it.
@@ -35,14 +32,6 @@ pub struct Scheme<'a> {
     standards: Vec<Vec<Standard>>,
     /// The programs on which the built-in passes fail, each with the reason.
     pub doubts: Vec<String>,
-}
-
-/// What the built-in passes did with a program.
-struct Standard {
-    test: Test,
-    report: Option<Report>,
-    /// Whether it earns a share of the marks. Any other counts only towards the goals.
-    earns: bool,
 }
 
 impl<'a> Scheme<'a> {
@@ -107,6 +96,7 @@ impl<'a> Scheme<'a> {
                 standards.push(Standard {
                     test: test.clone(),
                     report: report.filter(|_| problem.is_none()),
+                    filtered: None,
                     earns,
                 });
             }
@@ -114,6 +104,21 @@ impl<'a> Scheme<'a> {
         self.doubts.sort();
         self.doubts.dedup();
         Ok(standards)
+    }
+
+    /// Learns what a copy of the built-in pass gives for a task, if it is run as the `answer` is.
+    pub fn learn_copy(&mut self, index: usize, answer: &Answer, run: Run) -> Result<()> {
+        let verdicts = self.try_answer(index, answer, run)?;
+        for (standard, verdict) in self.standards[index].iter_mut().zip(verdicts) {
+            standard.filtered = verdict.report.and_then(|report| report.digest);
+        }
+        Ok(())
+    }
+
+    fn try_answer(&self, index: usize, answer: &Answer, run: Run) -> Result<Vec<Verdict>> {
+        let task = &self.assignment.tasks[index];
+        let tests = Vec::from_iter(self.standards[index].iter().map(|standard| &standard.test));
+        run(&tests, tests.iter().map(|it| self.case(it, Some(task), &[(index, answer)])).collect())
     }
 
     /// The marks for an answer to each task, or the reason why there is none.
@@ -157,9 +162,7 @@ impl<'a> Scheme<'a> {
         flags: &mut Vec<String>,
     ) -> Result<Vec<Part>> {
         let (task, standards) = (&self.assignment.tasks[index], &self.standards[index]);
-        let tests = Vec::from_iter(standards.iter().map(|standard| &standard.test));
-        let cases = tests.iter().map(|test| self.case(test, Some(task), &[(index, answer)]));
-        let verdicts = run(&tests, cases.collect())?;
+        let verdicts = self.try_answer(index, answer, run)?;
         let results = Vec::from_iter(standards.iter().zip(&verdicts));
 
         let earning = results.iter().filter(|(standard, _)| standard.earns);
@@ -217,90 +220,4 @@ impl<'a> Scheme<'a> {
         let variant = task.map_or(TOGETHER, Task::name).into();
         Case { program: test.program.clone(), variant, check, options, setup }
     }
-}
-
-/// Gives each program an equal share of some marks. For a pass that `rejects`, the share of the valid
-/// programs is multiplied by that of the others, so that to accept all or to reject all earns nothing.
-fn share(name: &str, marks: u32, rejects: bool, results: Vec<(&Test, &Verdict)>) -> Part {
-    let count = |is_wanted: &dyn Fn(&Test) -> bool| {
-        let wanted = Vec::from_iter(results.iter().filter(|(test, _)| is_wanted(test)));
-        let passed = wanted.iter().filter(|(_, verdict)| verdict.problem.is_none()).count();
-        (passed as u64, wanted.len() as u64)
-    };
-    let is_apart = |test: &Test| rejects && test.program.must_be_rejected();
-    let (passed, out_of) = count(&|test| !is_apart(test));
-    let (rejected, bad) = Some(count(&is_apart)).filter(|&(_, bad)| bad > 0).unwrap_or((1, 1));
-
-    let (public, hidden) = (count(&|test| !test.is_hidden()), count(&Test::is_hidden));
-    let mut part = Part::new(name, marks.into(), format!("{} of {} programs", public.0, public.1));
-    if hidden.1 > 0 {
-        part.detail += &format!(", and {} of {} hidden", hidden.0, hidden.1);
-    }
-    part.marks = part.out_of * passed * rejected / (out_of.max(1) * bad);
-    part.failures.extend(results.iter().filter_map(|(test, verdict)| failure(test, verdict)));
-    part
-}
-
-fn failure(test: &Test, verdict: &Verdict) -> Option<Failure> {
-    Some(Failure {
-        program: test.public_path.as_ref().unwrap_or(&test.program.path).display().to_string(),
-        is_hidden: test.is_hidden(),
-        problem: verdict.problem.as_ref()?.trim_end().into(),
-        command: verdict.command.clone(),
-    })
-}
-
-/// A random program may read nothing, and then all its work can be done in advance.
-fn is_scored(test: &Test) -> bool {
-    !test.is_random && !test.program.must_be_rejected()
-}
-
-/// The marks of a goal. It must be met on the public programs and again on the hidden ones, so that
-/// to know the public answers makes up for nothing.
-fn reach(task: &Task, goal: &Goal, results: &[(&Standard, &Verdict)]) -> Part {
-    let measure = goal.measure.name();
-    let totals = |is_hidden| {
-        let (mut ours, mut theirs) = (Vec::new(), Vec::new());
-        for (Standard { test, report, .. }, verdict) in results {
-            if test.is_hidden() == is_hidden && is_scored(test) {
-                ours.push(
-                    report
-                        .as_ref()
-                        .and_then(|it| it.score)
-                        .ok_or("the built-in passes have no score")?,
-                );
-                theirs.extend(verdict.report.as_ref().and_then(|it| it.score));
-            }
-        }
-        let [ours, theirs] = [ours, theirs].map(|scores| Score::sum(&scores).get(goal.measure));
-        ours.zip(theirs).ok_or_else(|| format!("the target has no {measure}"))
-    };
-    let is_met = |(ours, theirs): (u64, u64)| theirs as f64 <= goal.at_most * ours as f64;
-
-    let mut part = Part::new(task.name(), goal.marks.into(), "every program must pass first");
-    part.name = format!("{}: {measure} at most {} times", task.name(), goal.at_most);
-    if results.iter().any(|(_, verdict)| verdict.problem.is_some()) {
-        return part;
-    }
-    match totals(false).and_then(|public| Ok((public, totals(true)?))) {
-        Ok((public, hidden)) => {
-            part.detail = format!("{}, and built in {}", public.1, public.0);
-            if is_met(public) && is_met(hidden) {
-                part.marks = part.out_of;
-            } else if is_met(public) {
-                part.detail += ", but too many on the hidden programs";
-            }
-        }
-        Err(why) => part.detail = why,
-    }
-    part
-}
-
-/// Whether the built-in pass has done something, and the student's just the same on every program.
-fn is_copy(results: &[(&Standard, &Verdict)]) -> bool {
-    let digest = |report: &Option<Report>| report.as_ref().and_then(|it| it.digest);
-    results.iter().any(|(standard, _)| standard.report.as_ref().is_some_and(|it| it.is_changed))
-        && results
-            .iter()
-            .all(|(standard, verdict)| digest(&standard.report) == digest(&verdict.report))
 }

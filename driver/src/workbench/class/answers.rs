@@ -2,14 +2,14 @@
 
 use std::{ffi::OsString, time::Duration};
 
-use terrace_passes::Result;
+use terrace_passes::{Registry, Result};
 use terrace_targets::tools::supervisor::Limits;
 
 use super::{Class, MAX_OUTPUT, Submission, Toolchain};
 use crate::{
     io::files,
     workbench::{
-        assignment::{Answer, Subject, Task, Work},
+        assignment::{Answer, Assignment, Subject, Task, Work},
         confine::{Cell, Start},
         scaffold::{Exercise, Origin},
     },
@@ -66,34 +66,11 @@ impl Class<'_> {
             Some(line) => (Work::Command(line.clone()), Start::Line(line.clone())),
             None => {
                 let mut words = vec![cell.folder.join(Toolchain::DRIVER).into()];
-                words.extend(self.words_for(task)?.into_iter().map(OsString::from));
+                words.extend(filtering(task, task.name(), self.scheme.assignment, self.registry)?);
                 (Work::Registered(task.name().into()), Start::Words(words))
             }
         };
         Ok(Answer { work, launcher: Some(cell.launcher(start)?) })
-    }
-
-    /// The options that make a student's driver do one task to the dump on its input.
-    fn words_for(&self, task: &Task) -> Result<Vec<String>> {
-        let assignment = self.scheme.assignment;
-        let options = &assignment.parsed;
-        let mut words = match task.subject() {
-            Subject::Analysis(_) => {
-                vec![format!("--show={}", task.name()), "--dump-format=json".into()]
-            }
-            _ => vec![format!("--passes={}", task.name())],
-        };
-        words.extend([format!("--target={}", assignment.target), format!("-O{}", options.level)]);
-        words.extend(options.debug.then(|| "-g".into()));
-        words.extend(assignment.dialect(self.registry)?.map(|dialect| format!("--lang={dialect}")));
-        for (name, value) in &options.settings {
-            words.push(if value.is_empty() {
-                format!("--{name}")
-            } else {
-                format!("--{name}={value}")
-            });
-        }
-        Ok(words)
     }
 
     fn build_by_command(&self, submission: &Submission) -> Result<Built> {
@@ -124,6 +101,31 @@ impl Class<'_> {
     }
 }
 
+/// The options that make a driver do a task to the dump on its input, by the work of this name.
+pub fn filtering(
+    task: &Task,
+    name: &str,
+    assignment: &Assignment,
+    registry: &Registry,
+) -> Result<Vec<OsString>> {
+    let options = &assignment.parsed;
+    let mut words = match task.subject() {
+        Subject::Analysis(_) => vec![format!("--show={name}"), "--dump-format=json".into()],
+        _ => vec![format!("--passes={name}")],
+    };
+    words.extend([format!("--target={}", assignment.target), format!("-O{}", options.level)]);
+    words.extend(options.debug.then(|| "-g".into()));
+    words.extend(assignment.dialect(registry)?.map(|dialect| format!("--lang={dialect}")));
+    for (name, value) in &options.settings {
+        words.push(if value.is_empty() {
+            format!("--{name}")
+        } else {
+            format!("--{name}={value}")
+        });
+    }
+    Ok(words.into_iter().map(OsString::from).collect())
+}
+
 /// Runs a compiler in one cell, which may write to its folder, for the result to run in another.
 fn build(mut workshop: Cell, compiler: Start, cell: Cell) -> Result<Built> {
     workshop.writable.push(workshop.folder.clone());
@@ -132,9 +134,11 @@ fn build(mut workshop: Cell, compiler: Start, cell: Cell) -> Result<Built> {
     let log = String::from_utf8_lossy(&[finished.errors, finished.output].concat()).into_owned();
     let why = match finished.status {
         Ok(0) => return Ok(Built::In(cell)),
-        Ok(_) => {
-            log.lines().find(|line| line.contains("error")).or(log.lines().next()).map(String::from)
-        }
+        Ok(_) => log
+            .lines()
+            .find(|line| line.to_lowercase().contains("error"))
+            .or(log.lines().next())
+            .map(String::from),
         Err(why) => Some(why),
     };
     let why = format!("it does not compile: {:.200}", why.unwrap_or_default());

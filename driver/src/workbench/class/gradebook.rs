@@ -8,7 +8,7 @@ use serde_json::{Value, json};
 
 use crate::{
     io::csv::cell,
-    workbench::assignment::{Grade, Part},
+    workbench::assignment::{Grade, Part, TOGETHER},
 };
 
 /// The result of one submission.
@@ -17,7 +17,7 @@ pub struct Row {
     pub name: String,
     #[serde(flatten)]
     pub grade: Grade,
-    /// In one line, the first reason why it lacks marks.
+    /// In one line, why it lacks marks.
     pub problem: Option<String>,
     /// The start of what its build printed, if that failed.
     pub build: Option<String>,
@@ -39,14 +39,7 @@ impl Row {
                 failure.command = failure.command.replace(&copy, "");
             }
         }
-        let is_short = |part: &&Part| part.marks < part.out_of || !part.failures.is_empty();
-        let problem = grade.parts.iter().find(is_short).map(|part| match part.failures.first() {
-            Some(failure) => {
-                let program = Path::new(&failure.program).file_name().unwrap_or_default();
-                format!("{} on {}: {}", part.name, program.display(), in_one_line(&failure.problem))
-            }
-            None => format!("{}: {}", part.name, part.detail),
-        });
+        let problem = reasons(&grade.parts);
         Self { name: name.into(), grade, problem, build: build.as_deref().map(tidy) }
     }
 
@@ -58,6 +51,23 @@ impl Row {
         }
         marks
     }
+}
+
+/// The first reason for each task. What fails alone fails together too, which goes without saying.
+fn reasons(parts: &[Part]) -> Option<String> {
+    let mut reasons = IndexMap::new();
+    for part in parts.iter().filter(|it| it.marks < it.out_of || !it.failures.is_empty()) {
+        let reason = match part.failures.first() {
+            _ if part.task == TOGETHER && !reasons.is_empty() => continue,
+            Some(failure) => {
+                let program = Path::new(&failure.program).file_name().unwrap_or_default();
+                format!("{} on {}: {}", part.name, program.display(), in_one_line(&failure.problem))
+            }
+            None => format!("{}: {}", part.name, part.detail),
+        };
+        reasons.entry(&part.task).or_insert(reason);
+    }
+    (!reasons.is_empty()).then(|| Vec::from_iter(reasons.into_values()).join("; "))
 }
 
 /// A header, and a line for each row. There is a column for each of the `tasks`.

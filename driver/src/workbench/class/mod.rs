@@ -33,7 +33,7 @@ use crate::{
     compile::Options,
     io::cache,
     workbench::{
-        assignment::{Assignment, Scheme, Test},
+        assignment::{Answer, Assignment, Scheme, Subject, Test, Work},
         confine::{self, Cell, Confinement, View},
         scaffold::Exercise,
         suite::{self, Case, Shown},
@@ -97,7 +97,15 @@ impl<'a> Class<'a> {
 
         let limits = Limits { time: terms.timeout, output: MAX_OUTPUT };
         let run = &mut |_: &[&Test], cases: Vec<Case>| suite::run(&cases, jobs, limits);
-        let scheme = Scheme::new(assignment, registry, options, run)?;
+        let assignment = &*assignment;
+        let mut scheme = Scheme::new(assignment, registry, options, run)?;
+        for (index, task) in assignment.tasks.iter().enumerate() {
+            let Subject::Pass(step) = task.subject() else { continue };
+            let mut words = vec![confine::driver()?.into()];
+            words.extend(answers::filtering(task, step, assignment, registry)?);
+            let built_in = Answer { work: Work::Registered(step.into()), launcher: Some(words) };
+            scheme.learn_copy(index, &built_in, run)?;
+        }
         secrets.extend([scheme.assignment.file().name().into(), cache::folder("journals")?]);
         secrets.extend(scheme.assignment.hidden());
         for Test { program, .. } in &scheme.tests {

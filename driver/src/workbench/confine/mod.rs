@@ -112,6 +112,7 @@ impl Confinement {
         Ok(match (&finished.output[..], said.lines().next()) {
             (b"ran\n", _) => None,
             (b"", Some(why)) => Some(why.trim_start_matches("error: ").into()),
+            (b"", None) => Some("it does not start".into()),
             _ => Some("it did not hide a file".into()),
         })
     }
