@@ -98,9 +98,9 @@ fn printable(line: &str) -> String {
 /// The start of a message and its end, where a traceback has its cause.
 fn in_one_line(message: &str) -> String {
     const HALF: usize = 100;
-    let lines =
-        message.trim_start_matches("error: ").lines().filter(|it| !it.starts_with("note: "));
+    let lines = message.lines().filter(|line| !line.starts_with("note: "));
     let text = Vec::from_iter(lines.flat_map(str::split_whitespace)).join(" ");
+    let text = text.trim_start_matches("error: ").to_owned();
     if text.len() <= 2 * HALF {
         return text;
     }
