@@ -13,7 +13,9 @@ use crate::{
 
 pub fn run_case(registry: &Registry, options: &Options, errand: &Path) -> Result<u8> {
     let Errand { program, mut check, launchers, withheld } = Errand::receive(errand)?;
-    let mut options = Options { launchers, withheld, ..options.clone() };
+    let path = Path::new(&program);
+    let loader = Some(veil::loader(path));
+    let mut options = Options { launchers, withheld, loader, ..options.clone() };
 
     // Work that has a launcher is a command here, though the student's own driver has it registered.
     let is_launched = |step: &str| options.launchers.iter().any(|(own, _)| own == step);
@@ -26,7 +28,6 @@ pub fn run_case(registry: &Registry, options: &Options, errand: &Path) -> Result
         *theirs = Rival::Command(name.clone());
     }
 
-    let path = Path::new(&program);
     let input = Input::read(registry, Some(path)).map(|input| match input {
         Input::Text(source) => Input::Text(veil::draw_over(&source, path)),
         bytecode => bytecode,

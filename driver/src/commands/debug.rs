@@ -74,7 +74,7 @@ pub fn load(registry: &Registry, options: &Options, program: &Input) -> Result<D
             .find(|(file, _)| file.name() == name)
             .map(|(file, _)| Source::new(name, file.text()));
         // A dump or a bytecode file only names its source, which may be gone.
-        let named = || Path::new(name).is_file().then(|| files::load(name.as_ref()).ok())?;
+        let named = || Path::new(name).is_file().then(|| files::load(name).ok())?;
         own.or_else(named).inspect(|source| debugger.set_source(source));
     }
     Ok(debugger)

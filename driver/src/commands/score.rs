@@ -10,7 +10,7 @@ use terrace_passes::{Error, Registry, Result};
 
 use crate::{
     compile::{Choice, Job, LEVELS, Options},
-    io::{csv::cell, files, report},
+    io::{csv::cell, files, report, veil},
     workbench::{
         program::{self, Program},
         score::{Measure, Score},
@@ -119,12 +119,14 @@ fn rows<'a>(
     after: Option<&str>,
     registry: &Registry,
 ) -> Result<Vec<Row<'a>>> {
-    let (source, input) = (files::read(Some(&program.path))?, program.input()?);
+    let source = veil::draw_over(&files::read(Some(&program.path))?, &program.path);
+    let input = program.input()?;
     let has_output = program.path.with_extension("output").exists();
     let mut expected = has_output.then(|| program.expectation()).transpose()?;
     let mut rows = Vec::new();
     for (index, (pipeline, options)) in pipelines.iter().enumerate() {
-        let measured = match Job::new(registry, options, &source) {
+        let options = Options { loader: Some(veil::loader(&program.path)), ..options.clone() };
+        let measured = match Job::new(registry, &options, &source) {
             Ok(job) => {
                 let after = match after.map(|step| job.plan.point_after(step, &job.input)) {
                     // Only the pipeline of the options must have the pass.
@@ -136,12 +138,13 @@ fn rows<'a>(
             }
             Err(error) => Err(error),
         };
-        let in_words = |error: Error| report::render(&error, Some(&source), false);
+        let in_words =
+            |error: Error| veil::lift(&report::render(&error, Some(&source), false), &program.path);
         let verdict = measured.map_err(in_words).and_then(|(score, found)| {
             expected.get_or_insert_with(|| found.clone()).compare(&found, "").map(|()| score)
         });
         let (score, problem) = (verdict.clone().unwrap_or_default(), verdict.err());
-        rows.push(Row { program: source.name().into(), pipeline, score, problem });
+        rows.push(Row { program: program.path.display().to_string(), pipeline, score, problem });
     }
     Ok(rows)
 }

@@ -64,7 +64,8 @@ pub fn cannot(verb: &str, path: &Path, why: impl std::fmt::Display) -> Error {
 }
 
 /// Reads a file, or says in one sentence why it cannot.
-pub fn load(path: &Path) -> Result<Source, String> {
+pub fn load(path: &(impl AsRef<Path> + ?Sized)) -> Result<Source, String> {
+    let path = path.as_ref();
     read(Some(path)).map_err(|error| match error {
         Error::Rejected(errors) => errors[0].message.clone(),
         Error::Usage(message) => message,

@@ -4,8 +4,8 @@
 //! program that has several, and the driver that asked for the test puts the real name into messages.
 
 use std::{
-    path::{MAIN_SEPARATOR, Path, PathBuf},
-    sync::OnceLock,
+    path::{MAIN_SEPARATOR, Path},
+    sync::Arc,
 };
 
 use terrace_ir::Source;
@@ -18,32 +18,33 @@ const VEIL: &str = "<folder>";
 /// The extensions of the files beside a program that say what it reads, and what it must do.
 pub const COMPANIONS: [&str; 3] = ["input", "output", "status"];
 
-static FOLDER: OnceLock<PathBuf> = OnceLock::new();
+/// Reads a file for a pass.
+pub type Loader = Arc<dyn Fn(&str) -> Result<Source, String> + Send + Sync>;
 
 /// The program at `path`, which was read as `source`, under a name that leads nowhere.
 pub fn draw_over(source: &Source, path: &Path) -> Source {
-    let folder = FOLDER.get_or_init(|| path.parent().unwrap_or(path).into());
+    let folder = path.parent().unwrap_or(path).to_string_lossy();
     let mut parts = source.parts().map(|(file, _)| {
-        let inner = Path::new(file.name()).strip_prefix(&*folder.to_string_lossy());
-        let name = Path::new(VEIL).join(inner.expect("it was read from there"));
-        Source::new(name.to_string_lossy(), file.text())
+        let inner = Path::new(file.name()).strip_prefix(&*folder).expect("it was read from there");
+        Source::new(Path::new(VEIL).join(inner).to_string_lossy(), file.text())
     });
     parts.next().expect("a program has a file").with_parts(parts.collect())
 }
 
-/// Reads a file for a pass.
-pub fn load(path: &str) -> Result<Source, String> {
-    let Some((folder, inner)) = FOLDER.get().zip(Path::new(path).strip_prefix(VEIL).ok()) else {
-        return files::load(Path::new(path));
-    };
-    if is_companion(inner) {
-        return Err(format!("cannot read {path}: it belongs to the test"));
-    }
-    let real = folder.join(inner);
-    match files::load(&real) {
-        Ok(file) => Ok(Source::new(path, file.text())),
-        Err(why) => Err(why.replace(&*real.to_string_lossy(), path)),
-    }
+/// What finds the other files of the program at `path` behind the veil.
+pub fn loader(path: &Path) -> Loader {
+    let folder = path.parent().unwrap_or(path).to_owned();
+    Arc::new(move |name| {
+        let Ok(inner) = Path::new(name).strip_prefix(VEIL) else { return files::load(name) };
+        if is_companion(inner) {
+            return Err(format!("cannot read {name}: it belongs to the test"));
+        }
+        let real = folder.join(inner);
+        match files::load(&real) {
+            Ok(file) => Ok(Source::new(name, file.text())),
+            Err(why) => Err(why.replace(&*real.to_string_lossy(), name)),
+        }
+    })
 }
 
 /// What was said of the program at `path`, with the name of its folder.

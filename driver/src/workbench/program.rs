@@ -14,7 +14,7 @@ use crate::{
     io::{
         difference::short_diff,
         files::{self, has_extension},
-        veil::{self, COMPANIONS, is_companion},
+        veil::{COMPANIONS, is_companion},
     },
 };
 
@@ -99,7 +99,7 @@ impl Program {
     pub fn sources(&self, registry: &Registry) -> Result<Vec<PathBuf>> {
         let input = Input::read(registry, Some(&self.path))?;
         let Some(source) = input.source() else { return Ok(vec![self.path.clone()]) };
-        let compiler = Compiler::new(registry, EVALUATOR)?.with_files(&veil::load);
+        let compiler = Compiler::new(registry, EVALUATOR)?.with_files(&files::load);
         let mut languages = registry.source_languages();
         let name = Path::new(source.name());
         if let Some(language) = languages.find(|it| has_extension(Some(name), it.extension())) {

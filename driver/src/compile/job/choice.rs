@@ -4,7 +4,7 @@ use terrace_ir::{Name, Source, text::comma_separated};
 use terrace_passes::{Compiler, Error, Pipeline, Registry, Result, Stage, Step, Target};
 
 use super::{options::Options, outside::Outside, watchdog::Watchdog};
-use crate::io::{files, veil};
+use crate::io::files;
 
 /// The pipeline that runs unless a file, the registry or `-g` gives another.
 pub const DEFAULT_PIPELINE: &str = "default";
@@ -48,7 +48,7 @@ impl<'a> Choice<'a> {
         let chosen = options.target.as_deref().or(dump_target.or(declared).map(Name::as_str));
         let mut compiler = Compiler::new(registry, chosen.unwrap_or(DEFAULT_TARGET))?
             .with_level(&format!("O{}", options.level))
-            .with_files(&veil::load)
+            .with_files(options.loader.as_deref().unwrap_or(&files::load))
             .with_supervisor(Watchdog::new(options));
         if options.debug {
             compiler = compiler.with_debugging();

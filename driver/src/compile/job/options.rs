@@ -2,6 +2,8 @@
 
 use std::{ffi::OsString, path::PathBuf, time::Duration};
 
+use crate::io::veil::Loader;
+
 /// What `-O` takes.
 pub const LEVELS: [&str; 4] = ["0", "1", "2", "3"];
 
@@ -47,6 +49,8 @@ pub struct Options {
     pub may_lack_main: bool,
     /// A step, and the words that start its command in place of the shell, as `grade` confines it.
     pub launchers: Vec<(String, Vec<OsString>)>,
+    /// What passes read files through, if the program is behind a veil.
+    pub loader: Option<Loader>,
     /// The built-in passes and analyses that a user's own may not run.
     pub withheld: Vec<String>,
     /// The values of the options that passes and targets have registered.

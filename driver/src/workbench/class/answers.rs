@@ -44,7 +44,7 @@ impl Class<'_> {
         };
         let mut answers = Vec::new();
         for task in &self.scheme.assignment.tasks {
-            let file = submission.folder().join(task.file());
+            let file = submission.data().join(task.file());
             let is_there = submission.modules.contains(&task.module()) || file.is_file();
             let needs_file = task.subject().is_file() || self.terms.command.is_none();
             answers.push(match &built {

@@ -1,6 +1,6 @@
 //! The results of a class, for the instructor. They may speak of hidden programs.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use indexmap::IndexMap;
 use serde::{Deserialize, Serialize};
@@ -24,19 +24,25 @@ pub struct Row {
 }
 
 impl Row {
-    /// The submission was graded in the temporary folder `copy`, which is of no use to a reader.
-    pub(super) fn new(name: &str, mut grade: Grade, build: Option<String>, copy: &Path) -> Self {
+    /// The submission was graded in the temporary folders of its `copy`, which are of no use to a reader.
+    pub(super) fn new(
+        name: &str,
+        mut grade: Grade,
+        build: Option<String>,
+        copy: [PathBuf; 2],
+    ) -> Self {
         const MAX_LINES: usize = 60;
-        let copy = copy.join("").to_string_lossy().into_owned();
+        let [code, data] = copy.map(|folder| folder.join("").to_string_lossy().into_owned());
+        let relative = |text: &str| text.replace(&code, "").replace(&data, "");
         let tidy = |text: &str| {
-            let lines = text.lines().take(MAX_LINES).map(|line| line.replace(&copy, ""));
+            let lines = text.lines().take(MAX_LINES).map(relative);
             Vec::from_iter(lines.map(|line| printable(&line))).join("\n")
         };
         for part in &mut grade.parts {
             part.detail = tidy(&part.detail);
             for failure in &mut part.failures {
                 failure.problem = tidy(&failure.problem);
-                failure.command = failure.command.replace(&copy, "");
+                failure.command = relative(&failure.command);
             }
         }
         let problem = reasons(&grade.parts);

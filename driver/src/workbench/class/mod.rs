@@ -26,7 +26,7 @@ pub use gradebook::{Row, csv, json};
 pub use gradescope::{autograder, results};
 pub use journal::Journal;
 use terrace_passes::{Error, Registry, Result};
-use terrace_targets::tools::{Scratch, supervisor::Limits};
+use terrace_targets::tools::supervisor::Limits;
 
 use self::{patience::Patience, submission::Submission, toolchain::Toolchain};
 use crate::{
@@ -126,25 +126,25 @@ impl<'a> Class<'a> {
         let (answers, log) = self.answers(&submission)?;
         let mut patience = Patience::new(self.terms.timeout);
         let mut run_one = |test: &Test, case| {
-            let case = self.prepared(case, test, &submission.scratch)?;
+            let case = self.prepared(case, test, &submission)?;
             patience.run(|time| case.run(Limits { time, output: MAX_OUTPUT }))
         };
         let grade = self.scheme.mark(&answers, &mut |tests, cases| {
             tests.iter().zip(cases).map(|(test, case)| run_one(test, case)).collect()
         })?;
-        let row = Row::new(name, grade, log, &submission.folder());
+        let row = Row::new(name, grade, log, [submission.folder(), submission.data()]);
         journal.record(key, &row)?;
         Ok((row, false))
     }
 
     /// A case as the student is to read of it, and with a cell for its judge if that needs one.
-    fn prepared(&self, mut case: Case, test: &Test, submission: &Scratch) -> Result<Case> {
+    fn prepared(&self, mut case: Case, test: &Test, submission: &Submission) -> Result<Case> {
         let driver = if self.terms.command.is_some() { "driver" } else { "cargo run --" };
         case.setup.shown = test.public_path.clone().map(|path| Shown { driver, path });
         if !self.is_evaluated {
             // The compiled program is the student's code too. Of the tests, it finds only its own source.
             let own = test.program.sources(self.registry)?.into_iter();
-            let own = own.chain([confine::driver()?, submission.path("")]);
+            let own = own.chain([confine::driver()?, submission.root.clone()]);
             let readable = self.view.showing(self.needs(), own);
             let here = std::env::current_dir().unwrap_or_default();
             let cell =

@@ -17,8 +17,13 @@ use crate::{
 
 const MAX_BYTES: u64 = 256 << 20;
 
+const CODE: &str = "submission";
+const DATA: &str = "data";
+
 pub struct Submission {
-    pub scratch: Scratch,
+    _scratch: Scratch,
+    /// The real path of that.
+    pub root: PathBuf,
     /// Of all that was taken.
     pub digest: u64,
     /// The modules of Rust that were taken, which are in `src/`.
@@ -33,8 +38,10 @@ type Chosen = IndexMap<PathBuf, PathBuf>;
 impl Submission {
     /// Takes the files of the tasks, and the rest too for a command that `needs_all`.
     pub fn take(folder: &Path, assignment: &Assignment, needs_all: bool) -> Result<Self> {
+        let scratch = Scratch::new()?;
+        let root = scratch.path("").canonicalize().unwrap_or(scratch.path(""));
         let mut this =
-            Self { scratch: Scratch::new()?, digest: 0, modules: Vec::new(), obstacle: None };
+            Self { _scratch: scratch, root, digest: 0, modules: Vec::new(), obstacle: None };
         files::make_folder(&this.folder())?;
         this.obstacle = match this.fill(folder, &assignment.tasks, needs_all) {
             Ok(()) => None,
@@ -44,9 +51,15 @@ impl Submission {
         Ok(this)
     }
 
-    /// Where the copy is.
+    /// Where the copy of its code is.
     pub fn folder(&self) -> PathBuf {
-        self.scratch.path("").canonicalize().unwrap_or(self.scratch.path("")).join("submission")
+        self.root.join(CODE)
+    }
+
+    /// Where the files of rules and routines are. A judge reads them, so they lie where no build can
+    /// put a link in their place.
+    pub fn data(&self) -> PathBuf {
+        self.root.join(DATA)
     }
 
     fn fill(&mut self, folder: &Path, tasks: &[Task], needs_all: bool) -> Result<()> {
@@ -56,13 +69,16 @@ impl Submission {
         let all = files::below(folder)?;
         let mut chosen = Chosen::new();
         if needs_all {
-            let inner =
-                |path: &PathBuf| Some((path.strip_prefix(folder).ok()?.into(), path.clone()));
+            let inner = |path: &PathBuf| {
+                Some((Path::new(CODE).join(path.strip_prefix(folder).ok()?), path.clone()))
+            };
             chosen.extend(all.iter().filter_map(inner));
         }
         for task in tasks.iter().filter(|task| task.subject().is_file()) {
-            chosen
-                .extend(find(&all, task.file().as_ref()).map(|it| (task.file().into(), it.into())));
+            chosen.extend(
+                find(&all, task.file().as_ref())
+                    .map(|it| (Path::new(DATA).join(task.file()), it.into())),
+            );
         }
         if !needs_all {
             self.choose_modules(&all, tasks, &mut chosen);
@@ -74,7 +90,7 @@ impl Submission {
         }
         let mut hasher = DefaultHasher::new();
         for (inner, path) in chosen {
-            let copy = self.folder().join(&inner);
+            let copy = self.root.join(&inner);
             files::make_folder(copy.parent().expect("it is in the folder"))?;
             let bytes = fs::copy(&path, &copy).and_then(|_| fs::read(&copy));
             (&inner, bytes.map_err(|error| files::cannot("read", &inner, error))?)
@@ -102,7 +118,7 @@ impl Submission {
             let is_own = |path: &&PathBuf| module_of(path, home).is_some_and(|it| it == module);
             for path in all.iter().filter(is_own) {
                 let inner = path.strip_prefix(home).expect("it was found there");
-                chosen.insert(Path::new("src").join(inner), path.clone());
+                chosen.insert(Path::new(CODE).join("src").join(inner), path.clone());
                 let text = files::load(path).map(|file| file.text().to_owned()).unwrap_or_default();
                 let others = all.iter().filter_map(|path| module_of(path, home));
                 let is_used =
