@@ -13,7 +13,7 @@ use indexmap::IndexMap;
 use terrace_ir::{Diagnostic, Source, Span, Unit, graph::Ssa};
 
 use super::runtime_library::{RuntimeLibrary, Version};
-use crate::{AnyProgram, Compiler, Observer, Pipeline, Plan, Result, Stage, Step};
+use crate::{AnyProgram, Compiler, Error, Observer, Pipeline, Plan, Result, Stage, Step};
 
 /// A program after each pass. It is an observer, and verifies them.
 #[derive(Default)]
@@ -80,7 +80,8 @@ impl Compiler<'_> {
             return Ok(known.clone());
         }
         let unit = self.runtime().unit(program, self)?;
-        let mut stages = self.stages_of(unit.clone())?;
+        let stages = self.stages_of(unit.clone());
+        let mut stages = stages.map_err(|error| self.blame_history(program, error))?;
         if !stages.0.iter().any(|(_, stage)| serves(stage, program))
             && let Some(adapted) = self.adapted(&unit, program)
         {
@@ -92,6 +93,21 @@ impl Compiler<'_> {
         }
         recent.insert(key, stages.clone());
         Ok(stages)
+    }
+
+    /// If the target's passes refuse the library but would have taken it earlier, that is the fault of
+    /// the pass in between.
+    fn blame_history(&self, program: &dyn Unit, error: Error) -> Error {
+        let Error::Usage(why) = &error else { return error };
+        let history = self.runtime().history(program, self).unwrap_or_default();
+        let compiles = |(_, parts): &Version| {
+            let library = parts.last().and_then(|it| it.program.as_language::<Ssa>());
+            library.is_some_and(|library| self.stages_of(library.clone()).is_ok())
+        };
+        match history.iter().rposition(compiles).and_then(|last| history.get(last + 1)) {
+            Some((pass, _)) => Error::fault(*pass, format!("spoilt the runtime library: {why}")),
+            None => error,
+        }
     }
 
     /// A dump for a target that lacks `i64` or floats imports routines that take other types in

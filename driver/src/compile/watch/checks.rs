@@ -196,28 +196,26 @@ impl<'a> Checks<'a> {
         Ok(())
     }
 
-    /// The first pass of the library after which the program is wrong, and does otherwise than before.
-    /// It need not have seemed right before: the standard takes some built-ins from the same library.
+    /// The pass of the library that has made the program wrong.
     fn fault_in_library(&mut self, stage: &Stage) -> Option<Error> {
-        let (compiler, mut before) = (&self.job.compiler, None::<Outcome>);
+        let (compiler, mut runs) = (&self.job.compiler, Vec::new());
         for (pass, library) in compiler.library_versions(&stage.program).ok()? {
             let Ok(Some(program)) = compiler.evaluator_with(stage, &library) else { continue };
             self.input.rewind();
-            let (outcome, _) = capture(&program, &mut self.input, self.job.options.budget);
-            let change_from = |earlier: &Outcome| {
-                let is_endless = outcome.ending == Ending::OutOfBudget && !is_cut_short(earlier);
-                let endless = || is_endless.then(|| format!("it makes the program {ENDLESS}"));
-                difference(earlier, &outcome).or_else(endless)
-            };
-            let sound = before.as_ref().filter(|it| !matches!(it.ending, Ending::Broken(_)));
-            if let Some(change) =
-                change_from(self.standard.as_ref()?).and(sound.and_then(change_from))
-            {
-                return Some(Error::fault(pass, format!("{IN_LIBRARY}: {change}")));
-            }
-            before = Some(outcome);
+            runs.push((pass, capture(&program, &mut self.input, self.job.options.budget).0));
         }
-        None
+        let standard = self.standard.as_ref()?;
+        let fault = |pair: &[(&str, Outcome)]| {
+            let [(_, before), (pass, after)] = pair else { return None };
+            let change = change(standard, after).and(change(before, after))?;
+            let is_sound = !matches!(before.ending, Ending::Broken(_));
+            is_sound.then(|| Error::fault(*pass, format!("{IN_LIBRARY}: {change}")))
+        };
+        // It is the last that turns right into wrong, for an earlier one may only have given a later
+        // one's fault something to work on. But the standard takes some built-ins from the same
+        // library, so none may seem right, and then it is the first that changes anything.
+        let from_right = runs.windows(2).filter(|it| change(standard, &it[0].1).is_none());
+        from_right.rev().find_map(fault).or_else(|| runs.windows(2).find_map(fault))
     }
 
     /// A program that an interpreter finds broken from the start is for the checker to reject.
@@ -339,6 +337,13 @@ impl<'a> Checks<'a> {
         }
         Ok(Some(outcome))
     }
+}
+
+/// How a run differs from an earlier one, if only by not ending.
+fn change(earlier: &Outcome, later: &Outcome) -> Option<String> {
+    let is_endless = later.ending == Ending::OutOfBudget && !is_cut_short(earlier);
+    difference(earlier, later)
+        .or_else(|| is_endless.then(|| format!("it makes the program {ENDLESS}")))
 }
 
 fn quoted(passes: Vec<&Suspect>) -> String {
