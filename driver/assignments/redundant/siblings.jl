@@ -1,12 +1,15 @@
 // A value from one arm is not there in the other, and two calls are never one.
 int main() {
-  int n = readInt(), total;
+  int n = readInt(), k = readInt(), total;
+  int[] last = new int[1];
   while (n > 0) {
-    if (n % 2 == 0) total = total + n * n + n * n / 2; else total = total - n * n + n % 2;
-    total = total + n * n;
+    total = total + (n + k) * (n + k) * ((n + k) * (n + k) - n);
+    if (n % 2 == 0) total = total + n * n + (n + k) * (n + k);
+    else total = total - n * n + ((k + n) * (k + n) - n) * (n % 2);
+    last[0] = total + n * n;
     n--;
   }
-  printInt(total);
+  printInt(last[0]);
   printInt(readInt() - readInt());
   return 0;
 }

@@ -4,11 +4,10 @@ int main() {
   int[] a = new int[n];
   int[] same = a;
   while (i < n) {
-    a[i] = a[i - 1] + (i - 1) * (i - 1) % 5;
-    same[i - 1] = a[i] % 7;
-    a[i] = a[i] + a[i - 1];
+    same[i - 1] = a[i - 1] + (i - 1) * (i - 1) % 5;
+    if (i % 4 != 0) a[i] = a[i - 1] % 7 + (i - 1) * (i - 1);
     i++;
   }
-  printInt(a[n - 1]);
+  printInt(a[n - 2]);
   return 0;
 }

@@ -4,12 +4,21 @@ use std::path::PathBuf;
 
 use clap::Args;
 use terrace_passes::{Registry, Result};
+use terrace_targets::tools::supervisor::Limits;
 
-use super::grade::{Running, read_assignment};
+use super::{
+    grade::{Running, read_assignment},
+    threads,
+};
 use crate::{
     compile::Options,
-    io::files,
-    workbench::{class, scaffold::Origin},
+    io::{files, report},
+    workbench::{
+        assignment::{Scheme, Test},
+        class,
+        scaffold::Origin,
+        suite::{self, Case},
+    },
 };
 
 #[derive(Args)]
@@ -26,7 +35,16 @@ pub struct Request {
 }
 
 pub fn autograder(registry: &Registry, options: &Options, request: &Request) -> Result<()> {
-    let assignment = read_assignment(&request.assignment, registry, options)?;
+    let mut assignment = read_assignment(&request.assignment, registry, options)?;
+    // A mistake is better found here than by the first student.
+    if assignment.prefer_evaluator(registry)? {
+        let limits = Limits { time: request.running.timeout, output: class::MAX_OUTPUT };
+        let run =
+            &mut |_: &[&Test], cases: Vec<Case>| suite::run(&cases, threads::jobs(None), limits);
+        for doubt in Scheme::new(&assignment, registry, options, run)?.doubts {
+            report::note(&doubt);
+        }
+    }
     let origin = Origin::find(request.running.terrace.as_deref())?;
     let words = [request.running.words(), options.words.clone()].concat();
     let zip = class::autograder(&assignment, registry, &origin, &words)?;

@@ -34,7 +34,7 @@ pub struct Request {
     /// The submissions, one to a folder
     #[arg(required = true)]
     folders: Vec<PathBuf>,
-    /// The form of the results [default: csv]
+    /// The form of the results [default: csv, or json for a file of that name]
     #[arg(long)]
     format: Option<Format>,
     /// Where the results go [default: standard output]
@@ -64,7 +64,7 @@ pub struct Running {
     build: Option<String>,
     /// The time for one program, compiling included
     #[arg(long, value_name = "SECONDS", default_value = "10", value_parser = seconds)]
-    timeout: Duration,
+    pub timeout: Duration,
     /// The memory for each process of a submission
     #[arg(long, value_name = "MIB", default_value = "1024")]
     memory: NonZero<u32>,
@@ -101,20 +101,26 @@ impl ValueEnum for Confinement {
 
 pub fn grade(registry: &Registry, options: &Options, request: &Request) -> Result<()> {
     let start = Instant::now();
-    let format = request.format.unwrap_or(if options.json { Format::Json } else { Format::Csv });
+    let wants_json = options.json || files::has_extension(request.output.as_deref(), "json");
+    let format = request.format.unwrap_or(if wants_json { Format::Json } else { Format::Csv });
     let submissions = request.submissions()?;
     if format == Format::Gradescope && submissions.len() != 1 {
         return Err(Error::Usage("Gradescope's format is for one submission".into()));
     }
     let mut assignment = read_assignment(&request.assignment, registry, options)?;
     request.feedback.iter().try_for_each(|folder| files::make_folder(folder))?;
+    if let Some(path) = &request.output
+        && path.parent().is_some_and(|folder| folder != "" && !folder.is_dir())
+    {
+        return Err(files::cannot("write", path, "there is no such folder"));
+    }
 
     let (terms, jobs) = (request.running.terms()?, threads::jobs(request.jobs));
     let secrets = request.folders.iter().chain(&request.feedback).chain(&request.output);
     let class =
         Class::new(&mut assignment, registry, options, &terms, secrets.cloned().collect(), jobs)?;
     for doubt in &class.scheme.doubts {
-        report::note(&format!("the built-in passes fail on {doubt}"));
+        report::note(doubt);
     }
     let (journal, done) = (Journal::open(&class, options)?, AtomicUsize::new(0));
     let rows = suite::side_by_side(&submissions, jobs, |(name, folder)| {

@@ -155,3 +155,16 @@ fn save(Fault { pass, input, output, .. }: &Fault) -> Vec<(&'static str, Result<
     }
     saved
 }
+
+/// The start of a message and its end, where a traceback has its cause.
+pub fn in_one_line(message: &str) -> String {
+    const HALF: usize = 100;
+    let lines = message.lines().filter(|line| !line.starts_with("note: "));
+    let text = Vec::from_iter(lines.flat_map(str::split_whitespace)).join(" ");
+    let text = text.trim_start_matches("error: ").to_owned();
+    if text.len() <= 2 * HALF {
+        return text;
+    }
+    let end = text.ceil_char_boundary(text.len() - HALF);
+    format!("{} ... {}", &text[..text.floor_char_boundary(HALF)], &text[end..])
+}

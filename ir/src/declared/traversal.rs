@@ -90,6 +90,22 @@ impl Span {
     pub fn here() -> Self {
         HERE.get()
     }
+
+    /// Does `work` with this as the place [here](Self::here). So a parser or a checker of your own,
+    /// which traverses no declared language, tells a builder where its nodes come from.
+    ///
+    /// ```
+    /// use terrace_ir::{Span, surface::Builder};
+    ///
+    /// let (mut out, place) = (Builder::default(), Span::new(4..5, 1));
+    /// let n = place.within(|| out.read("n"));
+    /// assert_eq!(out.finish().span_of(n), place);
+    /// ```
+    pub fn within<T>(self, work: impl FnOnce() -> T) -> T {
+        let _leave =
+            Leave { here: HERE.replace(self), extension: EXTENSION.get(), is_outermost: false };
+        work()
+    }
 }
 
 impl Diagnostic {

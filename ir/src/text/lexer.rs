@@ -28,7 +28,8 @@ pub struct Lexicon {
 }
 
 impl Lexicon {
-    /// C's comments, and words of ASCII letters, digits and `_` that start with a letter.
+    /// C's comments, and words of ASCII letters, digits and `_` that start with a letter. For
+    /// anything else, assign to a field of the result, as in `lexicon.line_comments = &["//", "#"]`.
     pub const fn new(symbols: &'static str, keywords: &'static str) -> Self {
         Self {
             symbols,

@@ -5,10 +5,9 @@ int main() {
   int n = readInt(), i, total;
   int[] a = new int[n], b = new int[n];
   while (i < n) {
-    a[i * 7 % n] = i;
     int before = a[i * 7 % n];
     bump(a, i * 7 % n);
-    total = total + a[i * 7 % n] * 2 - before + b[i * 7 % n];
+    if (i > 1) total = total + a[i * 7 % n] * (i * 7 % n) - before + b[i];
     i++;
   }
   printInt(total);

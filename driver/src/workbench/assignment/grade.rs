@@ -22,6 +22,8 @@ pub struct Part {
     /// What was found, such as "3 of 4 programs". It tells of hidden programs only by counting them.
     pub detail: String,
     pub failures: Vec<Failure>,
+    /// For a goal, the totals on the hidden programs: the student's, and that of the built-in passes.
+    pub hidden_totals: Option<[u64; 2]>,
 }
 
 #[derive(Clone, Deserialize, Serialize)]
@@ -37,7 +39,7 @@ impl Part {
     /// One that has earned nothing.
     pub(super) fn new(task: &str, out_of: u64, detail: impl Into<String>) -> Self {
         let (name, task, detail) = (task.into(), task.into(), detail.into());
-        Self { name, task, marks: 0, out_of, detail, failures: Vec::new() }
+        Self { name, task, marks: 0, out_of, detail, failures: Vec::new(), hidden_totals: None }
     }
 }
 
@@ -56,7 +58,8 @@ impl Grade {
     pub fn table(&self) -> String {
         let width = self.parts.iter().map(|part| part.name.len()).max().unwrap_or(0);
         let rows = self.parts.iter().map(|Part { name, marks, out_of, detail, .. }| {
-            format!("  {name:width$}  {marks:>3} / {out_of:<3}  {detail}\n")
+            let marks = if *out_of == 0 { String::new() } else { format!("{marks:>3} / {out_of}") };
+            format!("  {name:width$}  {marks:9}  {detail}\n")
         });
         rows.collect()
     }

@@ -82,6 +82,7 @@ pub fn reach(task: &Task, goal: &Goal, results: &[(&Standard, &Verdict)]) -> Par
     match totals(false).and_then(|public| Ok((public, totals(true)?))) {
         Ok((public, hidden)) => {
             part.detail = format!("{}, and built in {}", public.1, public.0);
+            part.hidden_totals = Some([hidden.1, hidden.0]);
             if is_met(public) && is_met(hidden) {
                 part.marks = part.out_of;
             } else if is_met(public) {

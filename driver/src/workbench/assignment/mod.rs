@@ -60,8 +60,7 @@ pub struct Assignment {
     #[serde(default)]
     level: u8,
     /// More words for the driver's command line.
-    #[serde(default)]
-    options: Vec<String>,
+    options: Option<Spanned<Vec<String>>>,
     /// The marks for all the passes at once.
     #[serde(default)]
     together: u32,
@@ -93,9 +92,13 @@ impl Assignment {
         if this.tasks.is_empty() {
             return Err(at(0..0, "this assignment has no `[[task]]`"));
         }
-        this.parsed = parse_flags(&this.words(), registry).map_err(|text| {
-            at(0..0, text.trim_start_matches("error: ").lines().next().unwrap_or_default())
-        })?;
+        let words = this.words();
+        let refuse = |range, text: String| {
+            at(range, text.trim_start_matches("error: ").lines().next().unwrap_or_default())
+        };
+        parse_flags(&words[..2], registry).map_err(|text| refuse(0..0, text))?;
+        let range = this.options.as_ref().map_or(0..0, Spanned::span);
+        this.parsed = parse_flags(&words, registry).map_err(|text| refuse(range, text))?;
         Choice::new(registry, &this.parsed, None).map_err(|error| located(&file, 0..0, error))?;
 
         for (index, task) in this.tasks.iter().enumerate() {
@@ -112,8 +115,12 @@ impl Assignment {
 
     /// The options with which all its programs are compiled.
     pub fn words(&self) -> Vec<String> {
-        [&[format!("--target={}", self.target), format!("-O{}", self.level)], &self.options[..]]
-            .concat()
+        let mut words = vec![format!("--target={}", self.target), format!("-O{}", self.level)];
+        words.extend(self.options.iter().flat_map(Spanned::get_ref).cloned());
+        if self.parsed.simulate && !words.iter().any(|word| word == "--simulate") {
+            words.push("--simulate".into());
+        }
+        words
     }
 
     pub fn file(&self) -> &Source {

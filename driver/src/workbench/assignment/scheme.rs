@@ -13,6 +13,7 @@ use super::{
 };
 use crate::{
     compile::{Choice, Options},
+    io::report::in_one_line,
     workbench::suite::{Case, Check, Question, Report, Rival, Setup, Trial, Verdict},
 };
 
@@ -30,7 +31,7 @@ pub struct Scheme<'a> {
     pub withheld: Vec<Vec<String>>,
     /// For each task, the programs that it is tried on.
     standards: Vec<Vec<Standard>>,
-    /// The programs on which the built-in passes fail, each with the reason.
+    /// What suggests a mistake in the assignment.
     pub doubts: Vec<String>,
 }
 
@@ -87,8 +88,19 @@ impl<'a> Scheme<'a> {
                 continue;
             }
             if let Some(problem) = &problem {
-                let why = problem.lines().next().unwrap_or_default();
-                self.doubts.push(format!("{}: {why}", test.program.path.display()));
+                let (path, why) = (test.program.path.display(), in_one_line(problem));
+                self.doubts.push(format!("the built-in passes fail on {path}: {why}"));
+            }
+            for goal in &task.goals {
+                if report
+                    .as_ref()
+                    .and_then(|it| it.score)
+                    .is_some_and(|it| it.get(goal.measure).is_none())
+                {
+                    let (target, measure) = (&self.assignment.target, goal.measure.name());
+                    self.doubts
+                        .push(format!("{target} has no {measure}, so nobody can reach that goal"));
+                }
             }
             let is_needed = test.is_random && report.as_ref().is_some_and(|it| it.is_changed);
             let earns = task.only().is_empty() || is_named(test) || is_needed;

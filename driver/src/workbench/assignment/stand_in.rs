@@ -37,7 +37,7 @@ impl Assignment {
         let compiler = Choice::new(registry, &chosen, None)?.compiler;
         if let Some(note) = choice::simulating(&compiler, &Error::Usage(why.clone())) {
             report::note(&note);
-            self.simulate();
+            self.parsed.simulate = true;
             return Ok(());
         }
 
@@ -67,15 +67,10 @@ impl Assignment {
         };
         let mut subjects = self.tasks.iter().map(Task::subject);
         let has_emitter = subjects.any(|it| matches!(it, Subject::Pass(step) if is_emitter(step)));
-        if !has_emitter && !self.parsed.simulate && choice::check_simulable(&compiler).is_ok() {
-            self.simulate();
+        if !has_emitter && choice::check_simulable(&compiler).is_ok() {
+            self.parsed.simulate = true;
         }
         Ok(self.parsed.simulate || self.target == EVALUATOR)
-    }
-
-    fn simulate(&mut self) {
-        self.options.push("--simulate".into());
-        self.parsed.simulate = true;
     }
 
     /// Checks that a target suits the tasks, and can run.

@@ -1,7 +1,10 @@
 //! Turns a submission into an answer for each task: it is built, and each filter gets its cell.
 
-use std::{ffi::OsString, time::Duration};
+use std::{
+    collections::BTreeSet, env::consts::EXE_EXTENSION, ffi::OsString, path::Path, time::Duration,
+};
 
+use indexmap::IndexSet;
 use terrace_passes::{Registry, Result};
 use terrace_targets::tools::supervisor::Limits;
 
@@ -23,49 +26,64 @@ const BUILD_TIME: Duration = Duration::from_secs(300);
 /// A compiler gets at least so many bytes.
 const BUILD_MEMORY: u64 = 4 << 30;
 
-/// What the code of a submission has become.
-enum Built {
-    /// A cell in which it runs.
-    In(Cell),
-    /// The reason in a few words, and what the compiler printed.
-    Failed(String, Option<String>),
+/// A build that has failed.
+#[derive(Clone)]
+struct Broken {
+    /// In a few words.
+    why: String,
+    log: String,
 }
 
+/// For each task an answer or the reason why there is none, and what failed builds have printed.
+pub struct Answers(pub Vec<Result<Answer, String>>, pub Option<String>);
+
 impl Class<'_> {
-    /// For each task an answer or the reason why there is none, and what a failed build has printed.
-    pub(super) fn answers(
-        &self,
-        submission: &Submission,
-    ) -> Result<(Vec<Result<Answer, String>>, Option<String>)> {
-        let built = match (&submission.obstacle, &self.terms.command) {
-            (Some(why), _) => Built::Failed(why.clone(), None),
-            (None, Some(_)) => self.build_by_command(submission)?,
-            (None, None) => self.build_rust(submission)?,
+    pub(super) fn answers(&self, submission: &Submission) -> Result<Answers> {
+        let tasks = Vec::from_iter(self.scheme.assignment.tasks.iter().zip(&submission.tasks));
+        let in_code = tasks.iter().filter(|(task, _)| !task.subject().is_file());
+        let in_code = Vec::from_iter(in_code.filter_map(|(_, modules)| modules.as_deref().ok()));
+        let mut cell = self.cell(submission, self.needs());
+        cell.variables.push((WITHHELD.into(), self.scheme.withheld.concat().join(",")));
+        let whole = match (&self.terms.command, &self.terms.build) {
+            _ if in_code.is_empty() => None,
+            (Some(_), Some(line)) => build(cell.clone(), Start::Line(line.clone()))?,
+            (Some(_), None) => None,
+            (None, _) => self.compile(submission, &in_code.concat(), "all")?,
         };
-        let mut answers = Vec::new();
-        for task in &self.scheme.assignment.tasks {
-            let file = submission.data().join(task.file());
-            let is_there = submission.modules.contains(&task.module()) || file.is_file();
-            let needs_file = task.subject().is_file() || self.terms.command.is_none();
-            answers.push(match &built {
-                _ if needs_file && !is_there && submission.obstacle.is_none() => {
-                    Err(format!("not handed in: there is no {}", task.file()))
+
+        let (mut answers, mut logs) = (Vec::new(), IndexSet::new());
+        for (task, modules) in tasks {
+            let Ok(modules) = modules else {
+                answers.extend(modules.clone().err().map(Err));
+                continue;
+            };
+            // One file that does not compile must not cost the marks of the other tasks.
+            let is_alone = whole.is_some() && in_code.len() > 1 && !modules.is_empty();
+            let program = if is_alone { task.name() } else { "all" };
+            let broken =
+                if is_alone { self.compile(submission, modules, program)? } else { whole.clone() };
+            answers.push(match broken {
+                _ if task.subject().is_file() => Ok(Answer {
+                    work: Work::File(submission.data().join(task.file())),
+                    launcher: None,
+                }),
+                Some(Broken { why, log }) => {
+                    logs.insert(log);
+                    Err(why)
                 }
-                _ if is_there && task.subject().is_file() => {
-                    Ok(Answer { work: Work::File(file), launcher: None })
-                }
-                Built::Failed(why, _) => Err(why.clone()),
-                Built::In(cell) => Ok(self.filter(task, cell)?),
+                None => Ok(self.filter(task, program, &cell)?),
             });
         }
-        Ok((answers, if let Built::Failed(_, log) = built { log } else { None }))
+        Ok(Answers(answers, (!logs.is_empty()).then(|| logs.into_iter().collect())))
     }
 
-    fn filter(&self, task: &Task, cell: &Cell) -> Result<Answer> {
+    /// The answer that runs the instructor's command, or else the `program` that has been compiled.
+    fn filter(&self, task: &Task, program: &str, cell: &Cell) -> Result<Answer> {
         let (work, start) = match &self.terms.command {
             Some(line) => (Work::Command(line.clone()), Start::Line(line.clone())),
             None => {
-                let mut words = vec![cell.folder.join(Toolchain::DRIVER).into()];
+                let mut words =
+                    vec![cell.folder.join(program).with_extension(EXE_EXTENSION).into()];
                 words.extend(filtering(task, task.name(), self.scheme.assignment, self.registry)?);
                 (Work::Registered(task.name().into()), Start::Words(words))
             }
@@ -73,31 +91,28 @@ impl Class<'_> {
         Ok(Answer { work, launcher: Some(cell.launcher(start)?) })
     }
 
-    fn build_by_command(&self, submission: &Submission) -> Result<Built> {
-        let mut cell = self.cell(submission, self.needs());
-        cell.variables.push((WITHHELD.into(), self.scheme.withheld.concat().join(",")));
-        match &self.terms.build {
-            Some(line) => build(cell.clone(), Start::Line(line.clone()), cell),
-            None => Ok(Built::In(cell)),
-        }
-    }
-
-    fn build_rust(&self, submission: &Submission) -> Result<Built> {
-        let cell = self.cell(submission, self.needs());
-        if submission.modules.is_empty() {
-            return Ok(Built::In(cell));
-        }
+    /// Makes a driver called `program` of some modules.
+    fn compile(
+        &self,
+        submission: &Submission,
+        modules: &[String],
+        program: &str,
+    ) -> Result<Option<Broken>> {
         let prepared = self.rust.get_or_init(|| {
             let exercise = Exercise::new(self.scheme.assignment, self.registry)?;
-            let toolchain =
-                Toolchain::prepare(&exercise, &Origin::find(self.terms.terrace.as_deref())?)?;
-            Ok((exercise, toolchain))
+            let origin = Origin::find(self.terms.terrace.as_deref())?;
+            Toolchain::prepare(&exercise, &origin).map(|toolchain| (exercise, toolchain))
         });
         let (exercise, toolchain) = prepared.as_ref().map_err(Clone::clone)?;
-        let main = exercise.main_of_submission(&submission.modules, &self.scheme.withheld.concat());
+        let modules = Vec::from_iter(BTreeSet::from_iter(modules.iter().cloned()));
+        let main = exercise.main_of_submission(&modules, &self.scheme.withheld.concat());
         files::write(&submission.folder().join(Toolchain::MAIN), main.as_bytes(), None)?;
-        let workshop = self.cell(submission, self.needs().chain(toolchain.folders.clone()));
-        build(workshop, Start::Words(toolchain.words.clone()), cell)
+        let mut words = toolchain.words.clone();
+        words.extend(["-o".into(), Path::new(program).with_extension(EXE_EXTENSION).into()]);
+        build(
+            self.cell(submission, self.needs().chain(toolchain.folders.clone())),
+            Start::Words(words),
+        )
     }
 }
 
@@ -126,21 +141,17 @@ pub fn filtering(
     Ok(words.into_iter().map(OsString::from).collect())
 }
 
-/// Runs a compiler in one cell, which may write to its folder, for the result to run in another.
-fn build(mut workshop: Cell, compiler: Start, cell: Cell) -> Result<Built> {
-    workshop.writable.push(workshop.folder.clone());
-    workshop.memory = workshop.memory.max(BUILD_MEMORY);
-    let finished = workshop.run(compiler, Limits { time: BUILD_TIME, output: MAX_OUTPUT })?;
+/// Runs a compiler in a cell, which may then write to its folder.
+fn build(mut cell: Cell, compiler: Start) -> Result<Option<Broken>> {
+    cell.writable.push(cell.folder.clone());
+    cell.memory = cell.memory.max(BUILD_MEMORY);
+    let finished = cell.run(compiler, Limits { time: BUILD_TIME, output: MAX_OUTPUT })?;
     let log = String::from_utf8_lossy(&[finished.errors, finished.output].concat()).into_owned();
-    let why = match finished.status {
-        Ok(0) => return Ok(Built::In(cell)),
-        Ok(_) => log
-            .lines()
-            .find(|line| line.to_lowercase().contains("error"))
-            .or(log.lines().next())
-            .map(String::from),
-        Err(why) => Some(why),
+    let first_error = log.lines().find(|line| line.to_lowercase().contains("error"));
+    let why = match &finished.status {
+        Ok(0) => return Ok(None),
+        Ok(_) => first_error.or(log.lines().next()).unwrap_or("the build fails"),
+        Err(why) => why,
     };
-    let why = format!("it does not compile: {:.200}", why.unwrap_or_default());
-    Ok(Built::Failed(why.trim_end_matches([':', ' ']).into(), Some(log)))
+    Ok(Some(Broken { why: format!("it does not compile: {why:.200}"), log }))
 }

@@ -14,8 +14,11 @@ pub fn page(row: &Row) -> String {
     for part in &grade.parts {
         let failures = public_failures(part);
         if !failures.is_empty() {
-            page +=
-                &format!("\n## {}\n\nRun these in your crate.\n\n{}", part.name, fenced(&failures));
+            page += &format!(
+                "\n## {}\n\nRun these commands in the starting crate, with your work in it.\n\n{}",
+                part.name,
+                fenced(&failures)
+            );
         }
     }
     page

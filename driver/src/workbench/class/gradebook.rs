@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
 use crate::{
-    io::csv::cell,
+    io::{csv::cell, report::in_one_line},
     workbench::assignment::{Grade, Part, TOGETHER},
 };
 
@@ -99,17 +99,4 @@ fn printable(line: &str) -> String {
     const LONGEST: usize = 400;
     let shown = |c: char| if c.is_control() && c != '\t' { char::REPLACEMENT_CHARACTER } else { c };
     line.chars().take(LONGEST).map(shown).collect()
-}
-
-/// The start of a message and its end, where a traceback has its cause.
-fn in_one_line(message: &str) -> String {
-    const HALF: usize = 100;
-    let lines = message.lines().filter(|line| !line.starts_with("note: "));
-    let text = Vec::from_iter(lines.flat_map(str::split_whitespace)).join(" ");
-    let text = text.trim_start_matches("error: ").to_owned();
-    if text.len() <= 2 * HALF {
-        return text;
-    }
-    let end = text.ceil_char_boundary(text.len() - HALF);
-    format!("{} ... {}", &text[..text.floor_char_boundary(HALF)], &text[end..])
 }

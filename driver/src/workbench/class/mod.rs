@@ -28,7 +28,7 @@ pub use journal::Journal;
 use terrace_passes::{Error, Registry, Result};
 use terrace_targets::tools::supervisor::Limits;
 
-use self::{patience::Patience, submission::Submission, toolchain::Toolchain};
+use self::{answers::Answers, patience::Patience, submission::Submission, toolchain::Toolchain};
 use crate::{
     compile::Options,
     io::cache,
@@ -41,7 +41,7 @@ use crate::{
 };
 
 /// The most that one case may print.
-const MAX_OUTPUT: u64 = 16 << 20;
+pub const MAX_OUTPUT: u64 = 16 << 20;
 
 /// The bytes for a judge in a cell, and for the tools that it starts.
 const JUDGE_MEMORY: u64 = 8 << 30;
@@ -117,21 +117,21 @@ impl<'a> Class<'a> {
 
     /// The row of a submission, and whether the journal had it already.
     pub fn grade(&self, name: &str, folder: &Path, journal: &Journal) -> Result<(Row, bool)> {
-        let submission =
-            Submission::take(folder, self.scheme.assignment, self.terms.command.is_some())?;
-        let key = (name, submission.digest);
+        let submission = Submission::take(folder, &self.scheme.assignment.tasks, self.terms)?;
+        let key = &(name, submission.identity());
         if let Some(row) = journal.recall(key) {
             return Ok((row, true));
         }
-        let (answers, log) = self.answers(&submission)?;
+        let Answers(answers, log) = self.answers(&submission)?;
         let mut patience = Patience::new(self.terms.timeout);
         let mut run_one = |test: &Test, case| {
             let case = self.prepared(case, test, &submission)?;
             patience.run(|time| case.run(Limits { time, output: MAX_OUTPUT }))
         };
-        let grade = self.scheme.mark(&answers, &mut |tests, cases| {
+        let mut grade = self.scheme.mark(&answers, &mut |tests, cases| {
             tests.iter().zip(cases).map(|(test, case)| run_one(test, case)).collect()
         })?;
+        grade.flags.extend_from_slice(&submission.flags);
         let row = Row::new(name, grade, log, [submission.folder(), submission.data()]);
         journal.record(key, &row)?;
         Ok((row, false))

@@ -6,14 +6,13 @@ use std::{
     path::{Path, PathBuf},
 };
 
-use indexmap::IndexMap;
+use indexmap::{IndexMap, IndexSet};
+use terrace_ir::Source;
 use terrace_passes::{Error, Result};
 use terrace_targets::tools::Scratch;
 
-use crate::{
-    io::files,
-    workbench::assignment::{Assignment, Task},
-};
+use super::Terms;
+use crate::{io::files, workbench::assignment::Task};
 
 const MAX_BYTES: u64 = 256 << 20;
 
@@ -24,30 +23,28 @@ pub struct Submission {
     _scratch: Scratch,
     /// The real path of that.
     pub root: PathBuf,
+    /// For each task the modules of Rust that it needs, which are in `src/`, or why it has no answer.
+    pub tasks: Vec<Result<Vec<String>, String>>,
+    /// Where a choice had to be made between files.
+    pub flags: Vec<String>,
     /// Of all that was taken.
-    pub digest: u64,
-    /// The modules of Rust that were taken, which are in `src/`.
-    pub modules: Vec<String>,
-    /// Why nothing could be taken, if that is so.
-    pub obstacle: Option<String>,
+    contents: u64,
 }
 
 /// The files to take, by their paths in the copy.
 type Chosen = IndexMap<PathBuf, PathBuf>;
 
 impl Submission {
-    /// Takes the files of the tasks, and the rest too for a command that `needs_all`.
-    pub fn take(folder: &Path, assignment: &Assignment, needs_all: bool) -> Result<Self> {
+    pub fn take(folder: &Path, tasks: &[Task], terms: &Terms) -> Result<Self> {
         let scratch = Scratch::new()?;
         let root = scratch.path("").canonicalize().unwrap_or(scratch.path(""));
         let mut this =
-            Self { _scratch: scratch, root, digest: 0, modules: Vec::new(), obstacle: None };
+            Self { _scratch: scratch, root, tasks: Vec::new(), flags: Vec::new(), contents: 0 };
         files::make_folder(&this.folder())?;
-        this.obstacle = match this.fill(folder, &assignment.tasks, needs_all) {
-            Ok(()) => None,
-            Err(Error::Usage(why)) => Some(why),
-            Err(other) => return Err(other),
-        };
+        match this.choose(folder, tasks, terms).and_then(|chosen| this.copy(chosen)) {
+            Err(Error::Usage(why)) => this.tasks = vec![Err(why); tasks.len()],
+            other => other?,
+        }
         Ok(this)
     }
 
@@ -62,28 +59,70 @@ impl Submission {
         self.root.join(DATA)
     }
 
-    fn fill(&mut self, folder: &Path, tasks: &[Task], needs_all: bool) -> Result<()> {
+    /// All that its row depends on.
+    pub fn identity(&self) -> impl Hash {
+        (self.contents, &self.tasks, &self.flags)
+    }
+
+    fn choose(&mut self, folder: &Path, tasks: &[Task], terms: &Terms) -> Result<Chosen> {
         if !folder.is_dir() {
             return Err(Error::Usage("this is not a folder".into()));
         }
-        let all = files::below(folder)?;
-        let mut chosen = Chosen::new();
-        if needs_all {
-            let inner = |path: &PathBuf| {
-                Some((Path::new(CODE).join(path.strip_prefix(folder).ok()?), path.clone()))
+        let (all, mut chosen) = (files::below(folder)?, Chosen::new());
+        if terms.command.is_some() {
+            let root = unwrapped(folder, &all, terms);
+            let inner = all.iter().filter_map(|path| Some((path.strip_prefix(root).ok()?, path)));
+            chosen.extend(inner.map(|(inner, path)| (Path::new(CODE).join(inner), path.clone())));
+        }
+        for task in tasks {
+            let modules = match task.subject().is_file() {
+                false if terms.command.is_some() => Ok(Vec::new()),
+                false => {
+                    self.find(task, folder, &all).map(|it| modules(task, it, &all, &mut chosen))
+                }
+                true => self.find(task, folder, &all).map(|path| {
+                    chosen.insert(Path::new(DATA).join(task.file()), path.into());
+                    Vec::new()
+                }),
             };
-            chosen.extend(all.iter().filter_map(inner));
+            self.tasks.push(modules);
         }
-        for task in tasks.iter().filter(|task| task.subject().is_file()) {
-            chosen.extend(
-                find(&all, task.file().as_ref())
-                    .map(|it| (Path::new(DATA).join(task.file()), it.into())),
-            );
-        }
-        if !needs_all {
-            self.choose_modules(&all, tasks, &mut chosen);
-        }
+        Ok(chosen)
+    }
 
+    /// The file of a task. It may have been handed in alone, or inside another folder.
+    fn find<'a>(
+        &mut self,
+        task: &Task,
+        folder: &Path,
+        all: &'a [PathBuf],
+    ) -> Result<&'a Path, String> {
+        let usual = PathBuf::from(task.file());
+        let name = name_of(&usual);
+        let ends = [usual.clone(), name.into(), usual.with_extension("").join("mod.rs")];
+        let mut found =
+            Vec::from_iter(all.iter().filter(|it| ends.iter().any(|end| it.ends_with(end))));
+        found.sort_by_key(|path| (!path.ends_with(&usual), path.components().count()));
+        let Some((first, others)) = found.split_first() else {
+            let names = || all.iter().map(|path| name_of(path));
+            let is_alike = |other: &&str| other.to_lowercase().contains(&*task.module());
+            let nearest = names().find(is_alike).or(terrace_ir::nearest(name, names()));
+            let nearest = nearest.or(names().find(|it| it.ends_with(".zip")));
+            let hint = nearest.map_or(String::new(), |other| format!(", only {other}"));
+            return Err(format!("not handed in: there is no {name}{hint}"));
+        };
+        if let Some(other) = others
+            .iter()
+            .find(|other| files::load(other).ok().map(text) != files::load(first).ok().map(text))
+        {
+            let [first, other] =
+                [first, other].map(|it| it.strip_prefix(folder).unwrap_or(it).display());
+            self.flags.push(format!("{first} was graded, and not {other}"));
+        }
+        Ok(first)
+    }
+
+    fn copy(&mut self, chosen: Chosen) -> Result<()> {
         let sizes = chosen.values().filter_map(|path| Some(path.metadata().ok()?.len()));
         if sizes.fold(0, u64::saturating_add) > MAX_BYTES {
             return Err(Error::Usage(format!("it is larger than {} MiB", MAX_BYTES >> 20)));
@@ -93,42 +132,52 @@ impl Submission {
             let copy = self.root.join(&inner);
             files::make_folder(copy.parent().expect("it is in the folder"))?;
             let bytes = fs::copy(&path, &copy).and_then(|_| fs::read(&copy));
-            (&inner, bytes.map_err(|error| files::cannot("read", &inner, error))?)
-                .hash(&mut hasher);
+            let bytes = bytes.map_err(|error| files::cannot("read", &inner, error))?;
+            (inner, bytes).hash(&mut hasher);
         }
-        self.digest = hasher.finish();
+        self.contents = hasher.finish();
         Ok(())
     }
+}
 
-    /// The module of each task, and any beside it that one of those mentions, as in `crate::names`.
-    fn choose_modules(&mut self, all: &[PathBuf], tasks: &[Task], chosen: &mut Chosen) {
-        let mut pending = Vec::new();
-        for task in tasks.iter().filter(|task| !task.subject().is_file()) {
-            let in_folder = Path::new("src").join(task.module()).join("mod.rs");
-            let home = match (find(all, task.file().as_ref()), find_exactly(all, &in_folder)) {
-                (Some(file), _) => file.parent(),
-                (None, file) => file.and_then(Path::parent).and_then(Path::parent),
-            };
-            pending.extend(home.map(|home| (home, task.module())));
+/// The folder or, as after unpacking an archive, the only one in it, unless a command names that.
+fn unwrapped<'a>(folder: &'a Path, all: &'a [PathBuf], terms: &Terms) -> &'a Path {
+    let inner =
+        all.first().and_then(|it| it.ancestors().skip(1).find(|it| it.parent() == Some(folder)));
+    let is_named =
+        |inner| terms.command.iter().chain(&terms.build).any(|it| it.contains(name_of(inner)));
+    let is_all = |inner| all.iter().all(|path| path.starts_with(inner));
+    inner.filter(|&inner| is_all(inner) && !is_named(inner)).unwrap_or(folder)
+}
+
+/// Chooses the module of a task, whose `file` has been found, and any beside it that those mention.
+fn modules(task: &Task, file: &Path, all: &[PathBuf], chosen: &mut Chosen) -> Vec<String> {
+    let levels = if file.ends_with("mod.rs") { 2 } else { 1 };
+    let home = file.ancestors().nth(levels).expect("it is in a folder");
+    let sources =
+        Vec::from_iter(all.iter().filter_map(|path| Some((module_of(path, home)?, path))));
+    let own = task.module();
+    let mut modules = IndexSet::from([&*own]);
+    let mut next = 0;
+    while let Some(&module) = modules.get_index(next) {
+        next += 1;
+        for (_, path) in sources.iter().filter(|(name, _)| *name == module) {
+            let inner = path.strip_prefix(home).expect("it was found there");
+            chosen.insert(Path::new(CODE).join("src").join(inner), path.into());
+            let code = files::load(path).map(text).unwrap_or_default();
+            let is_used = |name: &&str| !["main", "lib"].contains(name) && mentions(&code, name);
+            modules.extend(sources.iter().map(|(name, _)| *name).filter(is_used));
         }
-        while let Some((home, module)) = pending.pop() {
-            if self.modules.contains(&module) {
-                continue;
-            }
-            let is_own = |path: &&PathBuf| module_of(path, home).is_some_and(|it| it == module);
-            for path in all.iter().filter(is_own) {
-                let inner = path.strip_prefix(home).expect("it was found there");
-                chosen.insert(Path::new(CODE).join("src").join(inner), path.clone());
-                let text = files::load(path).map(|file| file.text().to_owned()).unwrap_or_default();
-                let others = all.iter().filter_map(|path| module_of(path, home));
-                let is_used =
-                    |name: &&str| !["main", "lib"].contains(name) && mentions(&text, name);
-                pending.extend(others.filter(is_used).map(|name| (home, name.into())));
-            }
-            self.modules.push(module);
-        }
-        self.modules.sort();
     }
+    modules.into_iter().map(String::from).collect()
+}
+
+fn text(file: Source) -> String {
+    file.text().into()
+}
+
+fn name_of(path: &Path) -> &str {
+    path.file_name().and_then(|name| name.to_str()).unwrap_or_default()
 }
 
 /// Whether some Rust names a module, in a path or in a list of imports.
@@ -147,15 +196,4 @@ fn module_of<'a>(path: &'a Path, home: &Path) -> Option<&'a str> {
     let has_root =
         [format!("{name}.rs"), format!("{name}/mod.rs")].iter().any(|it| home.join(it).is_file());
     (files::has_extension(Some(path), "rs") && has_root).then_some(name)
-}
-
-/// The file that is `wanted` in a crate. It may have been handed in alone, or inside another folder.
-fn find<'a>(all: &'a [PathBuf], wanted: &Path) -> Option<&'a Path> {
-    find_exactly(all, wanted).or_else(|| find_exactly(all, wanted.file_name()?.as_ref()))
-}
-
-/// The least deep of the files whose paths end so.
-fn find_exactly<'a>(all: &'a [PathBuf], end: &Path) -> Option<&'a Path> {
-    let found = all.iter().filter(|path| path.ends_with(end));
-    found.min_by_key(|path| path.components().count()).map(PathBuf::as_path)
 }

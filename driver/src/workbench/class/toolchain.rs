@@ -7,6 +7,9 @@ use std::{
     ffi::OsString,
     path::{Path, PathBuf},
     process::Stdio,
+    sync::mpsc::{self, RecvTimeoutError},
+    thread,
+    time::Duration,
 };
 
 use indexmap::IndexSet;
@@ -30,9 +33,8 @@ pub struct Toolchain {
 }
 
 impl Toolchain {
-    /// What the call compiles, and what it makes.
+    /// What the call compiles.
     pub const MAIN: &str = "src/main.rs";
-    pub const DRIVER: &str = if cfg!(windows) { "submission.exe" } else { "submission" };
 
     pub fn prepare(exercise: &Exercise, origin: &Origin) -> Result<Self> {
         let scratch = Scratch::new()?;
@@ -44,14 +46,7 @@ impl Toolchain {
         asking.args(["--print", "sysroot"]).current_dir(&package);
         let sysroot = PathBuf::from(String::from_utf8_lossy(&RUSTC.finish(asking)?.output).trim());
         let mut words = vec![sysroot.join("bin").join("rustc").into()];
-        let options = [
-            "--edition=2024",
-            "--cap-lints=allow",
-            "--color=never",
-            Self::MAIN,
-            "-o",
-            Self::DRIVER,
-        ];
+        let options = ["--edition=2024", "--cap-lints=allow", "--color=never", Self::MAIN];
         words.extend(options.map(OsString::from));
 
         let mut folders = IndexSet::from([sysroot]);
@@ -78,9 +73,13 @@ impl Toolchain {
 
 /// Builds a package and gives Cargo's messages. The network is used only if a crate is missing.
 fn build(package: &Path) -> Result<Vec<Value>> {
-    report::note(
-        "building Terrace for the submissions in Rust, which takes a few minutes the first time",
-    );
+    const PATIENCE: Duration = Duration::from_secs(10);
+    let (_working, ended) = mpsc::channel::<()>();
+    thread::spawn(move || {
+        if ended.recv_timeout(PATIENCE) == Err(RecvTimeoutError::Timeout) {
+            report::note("building Terrace for the submissions in Rust, which is done only once");
+        }
+    });
     let cargo = |arguments: &[&str]| {
         let mut cargo = CARGO.command()?;
         cargo.args(arguments).current_dir(package).stdin(Stdio::null());

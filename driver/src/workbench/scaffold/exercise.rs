@@ -14,7 +14,7 @@ use super::{
 use crate::{
     compile::Choice,
     io::files,
-    workbench::assignment::{Assignment, Task},
+    workbench::assignment::{Assignment, Subject, Task},
 };
 
 pub struct Exercise<'a> {
@@ -56,10 +56,21 @@ impl<'a> Exercise<'a> {
         files.0.extend(self.assignment.for_students(self.registry)?);
 
         let commands = format!("cargo run -- test --assignment {}\n", Assignment::FILE);
+        let words = self.assignment.tasks.iter().map(|task| match task.subject() {
+            Subject::Pass(step) => format!(" --use {step}={}", task.name()),
+            Subject::Analysis(_) => format!(" --show {}", task.name()),
+            file => format!(" --{} {}", file.name(), task.file()),
+        });
+        let own = format!(
+            "Any other command runs the built-in passes, unless you put yours in:\n\n\
+             ```sh\ncargo run -- programs/FILE {}{} --dump-after=all\n```\n\n",
+            self.assignment.words().join(" "),
+            words.collect::<String>()
+        );
         let readme = format!(
             "# {}\n\n{}\n\n| Write | For | Marks |\n|---|---|---|\n{table}\n\
              This prints your marks on the public programs, and a command that reproduces each failure:\n\n\
-             ```sh\n{commands}```\n\n{WHAT_IS_GRADED}",
+             ```sh\n{commands}```\n\n{own}{WHAT_IS_GRADED}",
             self.assignment.title,
             self.assignment.brief.trim()
         );
