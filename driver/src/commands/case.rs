@@ -13,6 +13,12 @@ use crate::{
 
 pub fn run_case(registry: &Registry, options: &Options, errand: &Path) -> Result<u8> {
     let Errand { program, mut check, launchers, withheld } = Errand::receive(errand)?;
+    // No process that this one starts may then reach into it, or write to the stream of its report.
+    #[cfg(target_os = "linux")]
+    {
+        use rustix::process::{DumpableBehavior, set_dumpable_behavior};
+        _ = set_dumpable_behavior(DumpableBehavior::NotDumpable);
+    }
     let path = Path::new(&program);
     let loader = Some(veil::loader(path));
     let mut options = Options { launchers, withheld, loader, ..options.clone() };

@@ -19,5 +19,6 @@ if ! command -v cargo >/dev/null; then
 fi
 
 # `run_autograder` has the same settings, so that submissions are linked with this very build.
-export CARGO_TARGET_DIR=$PWD/target CARGO_PROFILE_DEV_DEBUG=false CARGO_PROFILE_DEV_OPT_LEVEL=${CARGO_PROFILE_DEV_OPT_LEVEL:-1}
+export CARGO_TARGET_DIR=$PWD/target CARGO_INCREMENTAL=0
+export CARGO_PROFILE_DEV_DEBUG=false CARGO_PROFILE_DEV_OPT_LEVEL=${CARGO_PROFILE_DEV_OPT_LEVEL:-1}
 cargo build --manifest-path grader/Cargo.toml

@@ -85,7 +85,7 @@ fn build(package: &Path) -> Result<Vec<Value>> {
         cargo.args(arguments).current_dir(package).stdin(Stdio::null());
         let chosen = env::var_os("CARGO_TARGET_DIR").and_then(|it| std::path::absolute(it).ok());
         cargo.env("CARGO_TARGET_DIR", chosen.map_or_else(|| cache::folder("target"), Ok)?);
-        cargo.env("CARGO_PROFILE_DEV_DEBUG", "false");
+        cargo.env("CARGO_PROFILE_DEV_DEBUG", "false").env("CARGO_INCREMENTAL", "0");
         cargo.output().map_err(|error| Error::Usage(format!("cannot run cargo: {error}")))
     };
     let arguments = ["build", "--quiet", "--message-format=json-render-diagnostics", "--offline"];
