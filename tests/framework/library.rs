@@ -5,7 +5,7 @@ use std::path::Path;
 
 use terrace::{
     ir::{
-        Constant, RUNTIME_PREFIX,
+        Constant, Operation, Primitive, RUNTIME_PREFIX,
         graph::{self, Operand, Ssa},
         machine::{self, Machine},
     },
@@ -27,6 +27,37 @@ impl FunctionPass for SpoilDigits {
         let operands = function.blocks.values_mut().flat_map(|block| block.operands_mut());
         for operand in operands.filter(|it| **it == Constant::I32(48).into()) {
             *operand = Operand::Constant(Constant::I32(49));
+        }
+        Ok(function)
+    }
+}
+
+/// The same, but only once `expand-division` has been at work, which is not thereby at fault.
+struct SpoilLate;
+
+impl FunctionPass for SpoilLate {
+    type Input = Ssa;
+    type Output = Ssa;
+    const INFO: Info = Info::new("spoil-late", "Has a fault that another pass brings out");
+
+    fn run(&self, function: graph::Function, context: &FunctionContext) -> Result<graph::Function> {
+        let divides =
+            function.instructions().any(|it| it.operation == Primitive::DivideUnsigned.into());
+        if divides { Ok(function) } else { SpoilDigits.run(function, context) }
+    }
+}
+
+/// Leaves the library with arrays that no global holds, which `lay-out` then cannot place.
+struct ForgetGlobals;
+
+impl FunctionPass for ForgetGlobals {
+    type Input = Ssa;
+    type Output = Ssa;
+    const INFO: Info = Info::new("forget-globals", "Drops every store to a global");
+
+    fn run(&self, mut function: graph::Function, _: &FunctionContext) -> Result<graph::Function> {
+        for block in function.blocks.values_mut() {
+            block.instructions.retain(|it| !matches!(it.operation, Operation::SetGlobal(_)));
         }
         Ok(function)
     }
@@ -64,6 +95,8 @@ fn with_fault(pipeline: &'static str, step: &str, faulty: &str, is_built_in: boo
         format!("{}\n[after]\n{step} = ['{faulty}']", registry.pipeline(pipeline).unwrap().text());
     registry
         .add_function_pass(SpoilDigits)
+        .add_function_pass(SpoilLate)
+        .add_function_pass(ForgetGlobals)
         .add_function_pass(ForgetRbx)
         .add_pipeline(pipeline, &text);
     if is_built_in {
@@ -82,12 +115,19 @@ fn a_fault_in_the_library_names_the_pass_that_made_it() {
     for (pipeline, step, faulty, problem) in [
         ("runtime", "inline", "spoil-digits", "on standard output"),
         ("x86", "lay-out", "spoil-digits", "on standard output"),
+        ("x86", "lay-out", "spoil-late", "on standard output"),
         ("x86", "peephole", "forget-rbx", "rbx is not restored"),
     ] {
         let message = verdict(&with_fault(pipeline, step, faulty, true), &[]).unwrap_err();
         let blame = format!("the pass `{faulty}` changed what the runtime library does");
         assert!(message.contains(&blame) && message.contains(problem), "{message}");
     }
+}
+
+#[test]
+fn a_library_that_no_longer_compiles_names_the_pass_too() {
+    let message = verdict(&with_fault("runtime", "dce", "forget-globals", true), &[]).unwrap_err();
+    assert!(message.contains("the pass `forget-globals` spoilt the runtime library"), "{message}");
 }
 
 #[test]
