@@ -13,12 +13,7 @@ use super::{
 use crate::{
     compile::Options,
     io::{files, report},
-    workbench::{
-        assignment::{Scheme, Test},
-        class,
-        scaffold::Origin,
-        suite::{self, Case},
-    },
+    workbench::{assignment::Scheme, class, scaffold::Origin, suite::MAX_OUTPUT},
 };
 
 #[derive(Args)]
@@ -38,10 +33,10 @@ pub fn autograder(registry: &Registry, options: &Options, request: &Request) -> 
     let mut assignment = read_assignment(&request.assignment, registry, options)?;
     // A mistake is better found here than by the first student.
     if assignment.prefer_evaluator(registry)? {
-        let limits = Limits { time: request.running.timeout, output: class::MAX_OUTPUT };
-        let run =
-            &mut |_: &[&Test], cases: Vec<Case>| suite::run(&cases, threads::jobs(None), limits);
-        for doubt in Scheme::new(&assignment, registry, options, run)?.doubts {
+        let limits = Limits { time: request.running.timeout, output: MAX_OUTPUT };
+        for doubt in
+            Scheme::new(&assignment, registry, options, (threads::jobs(None), limits))?.doubts
+        {
             report::note(&doubt);
         }
     }

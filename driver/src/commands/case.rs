@@ -8,11 +8,11 @@ use super::{run, work_on};
 use crate::{
     compile::{self, Input, Options},
     io::{files, veil},
-    workbench::suite::{Check, Errand, Question, Rival},
+    workbench::suite::{Check, Errand},
 };
 
 pub fn run_case(registry: &Registry, options: &Options, errand: &Path) -> Result<u8> {
-    let Errand { program, mut check, launchers, withheld } = Errand::receive(errand)?;
+    let Errand { program, check, launchers, withheld } = Errand::receive(errand)?;
     // No process that this one starts may then reach into it, or write to the stream of its report.
     #[cfg(target_os = "linux")]
     {
@@ -26,13 +26,6 @@ pub fn run_case(registry: &Registry, options: &Options, errand: &Path) -> Result
     // Work that has a launcher is a command here, though the student's own driver has it registered.
     let is_launched = |step: &str| options.launchers.iter().any(|(own, _)| own == step);
     options.replace.extend(options.r#use.extract_if(.., |(step, _)| is_launched(step)));
-    if let Check::Trial(trial) = &mut check
-        && let Question::SameFacts { ours, theirs } = &mut trial.question
-        && let Rival::Registered(name) = theirs
-        && is_launched(ours)
-    {
-        *theirs = Rival::Command(name.clone());
-    }
 
     let input = Input::read(registry, Some(path)).map(|input| match input {
         Input::Text(source) => Input::Text(veil::draw_over(&source, path)),

@@ -7,7 +7,7 @@ use terrace_ir::{
 use terrace_passes::{Connection, Error, RUNTIME, Registry, Result};
 
 use crate::{
-    compile::{Choice, Compiled, EVALUATOR, Input, Job, NO_ENTRY, Options, choice},
+    compile::{Choice, Compiled, EVALUATOR, Input, Job, NO_ENTRY, Options, choice, exit_status},
     io::report,
 };
 
@@ -71,13 +71,13 @@ fn execute(job: &Job, Compiled { stage, consumed_input }: Compiled) -> Result<u8
 }
 
 fn status_of(ending: Ending) -> Result<u8> {
-    match ending {
-        Ending::Exited(status) => Ok(status),
-        Ending::Broken(why) => {
-            report::error(&Error::Usage(format!("the compiled program is broken: {why}")), None);
+    let is_broken = matches!(ending, Ending::Broken(_));
+    match exit_status(ending) {
+        Err(error) if is_broken => {
+            report::error(&error, None);
             report::note("unless the input was, `--check-passes` names the pass that broke it");
             Ok(report::FAULT)
         }
-        other => Err(Error::Usage(format!("the run did not end: {other:?}"))),
+        other => other,
     }
 }

@@ -62,7 +62,7 @@ pub struct Request {
     #[arg(long, value_name = "SECONDS", default_value = "30", value_parser = seconds)]
     timeout: Duration,
     /// The most that one case may print
-    #[arg(long, value_name = "BYTES", default_value = "16777216")]
+    #[arg(long, value_name = "BYTES", default_value_t = suite::MAX_OUTPUT)]
     max_output: u64,
 }
 
@@ -99,9 +99,7 @@ fn test_assignment(
     assignment.choose_target(options.target.as_deref(), registry)?;
     let answers = assignment.answers_in(registry, options)?;
     let (jobs, limits) = request.means();
-    let scheme = Scheme::new(&assignment, registry, options, &mut |_, cases| {
-        suite::run(&cases, jobs, limits)
-    })?;
+    let scheme = Scheme::new(&assignment, registry, options, (jobs, limits))?;
     scheme.mark(&answers, &mut |_, cases| {
         let verdicts = suite::run(&cases, jobs, limits)?;
         results.add(cases, verdicts.clone());

@@ -16,4 +16,4 @@ pub use job::{
     options::{DumpFormat, LEVELS, Options},
     outside, parts, watchdog,
 };
-pub use run::{Compiled, NO_ENTRY, check};
+pub use run::{Compiled, NO_ENTRY, check, exit_status};

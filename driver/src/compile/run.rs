@@ -2,6 +2,7 @@
 
 use std::io::Read;
 
+use terrace_ir::eval::Ending;
 use terrace_passes::{Connection, Error, Observer, Outcome, Registry, Result, Stage};
 use terrace_targets::tools::run_inside;
 
@@ -63,6 +64,15 @@ impl Job<'_> {
             false => self.blame(error),
         })?;
         Ok(Compiled { stage, consumed_input })
+    }
+}
+
+/// The status of a run that has exited.
+pub fn exit_status(ending: Ending) -> Result<u8> {
+    match ending {
+        Ending::Exited(status) => Ok(status),
+        Ending::Broken(why) => Err(Error::Usage(format!("the compiled program is broken: {why}"))),
+        other => Err(Error::Usage(format!("the run did not end: {other:?}"))),
     }
 }
 

@@ -4,6 +4,7 @@ pub mod cache;
 pub mod colour;
 pub mod csv;
 pub mod difference;
+pub mod digest;
 pub mod files;
 pub mod report;
 pub mod stdout;

@@ -1,7 +1,6 @@
 //! Tells the user what went wrong, as text or as JSON, and chooses the exit status.
 
 use std::{
-    hash::{DefaultHasher, Hash, Hasher},
     io::Write,
     path::PathBuf,
     sync::atomic::{AtomicBool, Ordering::Relaxed},
@@ -11,7 +10,10 @@ use serde_json::{Value, json};
 use terrace_ir::{Diagnostic, Source, Span};
 use terrace_passes::{Error, Fault, Result};
 
-use super::colour::{self, Stream};
+use super::{
+    colour::{self, Stream},
+    digest::digest,
+};
 
 /// The input was rejected, or a test failed.
 pub const REJECTED: u8 = 1;
@@ -147,9 +149,7 @@ fn save(Fault { pass, input, output, .. }: &Fault) -> Vec<(&'static str, Result<
     let mut saved = Vec::new();
     for (side, when, text) in [("input", "before", input), ("output", "after", output)] {
         let Some(text) = text else { continue };
-        let mut hasher = DefaultHasher::new();
-        text.hash(&mut hasher);
-        let name = format!("terrace-{when}-{plain:.40}-{:08x}.txt", hasher.finish() as u32);
+        let name = format!("terrace-{when}-{plain:.40}-{:08x}.txt", digest(text) as u32);
         let path = std::env::temp_dir().join(name);
         saved.push((side, crate::io::files::write(&path, text.as_bytes(), None).map(|()| path)));
     }

@@ -5,7 +5,9 @@
 
 use std::ffi::OsString;
 
+use terrace_ir::Name;
 use terrace_passes::{Registry, Result};
+use terrace_targets::tools::supervisor::Limits;
 
 use super::{
     Answer, Assignment, Grade, Part, Subject, TOGETHER, Task, Test, Work,
@@ -14,7 +16,7 @@ use super::{
 use crate::{
     compile::{Choice, Options},
     io::report::in_one_line,
-    workbench::suite::{Case, Check, Question, Report, Rival, Setup, Trial, Verdict},
+    workbench::suite::{self, Case, Check, Question, Report, Rival, Setup, Trial, Verdict},
 };
 
 /// Runs some cases, each of which is about the test beside it.
@@ -26,7 +28,11 @@ pub struct Scheme<'a> {
     registry: &'a Registry,
     /// The options of every case.
     words: Vec<OsString>,
+    /// How the built-in passes are run.
+    means: (usize, Limits),
     pub tests: Vec<Test>,
+    /// The source language of those, if it is one for all.
+    pub dialect: Option<Name>,
     /// For each task, the built-in parts that its answer may not run.
     pub withheld: Vec<Vec<String>>,
     /// For each task, the programs that it is tried on.
@@ -36,12 +42,13 @@ pub struct Scheme<'a> {
 }
 
 impl<'a> Scheme<'a> {
-    /// Runs the built-in passes on every program. The `options` that hand in work are left out.
+    /// Runs the built-in passes on every program, so many at once and within such limits. The
+    /// `options` that hand in work are left out.
     pub fn new(
         assignment: &'a Assignment,
         registry: &'a Registry,
         options: &Options,
-        run: Run,
+        means: (usize, Limits),
     ) -> Result<Self> {
         let files = assignment.tasks.iter().map(Task::subject).filter(|it| it.is_file());
         let handing_in = files.map(Subject::name).chain(["use", "replace"]);
@@ -51,26 +58,29 @@ impl<'a> Scheme<'a> {
         words.extend(assignment.words().into_iter().map(OsString::from));
 
         let choice = Choice::new(registry, &assignment.parsed, None)?;
-        let pipeline = choice.pipeline(assignment.dialect(registry)?)?;
+        let dialect = assignment.dialect(registry)?;
+        let pipeline = choice.pipeline(dialect)?;
         let withheld =
             assignment.tasks.iter().map(|task| task.withheld(&pipeline, &choice.compiler));
         let mut this = Self {
             assignment,
             registry,
             words,
+            means,
             tests: assignment.tests(registry)?,
+            dialect,
             withheld: withheld.collect::<Result<_>>()?,
             standards: Vec::new(),
             doubts: Vec::new(),
         };
         for task in &assignment.tasks {
-            let standards = this.set_standards(task, run)?;
+            let standards = this.set_standards(task)?;
             this.standards.push(standards);
         }
         Ok(this)
     }
 
-    fn set_standards(&mut self, task: &Task, run: Run) -> Result<Vec<Standard>> {
+    fn set_standards(&mut self, task: &Task) -> Result<Vec<Standard>> {
         let is_analysis = matches!(task.subject(), Subject::Analysis(_));
         let is_named = |test: &Test| task.only().iter().any(|name| test.is_called(name));
         let mut tests = Vec::from_iter(&self.tests);
@@ -78,8 +88,8 @@ impl<'a> Scheme<'a> {
         tests.retain(|it| {
             task.only().is_empty() || !task.goals.is_empty() || it.is_random || is_named(it)
         });
-        let cases = tests.iter().map(|test| self.case(test, Some(task), &[])).collect();
-        let verdicts = run(&tests, cases)?;
+        let cases = Vec::from_iter(tests.iter().map(|test| self.case(test, Some(task), &[])));
+        let verdicts = suite::run(&cases, self.means.0, self.means.1)?;
 
         let mut standards = Vec::new();
         for (test, Verdict { problem, report, .. }) in tests.into_iter().zip(verdicts) {
@@ -119,8 +129,10 @@ impl<'a> Scheme<'a> {
     }
 
     /// Learns what a copy of the built-in pass gives for a task, if it is run as the `answer` is.
-    pub fn learn_copy(&mut self, index: usize, answer: &Answer, run: Run) -> Result<()> {
-        let verdicts = self.try_answer(index, answer, run)?;
+    pub fn learn_copy(&mut self, index: usize, answer: &Answer) -> Result<()> {
+        let (jobs, limits) = self.means;
+        let verdicts =
+            self.try_answer(index, answer, &mut |_, cases| suite::run(&cases, jobs, limits))?;
         for (standard, verdict) in self.standards[index].iter_mut().zip(verdicts) {
             standard.filtered = verdict.report.and_then(|report| report.digest);
         }

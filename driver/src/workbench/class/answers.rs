@@ -5,14 +5,14 @@ use std::{
 };
 
 use indexmap::IndexSet;
-use terrace_passes::{Registry, Result};
+use terrace_passes::Result;
 use terrace_targets::tools::supervisor::Limits;
 
 use super::{Class, MAX_OUTPUT, Submission, Toolchain};
 use crate::{
     io::files,
     workbench::{
-        assignment::{Answer, Assignment, Subject, Task, Work},
+        assignment::{Answer, Scheme, Subject, Task, Work},
         confine::{Cell, Start},
         scaffold::{Exercise, Origin},
     },
@@ -20,6 +20,9 @@ use crate::{
 
 /// A driver refuses to run the passes that this variable lists, in case a command calls one.
 pub const WITHHELD: &str = "TERRACE_WITHHELD";
+
+/// The program that has the work for every task.
+const ALL: &str = "all";
 
 const BUILD_TIME: Duration = Duration::from_secs(300);
 
@@ -42,36 +45,38 @@ impl Class<'_> {
         let tasks = Vec::from_iter(self.scheme.assignment.tasks.iter().zip(&submission.tasks));
         let in_code = tasks.iter().filter(|(task, _)| !task.subject().is_file());
         let in_code = Vec::from_iter(in_code.filter_map(|(_, modules)| modules.as_deref().ok()));
-        let mut cell = self.cell(submission, self.needs());
+        let mut cell = self.cell(submission, &[]);
         cell.variables.push((WITHHELD.into(), self.scheme.withheld.concat().join(",")));
         let whole = match (&self.terms.command, &self.terms.build) {
             _ if in_code.is_empty() => None,
             (Some(_), Some(line)) => build(cell.clone(), Start::Line(line.clone()))?,
             (Some(_), None) => None,
-            (None, _) => self.compile(submission, &in_code.concat(), "all")?,
+            (None, _) => self.compile(submission, &in_code.concat(), ALL)?,
         };
 
+        // One file that does not compile must not cost the marks of the other tasks.
+        let can_be_split = self.terms.command.is_none() && in_code.len() > 1;
         let (mut answers, mut logs) = (Vec::new(), IndexSet::new());
         for (task, modules) in tasks {
-            let Ok(modules) = modules else {
-                answers.extend(modules.clone().err().map(Err));
-                continue;
-            };
-            // One file that does not compile must not cost the marks of the other tasks.
-            let is_alone = whole.is_some() && in_code.len() > 1 && !modules.is_empty();
-            let program = if is_alone { task.name() } else { "all" };
-            let broken =
-                if is_alone { self.compile(submission, modules, program)? } else { whole.clone() };
-            answers.push(match broken {
-                _ if task.subject().is_file() => Ok(Answer {
-                    work: Work::File(submission.data().join(task.file())),
-                    launcher: None,
-                }),
-                Some(Broken { why, log }) => {
-                    logs.insert(log);
-                    Err(why)
+            answers.push(match modules {
+                Err(why) => Err(why.clone()),
+                Ok(_) if task.subject().is_file() => {
+                    let work = Work::File(submission.data().join(task.file()));
+                    Ok(Answer { work, launcher: None })
                 }
-                None => Ok(self.filter(task, program, &cell)?),
+                Ok(modules) => {
+                    let (program, broken) = match whole.is_some() && can_be_split {
+                        true => (task.name(), self.compile(submission, modules, task.name())?),
+                        false => (ALL, whole.clone()),
+                    };
+                    match broken {
+                        Some(Broken { why, log }) => {
+                            logs.insert(log);
+                            Err(why)
+                        }
+                        None => Ok(self.filter(task, program, &cell)?),
+                    }
+                }
             });
         }
         Ok(Answers(answers, (!logs.is_empty()).then(|| logs.into_iter().collect())))
@@ -84,7 +89,7 @@ impl Class<'_> {
             None => {
                 let mut words =
                     vec![cell.folder.join(program).with_extension(EXE_EXTENSION).into()];
-                words.extend(filtering(task, task.name(), self.scheme.assignment, self.registry)?);
+                words.extend(filtering(task, task.name(), &self.scheme));
                 (Work::Registered(task.name().into()), Start::Words(words))
             }
         };
@@ -109,20 +114,13 @@ impl Class<'_> {
         files::write(&submission.folder().join(Toolchain::MAIN), main.as_bytes(), None)?;
         let mut words = toolchain.words.clone();
         words.extend(["-o".into(), Path::new(program).with_extension(EXE_EXTENSION).into()]);
-        build(
-            self.cell(submission, self.needs().chain(toolchain.folders.clone())),
-            Start::Words(words),
-        )
+        build(self.cell(submission, &toolchain.folders), Start::Words(words))
     }
 }
 
 /// The options that make a driver do a task to the dump on its input, by the work of this name.
-pub fn filtering(
-    task: &Task,
-    name: &str,
-    assignment: &Assignment,
-    registry: &Registry,
-) -> Result<Vec<OsString>> {
+pub fn filtering(task: &Task, name: &str, scheme: &Scheme) -> Vec<OsString> {
+    let assignment = scheme.assignment;
     let options = &assignment.parsed;
     let mut words = match task.subject() {
         Subject::Analysis(_) => vec![format!("--show={name}"), "--dump-format=json".into()],
@@ -130,7 +128,7 @@ pub fn filtering(
     };
     words.extend([format!("--target={}", assignment.target), format!("-O{}", options.level)]);
     words.extend(options.debug.then(|| "-g".into()));
-    words.extend(assignment.dialect(registry)?.map(|dialect| format!("--lang={dialect}")));
+    words.extend(scheme.dialect.map(|dialect| format!("--lang={dialect}")));
     for (name, value) in &options.settings {
         words.push(if value.is_empty() {
             format!("--{name}")
@@ -138,7 +136,7 @@ pub fn filtering(
             format!("--{name}={value}")
         });
     }
-    Ok(words.into_iter().map(OsString::from).collect())
+    words.into_iter().map(OsString::from).collect()
 }
 
 /// Runs a compiler in a cell, which may then write to its folder.

@@ -3,19 +3,14 @@
 //! A row is filed under all that it depends on, so a submission or a test that has changed meanwhile
 //! is graded again. A run that ends removes its rows, and the next starts afresh.
 
-use std::{
-    fs,
-    hash::{BuildHasher, BuildHasherDefault, DefaultHasher, Hash},
-    path::PathBuf,
-    sync::Mutex,
-};
+use std::{fs, hash::Hash, path::PathBuf, sync::Mutex};
 
 use terrace_passes::Result;
 
 use super::{Class, Row};
 use crate::{
     compile::Options,
-    io::{cache, files},
+    io::{cache, digest::digest, files},
     workbench::confine,
 };
 
@@ -64,8 +59,4 @@ impl Journal {
         self.used.lock().expect("nothing panics while it holds the lock").push(path.clone());
         path
     }
-}
-
-fn digest(value: impl Hash) -> u64 {
-    BuildHasherDefault::<DefaultHasher>::default().hash_one(value)
 }

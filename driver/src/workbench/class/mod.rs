@@ -36,12 +36,9 @@ use crate::{
         assignment::{Answer, Assignment, Scheme, Subject, Test, Work},
         confine::{self, Cell, Confinement, View},
         scaffold::Exercise,
-        suite::{self, Case, Shown},
+        suite::{Case, MAX_OUTPUT, Shown},
     },
 };
-
-/// The most that one case may print.
-pub const MAX_OUTPUT: u64 = 16 << 20;
 
 /// The bytes for a judge in a cell, and for the tools that it starts.
 const JUDGE_MEMORY: u64 = 8 << 30;
@@ -71,6 +68,8 @@ pub struct Class<'a> {
     registry: &'a Registry,
     terms: &'a Terms,
     view: View,
+    /// What the instructor allows, and what their lines of the shell need.
+    needs: Vec<PathBuf>,
     /// Whether compiled programs run on an evaluator. If not, the judge needs a cell too.
     is_evaluated: bool,
     /// Made for the first submission in Rust.
@@ -96,15 +95,14 @@ impl<'a> Class<'a> {
         let confinement = choose_confinement(terms.confinement, depth)?;
 
         let limits = Limits { time: terms.timeout, output: MAX_OUTPUT };
-        let run = &mut |_: &[&Test], cases: Vec<Case>| suite::run(&cases, jobs, limits);
         let assignment = &*assignment;
-        let mut scheme = Scheme::new(assignment, registry, options, run)?;
+        let mut scheme = Scheme::new(assignment, registry, options, (jobs, limits))?;
         for (index, task) in assignment.tasks.iter().enumerate() {
             let Subject::Pass(step) = task.subject() else { continue };
             let mut words = vec![confine::driver()?.into()];
-            words.extend(answers::filtering(task, step, assignment, registry)?);
+            words.extend(answers::filtering(task, step, &scheme));
             let built_in = Answer { work: Work::Registered(step.into()), launcher: Some(words) };
-            scheme.learn_copy(index, &built_in, run)?;
+            scheme.learn_copy(index, &built_in)?;
         }
         secrets.extend([scheme.assignment.file().name().into(), cache::folder("journals")?]);
         secrets.extend(scheme.assignment.hidden());
@@ -112,7 +110,19 @@ impl<'a> Class<'a> {
             secrets.extend(program.companions().chain([program.path.clone()]));
         }
         let view = View::new(secrets);
-        Ok(Self { scheme, confinement, registry, terms, view, is_evaluated, rust: OnceLock::new() })
+        let lines = terms.command.iter().chain(&terms.build);
+        let needs =
+            lines.flat_map(|line| View::needs_of(line)).chain(terms.allowed.clone()).collect();
+        Ok(Self {
+            scheme,
+            confinement,
+            registry,
+            terms,
+            view,
+            needs,
+            is_evaluated,
+            rust: OnceLock::new(),
+        })
     }
 
     /// The row of a submission, and whether the journal had it already.
@@ -145,7 +155,7 @@ impl<'a> Class<'a> {
             // The compiled program is the student's code too. Of the tests, it finds only its own source.
             let own = test.program.sources(self.registry)?.into_iter();
             let own = own.chain([confine::driver()?, submission.root.clone()]);
-            let readable = self.view.showing(self.needs(), own);
+            let readable = self.view.showing(self.needs.clone(), own);
             let here = std::env::current_dir().unwrap_or_default();
             let cell =
                 Cell::new(self.confinement, readable, here, JUDGE_MEMORY.max(self.terms.memory));
@@ -155,15 +165,9 @@ impl<'a> Class<'a> {
     }
 
     /// A cell that shows a submission's own folder, and these paths.
-    fn cell(&self, submission: &Submission, paths: impl Iterator<Item = PathBuf>) -> Cell {
-        let readable = self.view.showing(paths, [submission.folder()]);
+    fn cell(&self, submission: &Submission, paths: &[PathBuf]) -> Cell {
+        let readable = self.view.showing([&self.needs, paths].concat(), [submission.folder()]);
         Cell::new(self.confinement, readable, submission.folder(), self.terms.memory)
-    }
-
-    /// What the instructor's lines of the shell need.
-    fn needs(&self) -> impl Iterator<Item = PathBuf> {
-        let Terms { command, build, allowed, .. } = self.terms;
-        command.iter().chain(build).flat_map(|line| View::needs_of(line)).chain(allowed.clone())
     }
 }
 

@@ -2,7 +2,7 @@
 
 use std::{
     fs,
-    hash::{DefaultHasher, Hash, Hasher},
+    hash::Hash,
     path::{Path, PathBuf},
 };
 
@@ -12,7 +12,10 @@ use terrace_passes::{Error, Result};
 use terrace_targets::tools::Scratch;
 
 use super::Terms;
-use crate::{io::files, workbench::assignment::Task};
+use crate::{
+    io::{digest::digest, files},
+    workbench::assignment::Task,
+};
 
 const MAX_BYTES: u64 = 256 << 20;
 
@@ -127,15 +130,13 @@ impl Submission {
         if sizes.fold(0, u64::saturating_add) > MAX_BYTES {
             return Err(Error::Usage(format!("it is larger than {} MiB", MAX_BYTES >> 20)));
         }
-        let mut hasher = DefaultHasher::new();
         for (inner, path) in chosen {
             let copy = self.root.join(&inner);
             files::make_folder(copy.parent().expect("it is in the folder"))?;
             let bytes = fs::copy(&path, &copy).and_then(|_| fs::read(&copy));
             let bytes = bytes.map_err(|error| files::cannot("read", &inner, error))?;
-            (inner, bytes).hash(&mut hasher);
+            self.contents = digest((self.contents, inner, bytes));
         }
-        self.contents = hasher.finish();
         Ok(())
     }
 }

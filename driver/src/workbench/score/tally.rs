@@ -15,7 +15,10 @@ use super::{
     Score,
     rules::{Rules, allocated},
 };
-use crate::{compile::Job, workbench::program::Expectation};
+use crate::{
+    compile::{Job, exit_status},
+    workbench::program::Expectation,
+};
 
 /// The evaluator turns this into a count of operations, so it does not depend on the machine.
 const BUDGET: Duration = Duration::from_secs(60);
@@ -120,11 +123,10 @@ fn count(program: &Evaluator, input: &[u8], with_runtime: bool) -> Result<([u64;
         steps = run.steps;
         run.ending
     });
-    match outcome.ending {
-        Ending::Exited(status) => Ok((counts, Expectation { output: outcome.output, status })),
-        Ending::Broken(why) => Err(Error::Usage(format!("the compiled program is broken: {why}"))),
-        _ => Err(Error::Usage(format!("it did not end in {steps} operations"))),
+    if outcome.ending == Ending::OutOfBudget {
+        return Err(Error::Usage(format!("it did not end in {steps} operations")));
     }
+    Ok((counts, Expectation { status: exit_status(outcome.ending)?, output: outcome.output }))
 }
 
 /// The last step that gives `ssa` before the target's pipeline.

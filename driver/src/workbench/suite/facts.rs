@@ -43,11 +43,12 @@ pub fn difference(mut job: Job, ours: &str, theirs: &Rival) -> Result<Option<(St
         };
         let expected = read(&describe(ours)?, ours)?;
         let found = match theirs {
-            Rival::Registered(name) => {
+            Rival::Registered(name) if job.options.launchers.is_empty() => {
                 let watchdog = Watchdog::new(job.options);
                 read(&watchdog.analyse(std::slice::from_ref(name), || describe(name))?, name)?
             }
-            Rival::Command(line) => {
+            // With a launcher, it is registered in the student's driver and not in this one.
+            Rival::Registered(line) | Rival::Command(line) => {
                 read(Outside::new(ours, line, job.options).ask(stage, registry)?.text(), line)?
             }
         };

@@ -22,6 +22,9 @@ pub use trial::{Question, Report, Trial};
 
 use crate::io::report;
 
+/// The most that one case may print, unless it is told otherwise.
+pub const MAX_OUTPUT: u64 = 16 << 20;
+
 /// Runs the cases, `jobs` at a time. The verdicts are in the order of the cases.
 pub fn run(cases: &[Case], jobs: usize, limits: Limits) -> Result<Vec<Verdict>> {
     let progress = progress_bar(cases.len());

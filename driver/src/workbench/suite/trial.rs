@@ -1,22 +1,19 @@
 //! The child's side of a question about a student's work. One compilation gives all that is marked:
 //! what the program does, its counts, and a digest of what the student's steps made.
 
-use std::{
-    hash::{DefaultHasher, Hash, Hasher},
-    time::Duration,
-};
+use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
-use terrace_ir::{Source, eval::Ending};
+use terrace_ir::Source;
 use terrace_passes::{Connection, Error, Observer, Registry, Result, Stage, Step};
 
 use super::facts::{self, Rival};
 use crate::{
     compile::{
-        Job, Options,
+        Job, Options, exit_status,
         watch::{Progress, without_header},
     },
-    io::{files, report},
+    io::{digest::digest, files, report},
     workbench::score::{Score, Tally},
 };
 
@@ -108,13 +105,7 @@ impl Trial {
         };
         let outcome = job.execute_final(&stage, Connection::Captured(input, FOR_EVER))?;
         report::say(String::from_utf8_lossy(&outcome.errors).trim_end());
-        let status = match outcome.ending {
-            Ending::Exited(status) => status,
-            Ending::Broken(why) => {
-                return Err(Error::Usage(format!("the compiled program is broken: {why}")));
-            }
-            other => return Err(Error::Usage(format!("the run did not end: {other:?}"))),
-        };
+        let status = exit_status(outcome.ending)?;
         *output = outcome.output;
         let Witness { tally, before, after, .. } = witness;
         let score = is_scored.then(|| tally.score(&job, input)).transpose()?.map(|it| it.0);
@@ -160,7 +151,8 @@ impl Report {
 /// Keeps a tally, and the digests of the program on both sides of the last run of a step.
 struct Witness {
     tally: Tally,
-    first: Option<usize>,
+    /// The steps of the plan after which those are taken.
+    previous: Option<usize>,
     last: Option<usize>,
     before: Option<u64>,
     after: Option<u64>,
@@ -170,26 +162,25 @@ impl Witness {
     fn new(job: &Job, step: Option<&str>) -> Result<Self> {
         // A step may be missing for some of the programs, as a language's own is for all others.
         let first = step.and_then(|step| job.plan.first_step_of(step));
-        let last = step.and_then(|step| job.plan.point_after(step, &job.input).ok()?);
-        let before = first.map(|_| digest(without_header(&job.input.dump())));
-        Ok(Self { tally: Tally::new(job, None)?, first, last, before, after: None })
+        let last = first.and(step).and_then(|step| job.plan.point_after(step, &job.input).ok()?);
+        let indices = job.plan.steps().map(|(index, _)| index);
+        let previous = indices.take_while(|&index| Some(index) < first).last();
+        let before = (first.is_some() && previous.is_none()).then(|| digest_of(&job.input));
+        Ok(Self { tally: Tally::new(job, None)?, previous, last, before, after: None })
     }
 }
 
 impl Observer for Witness {
     fn after(&mut self, index: usize, step: &Step, stage: &Stage, took: Duration) -> Result<()> {
-        let digest = || Some(digest(without_header(&stage.dump())));
-        if self.first.is_some_and(|first| index < first) {
-            self.before = digest();
-        } else if self.first.is_some() && self.last == Some(index) {
-            self.after = digest();
+        if self.previous == Some(index) {
+            self.before = Some(digest_of(stage));
+        } else if self.last == Some(index) {
+            self.after = Some(digest_of(stage));
         }
         self.tally.after(index, step, stage, took)
     }
 }
 
-fn digest(text: &str) -> u64 {
-    let mut hasher = DefaultHasher::new();
-    text.hash(&mut hasher);
-    hasher.finish()
+fn digest_of(stage: &Stage) -> u64 {
+    digest(without_header(&stage.dump()))
 }
